@@ -1,0 +1,46 @@
+"""How a user describes where a cohort is and how to read it, on the command line or in a pipeline file."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+Endpoint = Literal["OS", "PFI", "DSS", "DFI"]
+Family = Literal["survival", "binary", "count", "continuous"]
+
+
+@dataclass(frozen=True)
+class FileInput:
+    """A cohort in the user's own files. None means: recognise it, or ask."""
+
+    expression: Path
+    clinical: tuple[Path, ...] = ()
+    name: str | None = None
+    id: str | None = None
+    patient: str | None = None
+    time: str | None = None
+    event: str | None = None
+    event_value: str | None = None
+    endpoint: Endpoint | None = None
+    genes: str | None = None
+    family: Family = "survival"
+    outcome: str | None = None  # the response column, when the family is not survival
+    sample_sheet: Path | None = None  # with a folder of GDC downloads as `expression`
+    project: str | None = None  # which project of a mixed sample sheet
+    unit: str | None = None
+    time_unit: str | None = None
+
+
+@dataclass(frozen=True)
+class TcgaInput:
+    """A TCGA project by name, such as brca or TCGA-LUAD."""
+
+    project: str
+    source: Literal["gdc", "xena", "paper"] = "gdc"
+    unit: str | None = None  # fpkm, tpm or fpkm-uq; the manifest's when None
+    clinical: tuple[Path, ...] = ()  # outcomes from these files instead of the source's own
+    endpoint: Endpoint | None = None
+    cache: Path | None = None
+    gdc_url: str | None = None
+    mirror_url: str | None = None  # in place of the Xena hub or the paper's repository
+    lock: Path | None = None
+    refresh: bool = False

@@ -1,0 +1,1 @@
+"""Partial likelihood, baseline hazard and scores: arrays in, arrays out."""
