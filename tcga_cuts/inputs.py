@@ -28,6 +28,11 @@ class FileInput:
     project: str | None = None  # which project of a mixed sample sheet
     unit: str | None = None
     time_unit: str | None = None
+    genes_in: Literal["rows", "columns"] | None = None  # where the expression file has its genes
+    decimal: Literal["point", "comma"] | None = None  # the decimal mark, when 1,234 could be read two ways
+    sheet: str | None = None  # the sheet of the expression workbook, or the layer of an .h5ad file
+    clinical_sheet: str | None = None  # the sheet of the clinical workbook
+    encoding: str | None = None  # the code page of files that are not Unicode, such as cp1251 or gbk
 
 
 @dataclass(frozen=True)
