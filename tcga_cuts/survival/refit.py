@@ -14,6 +14,8 @@ from tcga_cuts.survival.partial_likelihood import PartialLikelihood, Ties
 _UNEXPLAINED = 1e-9
 # At a finite optimum the next step, across a column's range, is near 0; towards an infinite one, near 1.
 _STILL_MOVING = 0.01
+# Separation can also leave a term at rest, with no row left that bounds it.
+_UNBOUNDED_SE = 1e3
 
 
 @dataclass(frozen=True)
@@ -50,10 +52,13 @@ def refit_cox(design: Floats, outcome: Survival, ties: Ties = "efron") -> Refit:
     fitted = varying[independent]
     fit = fit_newton(likelihood, scaled[:, independent])
     infinite = np.abs(fit.next_step) > _STILL_MOVING * np.maximum(1, np.abs(fit.coef) / 100)
+    scaled_se = np.sqrt(np.diagonal(fit.curvature.inverse()))
+    if infinite.any():
+        infinite |= scaled_se > _UNBOUNDED_SE
 
     # The pending step is tiny, but doubles the correct digits of a regular fit.
     coef[fitted] = (fit.coef + (0 if infinite.any() else fit.next_step)) / spread[fitted]
-    se[fitted] = np.where(infinite, np.inf, np.sqrt(np.diagonal(fit.curvature.inverse())) / spread[fitted])
+    se[fitted] = np.where(infinite, np.inf, scaled_se / spread[fitted])
     status[varying] = "collinear"
     status[fitted] = np.where(infinite, "infinite", "ok").tolist()
     return Refit(coef, se, fit.log_likelihood, 2 * (len(fitted) - fit.log_likelihood), tuple(status))
