@@ -1,0 +1,1 @@
+"""Genome-wide screening: one model per gene, and the genes worth cutting."""
