@@ -28,8 +28,8 @@ class GamFit:
     log_likelihood: float
     """With Efron's ties."""
     converged: bool
-    slope_shrinkage: float
-    """0 with two events or more per gene, rising to 1 (a full ridge on the slopes) at one event per gene."""
+    crowding: float
+    """How far the guard against too few events acted: 0 at two or more per gene, 1 at one or fewer."""
     covariate_coef: Floats
     _covariate_mean: Floats = field(repr=False)
     _smooths: dict[int, _Smooth] = field(repr=False)
@@ -71,8 +71,8 @@ def fit_gam(values: Floats, outcome: Survival, covariates: Floats) -> GamFit:
     # Free slopes separate the deaths as their number nears that of the events. The guard comes in by
     # degrees, so that folds with a few events more or less get the same kind of model.
     slopes_per_event = (len(genes) + np.count_nonzero(factor)) / np.count_nonzero(outcome.event)
-    shrinkage = float(np.clip(2 * slopes_per_event - 1, 0, 1))
-    fit = fit_smoothness(likelihood, design, len(genes), shrinkage)
+    crowding = float(np.clip(2 * slopes_per_event - 1, 0, 1))
+    fit = fit_smoothness(likelihood, design, len(genes), crowding)
     smooths = {}
     for place, (gene, (spline, _)) in enumerate(zip(genes, placed, strict=True)):
         own = slice(place * TERMS_PER_GENE, (place + 1) * TERMS_PER_GENE)
@@ -83,7 +83,7 @@ def fit_gam(values: Floats, outcome: Survival, covariates: Floats) -> GamFit:
         total_edf=float(fit.edf.sum()),
         log_likelihood=fit.log_likelihood,
         converged=fit.converged,
-        slope_shrinkage=shrinkage,
+        crowding=crowding,
         covariate_coef=fit.coef[len(genes) * TERMS_PER_GENE :] * factor,
         _covariate_mean=mean,
         _smooths=smooths,

@@ -25,7 +25,7 @@ class MaxStat:
 
 
 def maximally_selected(x: Floats, outcome: Survival) -> MaxStat | None:
-    """The best split of `x` (no NaN); None if no split leaves 10% on each side, or nothing tells rows apart."""
+    """The best split of `x` (no NaN); None without events, or if no split leaves 10% on each side."""
     return maximally_selected_all(x[:, None], outcome)[0]
 
 

@@ -51,13 +51,14 @@ class _SharedPenalties:
         self._pace = np.ones(len(terms))
         self._last_move = np.zeros(len(terms))
 
-    def update(self, groups: Ints, covariance: Floats, coef: Floats) -> float:
-        """Move `groups`, given their blocks of the fit; return the largest distance to go, in edf."""
+    def update(self, groups: Ints, used: Ints, covariance: Floats, coef: Floats) -> float:
+        """Move `groups`, given a fit of the terms `used`; return the largest distance to go, in edf."""
+        at = np.searchsorted(used, self.terms[groups])
         penalty = self.penalty[groups]
-        variance, axes = np.linalg.eigh(covariance)
+        variance, axes = np.linalg.eigh(covariance[at[:, :, None], at[:, None, :]])
         # What the data say about each axis, with this group's own penalty taken out.
         information = np.maximum(1 / variance - penalty[:, None], 1e-12)
-        score = np.einsum("gij,gi->gj", axes, coef) / variance
+        score = np.einsum("gij,gi->gj", axes, coef[at]) / variance
         target = _nearest_optimum(self._grid, penalty, information, score) ** self._strength
 
         move = np.sum(information / (information + target[:, None]), axis=1)
@@ -89,17 +90,16 @@ def _nearest_optimum(grid: Floats, penalty: Floats, information: Floats, score: 
     return best
 
 
-def fit_smoothness(
-    likelihood: PartialLikelihood, design: Floats, genes: int, slope_shrinkage: float
-) -> SmoothFit:
+def fit_smoothness(likelihood: PartialLikelihood, design: Floats, genes: int, crowding: float) -> SmoothFit:
     """Fit a design of each gene's line and bends, then covariates.
 
-    The lines share one ridge penalty: the weak prior when `slope_shrinkage` is 0, the one estimated
-    from the data when it is 1, and their weighted geometric mean in between.
+    At a `crowding` of 0 only the weak priors restrain the fit. At 1 the lines share a ridge penalty
+    estimated from the data, and a second difference has a prior variance of 1 / genes at most.
+    Penalties in between are weighted geometric means.
     """
     terms = np.arange(genes * TERMS_PER_GENE).reshape(genes, TERMS_PER_GENE)
-    bends = _SharedPenalties(terms[:, 1:], _LEAST_BEND_PENALTY)
-    slopes = _SharedPenalties(terms[None, :, 0], _LEAST_SLOPE_PENALTY, slope_shrinkage)
+    bends = _SharedPenalties(terms[:, 1:], _LEAST_BEND_PENALTY ** (1 - crowding) * max(genes, 1) ** crowding)
+    slopes = _SharedPenalties(terms[None, :, 0], _LEAST_SLOPE_PENALTY, crowding)
     penalty = np.full(design.shape[1], COVARIATE_PENALTY)
     coef = np.zeros(design.shape[1])
     hessian = likelihood.hessian(design, np.zeros(len(design)))
@@ -117,20 +117,20 @@ def fit_smoothness(
         columns = design[:, used]
 
         still_used = np.isin(before, used)
-        known = hessian[np.ix_(still_used, still_used)] if still_used.sum() == len(used) else None
-        if known is None:
-            known = likelihood.hessian(columns, columns @ coef[used])
-        fit = fit_newton(likelihood, columns, penalty[used], coef[used], reuse_hessian=known, tolerance=1e-5)
+        if still_used.sum() == len(used):
+            hessian = hessian[np.ix_(still_used, still_used)]
+        else:
+            hessian = likelihood.hessian(columns, columns @ coef[used])
+        fit = fit_newton(
+            likelihood, columns, penalty[used], coef[used], reuse_hessian=hessian, tolerance=1e-5
+        )
         coef[straight], coef[used] = 0, fit.coef
         hessian = likelihood.hessian(columns, columns @ fit.coef)
         covariance = Curvature(hessian, penalty[used]).inverse()
 
-        distance = 0.0
-        for shared, groups in ((bends, bending), (slopes, np.arange(int(genes * slope_shrinkage > 0)))):
-            if len(groups):
-                at = np.searchsorted(used, shared.terms[groups])
-                blocks = covariance[at[:, :, None], at[:, None, :]]
-                distance = max(distance, shared.update(groups, blocks, fit.coef[at]))
+        distance = bends.update(bending, used, covariance, fit.coef)
+        if genes and crowding:
+            distance = max(distance, slopes.update(np.arange(1), used, covariance, fit.coef))
         if review and distance < _SETTLED_EDF:
             break
     edf = np.sum(covariance * hessian, axis=1)
