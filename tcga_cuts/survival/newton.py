@@ -82,7 +82,7 @@ def fit_newton(
             hessian = likelihood.hessian(design, eta)
             curvature = Curvature(hessian, penalty)
             step = curvature.solve(gradient)
-        last_gain = gradient @ step / 2
+        last_gain = float(gradient @ step) / 2
         if last_gain < tolerance or taken == max_steps:
             break
 
@@ -98,4 +98,4 @@ def fit_newton(
             size /= 2
         else:
             break
-    return NewtonFit(coef, log_likelihood, hessian, curvature, step, bool(last_gain < tolerance))
+    return NewtonFit(coef, log_likelihood, hessian, curvature, step, last_gain < tolerance)

@@ -1,4 +1,4 @@
-"""Rewrite r_values/: `python -m tests.reference.make`. Needs R with survival, pec, glmnet, mgcv and maxstat."""
+"""Rewrite r_values/: `python -m tests.reference.make`. Needs R with survival, pec, glmnet, mgcv, maxstat."""
 
 import subprocess
 import tempfile
