@@ -8,6 +8,7 @@ MAX_LINE_LENGTH = 64 * 10**6
 MAX_ROWS = 2_000_000
 MAX_COLUMNS = 2_000_000
 MAX_CELLS = 2 * 10**9
+MAX_SHEET_CELLS = 10**8
 
 
 def check_bytes(name: str, size: int, *, whole: bool = False) -> None:

@@ -1,0 +1,144 @@
+"""Tells the genes from the clinical variables in a table with a row per sample."""
+
+import re
+from collections.abc import Collection, Sequence
+from fnmatch import translate
+from itertools import pairwise
+
+import numpy as np
+
+from tcga_cuts.arrays import Bools, Floats
+from tcga_cuts.errors import InputError
+from tcga_cuts.readers.cells import is_number
+from tcga_cuts.readers.gene_names import EXPRESSION_SUFFIX, GeneLabels
+from tcga_cuts.readers.names import is_counter
+from tcga_cuts.readers.notes import shorten, some
+from tcga_cuts.readers.table import Table
+from tcga_cuts.readers.vocabulary import ENSEMBL, is_clinical_name
+
+_OTHER_ASSAY = re.compile(r"[_.](cnv|cna|mut|meth|methylation|rppa)$", re.IGNORECASE)
+_ACCESSION = re.compile(rf"{ENSEMBL.pattern}|^X?[0-9]+$|_at$|^ILMN_|^MIMAT", re.IGNORECASE)
+_PHRASE = re.compile(r"[a-z]{3}[ _.(]+[A-Za-z][a-z]|[A-Za-z] [A-Za-z(]")
+_JUDGED_ROWS = 400
+_WIDEST_GAP = 5
+_USUAL = 0.8  # the share of genes that must lack a trait for it to mark a column as clinical
+
+
+def choose_genes(table: Table, labels: GeneLabels, named: Collection[int], pattern: str | None) -> list[int]:
+    """The gene columns. `named` are those with another role: identifiers and outcomes."""
+    names = labels.names
+    judged = table.numbers[:: len(table) // _JUDGED_ROWS + 1]
+    whole = ~(judged != np.floor(judged)).any(axis=0, where=~np.isnan(judged))
+    coded = whole & ~(np.abs(judged) > 5).any(axis=0) & (judged > 0).any(axis=0)
+    clinical = np.array(
+        [
+            column in named
+            or _is_worded(table, column)
+            or is_counter(table, column)
+            or (not EXPRESSION_SUFFIX.search(name) and is_clinical_name(name, coded=coded[column]))
+            for column, name in enumerate(names)
+        ],
+        dtype=bool,
+    )
+    if pattern:
+        return _matching(table, labels, clinical, named, pattern)
+    clinical |= _lookalikes(names, clinical, judged, whole)
+    other_assay = np.array([bool(_OTHER_ASSAY.search(name)) for name in names], dtype=bool)
+    if (~clinical & ~other_assay).any():
+        clinical |= other_assay
+    return np.flatnonzero(~clinical).tolist()
+
+
+def require_numbers(table: Table, columns: Sequence[int], samples: Sequence[str]) -> None:
+    for column in columns:
+        if table.word_counts[column]:
+            cells = table.column(column)
+            row = int(np.flatnonzero(cells.words)[0])
+            remedy = "Correct it, or leave it empty if it is missing"
+            if is_number(cells.text[row]):
+                remedy = "The file mixes decimal points and commas: correct it, or pass --decimal"
+            raise InputError(
+                f"{table.name}: '{shorten(cells.text[row])}' (gene {cells.name}, sample {samples[row]}) is not "
+                f"a number. {remedy}. If {cells.name} is not a gene, choose the genes with --genes."
+            )
+
+
+def copies_of_outcome(values: Floats, time: Floats, event: Floats) -> Bools:
+    """Columns that repeat the outcome under any name. A second time equals the first for the censored."""
+    rows = np.flatnonzero(np.isfinite(time) & (time > 0) & ~np.isnan(event))[:_JUDGED_ROWS]
+    copies = np.zeros(values.shape[1], dtype=bool)
+    if len(rows) < 20 or len(np.unique(time[rows])) < len(rows) / 4:
+        return copies
+    for start in range(0, values.shape[1], 4096):
+        block = values[rows, start : start + 4096]
+        with np.errstate(all="ignore"):
+            ratios = np.sort(block / time[rows, None], axis=0)
+            half = len(rows) // 2
+            low, high = ratios[:-half], ratios[half:]
+            found = ((low > 0) & (high <= low * 1.002)).any(axis=0)
+        if min(event[rows].sum(), (1 - event[rows]).sum()) >= 5:
+            found |= (block == event[rows, None]).all(axis=0) | (block == 1 - event[rows, None]).all(axis=0)
+        copies[start : start + 4096] = found
+    return copies
+
+
+def _is_worded(table: Table, column: int) -> bool:
+    """Mostly words, and not numbers that were written with the other decimal mark."""
+    return table.is_text(column) and not all(map(is_number, filter(None, table.column(column).text)))
+
+
+def _matching(
+    table: Table, labels: GeneLabels, clinical: Bools, named: Collection[int], pattern: str
+) -> list[int]:
+    """A wildcard passes over clinical columns; a name given in full overrules what was recognised."""
+    spellings = [labels.names, *([labels.symbols] if labels.symbols else [])]
+    chosen: set[int] = set()
+    for part in filter(None, map(str.strip, pattern.split(","))):
+        found: list[int] = []
+        for flags in (re.NOFLAG, re.IGNORECASE):
+            glob, literal = re.compile(translate(part), flags), re.compile(re.escape(part), flags)
+            found = found or [
+                column
+                for names in spellings
+                for column, name in enumerate(names)
+                if column not in named
+                and (literal.fullmatch(name) or (glob.match(name) and not clinical[column]))
+            ]
+        if not found:
+            examples = some(name for column, name in enumerate(labels.names) if not clinical[column])
+            raise InputError(f"{table.name}: no gene matches --genes {part}. The genes are: {examples}.")
+        chosen.update(found)
+    return sorted(chosen)
+
+
+def _lookalikes(names: list[str], clinical: Bools, judged: Floats, whole: Bools) -> Bools:
+    """Columns of unknown name that stand with the clinical ones and are unlike the genes."""
+    found = np.zeros(len(names), dtype=bool)
+    candidates, anchors = ~clinical, np.flatnonzero(clinical).tolist()
+    if not anchors or not candidates.any():
+        return found
+
+    def matches(pattern: re.Pattern[str]) -> Bools:
+        return np.array([bool(pattern.search(name)) for name in names], dtype=bool)
+
+    accession = matches(_ACCESSION) | matches(EXPRESSION_SUFFIX)
+    varies = np.fmax.reduce(judged, axis=0) > np.fmin.reduce(judged, axis=0)
+    lower_case = np.array([name != name.upper() for name in names], dtype=bool)
+    odd = np.zeros(len(names), dtype=bool)
+    for trait in (whole & varies, matches(_PHRASE), ~accession, lower_case & whole):
+        if (~trait[candidates]).mean() >= _USUAL:
+            odd |= trait & ~accession
+    for anchor in anchors:
+        is_inside = _WIDEST_GAP <= anchor < len(names) - _WIDEST_GAP
+        if is_inside and clinical[anchor - _WIDEST_GAP : anchor + _WIDEST_GAP + 1].sum() == 1:
+            continue  # alone among genes, so not part of a clinical block
+        for step in (-1, 1):
+            column = anchor + step
+            while 0 <= column < len(names) and candidates[column] and (odd[column] or not varies[column]):
+                found[column] |= odd[column]
+                column += step
+    if candidates.sum() >= 10 * _WIDEST_GAP:
+        for left, right in pairwise(np.flatnonzero(clinical | found).tolist()):
+            if right - left - 1 <= _WIDEST_GAP:
+                found[left + 1 : right] = ~accession[left + 1 : right]
+    return found

@@ -1,0 +1,147 @@
+"""What the name of a column says about it. Letter case and punctuation never matter."""
+
+import re
+from typing import Literal, NamedTuple
+
+ENSEMBL = re.compile(r"ENS[A-Z]{0,4}[GT][0-9]{11}(?:\.[0-9]+)?(?:_PAR_Y)?", re.IGNORECASE)
+
+# Best first.
+SAMPLE_NAMES = (
+    *("sample", "sampleid", "samplename", "samplebarcode", "samplesubmitterid", "barcode", "aliquot"),
+    *("aliquotid", "aliquotbarcode", "bcrsamplebarcode", "tumorsamplebarcode", "geoaccession", "gsm"),
+    *("specimen", "specimenid", "slideid", "samples", "id", "tcgaid", "identifier", "rownames"),
+)
+PATIENT_NAMES = (
+    *("bcrpatientbarcode", "patientbarcode", "patientid", "patient", "casesubmitterid", "submitterid"),
+    *("caseid", "subjectid", "usubjid", "subject", "participantid", "participant", "donorid", "donor"),
+    *("individual", "patientname", "patientno", "patientnumber", "patid", "ptid", "pid", "case"),
+)
+GENE_ID_NAMES = (
+    *("geneid", "ensemblgeneid", "ensemblid", "ensembl", "idref", "probeid", "probesetid", "probeset"),
+    *("probe", "featureid", "feature", "transcriptid", "mirnaid", "trackingid"),
+)
+SYMBOL_NAMES = (
+    *("hugosymbol", "genesymbol", "symbol", "hgncsymbol", "genename", "externalgenename", "geneshortname"),
+    *("gene", "genes", "mirna"),
+)
+ENTREZ_NAMES = ("entrezgeneid", "entrezid", "entrez", "entrezgene")
+GENE_ANNOTATIONS = frozenset(
+    ["description", "chr", "chrom", "chromosome", "start", "end", "stop", "strand", "length", "width", "genelength", "effectivelength", "biotype", "genetype", "genebiotype", "locus", "cytoband", "gccontent", "total", "sum", "mean", "average", "median", "sd", "variance", "basemean", "aveexpr", "logfc", "log2fc", "log2foldchange", "lfcse", "pvalue", "padj", "adjpval", "fdr"]
+)
+
+_CLINICAL_WORDS = frozenset(
+    ["age", "sex", "gender", "male", "female", "race", "ethnicity", "stage", "grade", "histology", "histological", "histtype", "subtype", "type", "site", "tumor", "tumour", "size", "diam", "diameter", "node", "nodes", "posnodes", "lymph", "lymphnodes", "chemo", "chemotherapy", "radiation", "radiotherapy", "hormonal", "therapy", "treatment", "treated", "surgery", "smoking", "smoker", "alcohol", "bmi", "weight", "height", "batch", "plate", "cohort", "group", "cluster", "class", "label", "train", "training", "split", "fold", "purity", "ploidy", "karnofsky", "kps", "ecog", "gleason", "score", "risk", "status", "event", "events", "time", "times", "day", "days", "month", "months", "year", "years", "weeks", "date", "birth", "diagnosis", "survival", "surv", "death", "dead", "alive", "vital", "censor", "censored", "censoring", "censorship", "recurrence", "relapse", "progression", "metastasis", "followup", "response", "outcome", "menopause", "menopausal", "mutation", "mutated", "tmb", "id", "barcode", "sample", "patient", "case", "subject", "index", "unnamed", "center", "centre", "hospital", "study", "dataset", "platform", "os", "dss", "pfi", "pfs", "dfi", "dfs", "rfs", "dmfs", "drfs", "tte", "futime", "fustat", "ffpe", "tissue"]
+)
+_GLUED = re.compile(  # run together, as in timerecurrence; no gene symbol holds any of these
+    "surviv|recurr|relaps|progress|metasta[st]|diagnos|followup|censor|death|status|months|event|patient"
+    "|histolog|therapy|^time(?!less)[a-z]{3}|time$|^days|days$|^age(?:at|in|year|group|dx)|stage$|grade$"
+)
+_ALSO_GENES = frozenset({"t", "n", "m", "er", "pr", "her2", "efs", "ttp", "msi", "idh", "pam50"})
+
+_ENDPOINT_WORDS = {
+    "OS": ["os", "overall", "death", "dead", "died", "deceased", "vital", "mortality", "alive", "living"],
+    "DSS": ["dss", "css", "bcss", "diseasespecific", "cancerspecific"],
+    "PFI": ["pfi", "pfs", "progressionfree", "progression", "progressed"],
+    "DFI": ["dfi", "dfs", "diseasefree"],
+    "RFS": ["rfs", "recurrencefree", "relapsefree", "recurrence", "relapse", "recurred", "recur"],
+    "DMFS": ["dmfs", "mfs", "drfs", "metastasisfree", "metastasis", "distant"],
+    "EFS": ["efs", "eventfree"],
+}
+_UNIT_WORDS = {
+    "days": ("days", "day"),
+    "weeks": ("weeks", "week"),
+    "months": ("months", "month", "mos", "mo"),
+    "years": ("years", "year", "yrs", "yr"),
+}
+_TIME_WORDS = {"time", "times", "futime", "stime", "tte", "duration", "length"}
+_FOLLOW_UP_WORDS = {"followup", "fu", "contact"}
+_SURVIVAL_WORDS = {"survival", "surv"}
+_EVENT_WORDS = {"status", "stat", "fustat", "event", "events", "indicator", "ind", "outcome", "state", "flag"}
+_CENSOR_WORDS = {"censorship", "censoring", "censored", "censor", "cens", "cnsr"}
+_FILLERS = {"to", "in", "of", "is", "or", "at", "last", "patient", "interval", "ch1", "cdr", "demographic"}
+_ALL_WORDS = {
+    *(word for words in (*_ENDPOINT_WORDS.values(), *_UNIT_WORDS.values()) for word in words),
+    *_TIME_WORDS | _FOLLOW_UP_WORDS | _SURVIVAL_WORDS | _EVENT_WORDS | _CENSOR_WORDS | _FILLERS,
+}
+_WORD = re.compile("|".join(sorted(_ALL_WORDS, key=len, reverse=True)))
+_CHANGES = {"dead", "death", "died", "deceased", "mortality", "vital", "progression", "progressed"}
+_CHANGES |= {"recurrence", "relapse", "recurred", "recur", "metastasis"}
+_REPEAT_SUFFIX = re.compile(r"#[0-9]+$")
+
+
+class OutcomeName(NamedTuple):
+    role: Literal["time", "event", "either"]  # for "either", as with OS or survival, the values decide
+    endpoint: str  # "" when the name does not say
+    unit: str = ""
+    one_is_event: bool = True  # False when the name leaves open what 1 means
+    part: Literal["", "death", "follow-up"] = ""  # a time that only the dead, or mostly the living, have
+
+
+def squash(name: str) -> str:
+    return re.sub(r"[\W_]", "", _REPEAT_SUFFIX.sub("", name).lower())
+
+
+def tokens(name: str) -> list[str]:
+    return re.findall("[a-z0-9]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name).lower())
+
+
+def is_clinical_name(name: str, *, coded: bool) -> bool:
+    """Names that are genes too (T, EFS) count only for a column that holds a few small codes."""
+    squashed = squash(name)
+    if squashed in _ALSO_GENES:
+        return coded
+    if ENSEMBL.search(name):
+        return False
+    known = squashed in SAMPLE_NAMES or squashed in PATIENT_NAMES or bool(_GLUED.search(squashed))
+    return known or not _CLINICAL_WORDS.isdisjoint(tokens(name)) or outcome_name(name) is not None
+
+
+def outcome_name(name: str) -> OutcomeName | None:
+    """The meaning of a name made only of words about outcomes, such as OS.time or days_to_death."""
+    words = _outcome_words(name)
+    if not words or (len(words) == 1 and words <= {"day", "week", "month", "mo", "mos", "year", "yr"}):
+        return None
+    endpoints = [endpoint for endpoint, own in _ENDPOINT_WORDS.items() if not words.isdisjoint(own)]
+    endpoint = endpoints[-1] if endpoints else ""  # in dss_death the more specific one holds
+    unit = next((unit for unit, own in _UNIT_WORDS.items() if not words.isdisjoint(own)), "")
+    if words & {"day", "month", "year"} and words & (_CHANGES | _FOLLOW_UP_WORDS) and not words & _TIME_WORDS:
+        return None  # year_of_death is a date
+    if unit or words & _TIME_WORDS or (words & _FOLLOW_UP_WORDS and not words & (_EVENT_WORDS | _CHANGES)):
+        if words & _EVENT_WORDS - {"event", "events"}:
+            return None
+        death, follow_up = "death" in words, bool(words & _FOLLOW_UP_WORDS)
+        if death != follow_up and endpoint in ("", "OS") and (death or "last" in words):
+            return OutcomeName("time", endpoint, unit, part="death" if death else "follow-up")
+        return OutcomeName("time", endpoint, unit)
+    if words & (_CENSOR_WORDS | {"alive", "living"}):
+        return OutcomeName("event", endpoint, one_is_event=False)
+    if words & _EVENT_WORDS or (words & _CHANGES and not words & _SURVIVAL_WORDS):
+        return OutcomeName("event", endpoint, one_is_event="outcome" not in words)
+    if words & _SURVIVAL_WORDS or any(word.endswith("free") for word in words):
+        return OutcomeName("either", endpoint, one_is_event=False)
+    return (
+        OutcomeName("either", endpoint)
+        if endpoint and words & {"os", "dss", "pfi", "pfs", "dfi", "dfs", "rfs", "dmfs", "drfs", "efs"}
+        else None
+    )
+
+
+def leaves_direction_open(name: str) -> bool:
+    """Whether 1 could as well mean 'no event' under this name, which the user may have chosen freely."""
+    meaning = outcome_name(name)
+    if meaning:
+        return not meaning.one_is_event
+    doubtful = re.search("cens|cnsr|alive|living|survived|survivor|lost|free$", squash(name))
+    return bool(doubtful) or not {"no", "not", "non"}.isdisjoint(tokens(name))
+
+
+def time_unit_in(name: str) -> str:
+    meaning = outcome_name(name)
+    said = (unit for unit, own in _UNIT_WORDS.items() if not set(own).isdisjoint(tokens(name)))
+    return meaning.unit if meaning else next(said, "")
+
+
+def _outcome_words(name: str) -> set[str]:
+    squashed = squash(name)
+    words = _WORD.findall(squashed) if len(squashed) < 60 else []
+    return set(words) - (_FILLERS - {"last"}) if "".join(words) == squashed else set()
