@@ -15,9 +15,13 @@ from tcga_cuts.errors import InputError
 
 Mark = Literal["point", "comma"]
 
-_MISSING = frozenset(
-    ["", "na", "n/a", "n.a.", "n.a", "nan", "-nan", "nat", "<na>", "null", "none", "missing", "unknown", "nd", "n.d.", ".", "-", "--", "---", "'--", "–", "—", "?", "\\n", "#n/a", "#na", "#nv", "#value!", "#div/0!", "#num!", "#ref!", "#name?", "#null!", "not available", "not applicable", "not reported", "not evaluated", "[not available]", "[not applicable]", "[not evaluated]", "[not reported]", "[unknown]", "[discrepancy]", "[pending]", "[completed]"]
+_MISSING_SPELLINGS = (
+    "|na|n/a|n.a.|n.a|nan|-nan|nat|<na>|null|none|missing|unknown|nd|n.d.|.|-|--|---|"
+    "'--|–|—|?|\\n|#n/a|#na|#nv|#value!|#div/0!|#num!|#ref!|#name?|#null!|not available|"
+    "not applicable|not reported|not evaluated|[not available]|[not applicable]|[not evaluated]|"
+    "[not reported]|[unknown]|[discrepancy]|[pending]|[completed]"
 )
+_MISSING = frozenset(_MISSING_SPELLINGS.split("|"))
 _COMMON_MISSING = pa.array(["", "NA", "null"])
 _PLAIN = {
     "point": r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?",

@@ -10,13 +10,15 @@ from tcga_cuts.errors import InputError
 from tcga_cuts.readers.cells import number_text, to_number
 from tcga_cuts.readers.notes import shorten, some
 from tcga_cuts.readers.table import Column
-from tcga_cuts.readers.vocabulary import leaves_direction_open, outcome_name, squash
+from tcga_cuts.readers.vocabulary import leaves_direction_open, outcome_name, squash, word_set
 
-_HAPPENED = frozenset(
-    ["dead", "deceased", "died", "death", "expired", "event", "uncensored", "recurred", "recurrence", "relapse", "relapsed", "progressed", "progression", "recurredprogressed"]
+_HAPPENED = word_set(
+    "dead deceased died death expired event uncensored recurred recurrence relapse relapsed progressed "
+    "progression recurredprogressed"
 )
-_DID_NOT = frozenset(
-    ["alive", "living", "censored", "censor", "noevent", "diseasefree", "progressionfree", "recurrencefree", "relapsefree", "norecurrence", "norelapse", "noprogression", "losttofollowup"]
+_DID_NOT = word_set(
+    "alive living censored censor noevent diseasefree progressionfree recurrencefree relapsefree "
+    "norecurrence norelapse noprogression losttofollowup"
 )
 _YES_NO = {"1": 1.0, "true": 1.0, "yes": 1.0, "y": 1.0, "t": 1.0}
 _YES_NO |= {"0": 0.0, "false": 0.0, "no": 0.0, "n": 0.0, "f": 0.0}

@@ -95,7 +95,7 @@ def _turned(table: Table, notes: Notes) -> tuple[Table, GeneLabels, list[str]]:
     samples = sorted(set(np.flatnonzero(is_used).tolist()) - set(described))
     if not samples:
         raise InputError(
-            f"{table.name}: none of the columns ({some(table.header)}) holds a sample's expression as numbers. "
+            f"{table.name}: none of the columns ({some(table.header)}) holds numbers for a sample. "
             "Check that --expression is the right file."
         )
     return table.transposed(labels.names, samples), labels, [table.header[column] for column in samples]

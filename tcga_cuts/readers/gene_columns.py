@@ -58,8 +58,8 @@ def require_numbers(table: Table, columns: Sequence[int], samples: Sequence[str]
             if is_number(cells.text[row]):
                 remedy = "The file mixes decimal points and commas: correct it, or pass --decimal"
             raise InputError(
-                f"{table.name}: '{shorten(cells.text[row])}' (gene {cells.name}, sample {samples[row]}) is not "
-                f"a number. {remedy}. If {cells.name} is not a gene, choose the genes with --genes."
+                f"{table.name}: '{shorten(cells.text[row])}' (gene {cells.name}, sample {samples[row]}) is "
+                f"not a number. {remedy}. If {cells.name} is not a gene, choose the genes with --genes."
             )
 
 

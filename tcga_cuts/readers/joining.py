@@ -53,9 +53,9 @@ def join_clinical(
         notes.say(f"{table.name}: matched {join.matched:,} of {count(len(names), 'sample')} by {join.key}")
         known = [before or bool(rows) for before, rows in zip(known, join.matches, strict=True)]
         for position, title in enumerate(join.table.header):
-            if position != join.key_column or _is_id(title, spec):
-                if title or (join.table.word_counts[position] and not is_counter(join.table, position)):
-                    columns.append(_aligned(join.table.column(position), join.matches))
+            is_variable = position != join.key_column and (title or join.table.word_counts[position])
+            if is_variable or _is_id(title, spec):
+                columns.append(_aligned(join.table.column(position), join.matches))
     return distinct_columns([*columns, *own]), known
 
 
@@ -138,6 +138,6 @@ def _no_match(table: Table, names: Sequence[str], spec: FileInput) -> InputError
     key = _key_columns(table, spec)[0]
     return InputError(
         f"{table.name} names none of the samples of {spec.expression.name} ({some(filter(None, names), 3)}). "
-        f"Its column {table.header[key] or 1} has {some(table.text(key), 3)}. Name the column of sample names "
-        "with --id, or make the names agree."
+        f"Its column {table.header[key] or 1} has {some(table.text(key), 3)}. Name the column of sample "
+        "names with --id, or make the names agree."
     )

@@ -61,6 +61,7 @@ def find_orientation(
     labels = [column for column in label_columns(table) if not is_counter(table, column)][:10] or [0]
     across = [title for column, title in enumerate(table.header) if column not in labels and title]
     down = [table.text(column) for column in labels]
+    down = [names for names in down if len(set(names)) > len(names) / 2] or down[:1]  # not Dead and Alive
     known = SampleIndex([name for names in clinical for name in names])
     wanted = {loose(_unversioned(gene)) for gene in wanted_genes}
     flags = {squash(flag) for flag in (spec.time, spec.event, spec.outcome) if flag}
@@ -82,7 +83,7 @@ def find_orientation(
         lambda: -side(lambda name: not name.isdigit() and known.find(name), 0.02),
         lambda: -side(lambda name: parse_barcode(name) or _SAMPLE_LIKE.match(name), 0.5),
         lambda: side(lambda name: loose(_unversioned(name)) in wanted, 1, every=True) if wanted else 0,
-        lambda: side(outcome_name, 2, every=True),
+        lambda: side(_names_a_time, 1, every=True),
         lambda: -bool(headings & _GENE_HEADINGS),
         lambda: side(_GENE_LIKE.search, 0.02),
         lambda: -side(known.find, 0.3),
@@ -100,6 +101,11 @@ def find_orientation(
         f"{table.name}: it is unclear whether the genes are the columns ({some(across, 3)}) or the rows "
         f"({some(down[0], 3)}). Pass --genes-in columns or --genes-in rows.{unmatched}"
     )
+
+
+def _names_a_time(name: str) -> bool:
+    meaning = outcome_name(name)
+    return meaning is not None and meaning.role != "event" and squash(name) != "efs"  # also a gene
 
 
 def _unversioned(gene: str) -> str:

@@ -114,7 +114,7 @@ class _Choice:
         family, column = self.spec.family, self._named("--outcome", self.spec.outcome)
         if column is None:
             raise InputError(f"--family {family} needs --outcome, the response column. {self._listing()}")
-        coding = family
+        coding: str = family
         if family == "binary":
             values = self._coded(column)
             coding += f": {describe_coding(column, values, 'case', 'control')}"
@@ -158,9 +158,9 @@ class _Choice:
             unspecific = []  # they go with those events
         parts = {name.part: column for column, name in reversed(self.times) if name.part and endpoint == "OS"}
         candidates = [c for c in own or unspecific if not c.words[c.filled].all()] or own or unspecific
-        if not candidates and len(parts) == 2:
-            if time_unit_in(parts["death"].name) == time_unit_in(parts["follow-up"].name):
-                return [parts["death"], parts["follow-up"]]
+        units = {time_unit_in(column.name) for column in parts.values()}
+        if not candidates and len(parts) == 2 and len(units) == 1:
+            return [parts["death"], parts["follow-up"]]
         candidates = candidates or list(parts.values())
         if not candidates:
             raise self._not_found("time", endpoint)
@@ -244,7 +244,7 @@ class _Choice:
                 if self.spec.time is None:
                     raise InputError(f"{message} Give --time a column with death or last follow-up for all.")
                 self.notes.warn(message)
-        if len(negative := np.flatnonzero(times < 0)):
+        if negative := np.flatnonzero(times < 0).tolist():
             message = f"{parts[0].place}: negative times for {some(self.samples[row] for row in negative)}"
             if len(negative) > (times >= 0).sum():
                 raise InputError(

@@ -69,12 +69,12 @@ def _frame(root: Any, name: str) -> pd.DataFrame:
     if "dim" in attributes and len(convert(attributes["dim"])) == 2:
         matrix = convert(stored)
         labels = convert(attributes["dimnames"]) if "dimnames" in attributes else [None, None]
-        rows, columns = labels.values() if isinstance(labels, dict) else labels
-        if columns is None:
+        rows, titles = labels.values() if isinstance(labels, dict) else labels
+        if titles is None:
             raise InputError(f"{name} is a matrix without column names. Set colnames() and save it again.")
         index = None if rows is None else [str(row) for row in rows]
         values = _unmasked(matrix.data if hasattr(matrix, "dims") else matrix)
-        return pd.DataFrame(values, index=index, columns=[str(label) for label in columns])
+        return pd.DataFrame(values, index=index, columns=[str(label) for label in titles])
     raise InputError(
         f"{name} holds an R object that is not a data frame or a matrix. Save the table itself, for "
         "example saveRDS(assay(x), ...) or saveRDS(exprs(x), ...)."

@@ -92,7 +92,7 @@ def read_h5ad(source: Path | bytes, name: str, layer: str | None, notes: Notes) 
             h5py.File(source if isinstance(source, Path) else io.BytesIO(source), "r") as file,
         ):
             stored = _layer(file, name, layer, notes)
-            check_shape(name, *map(int, stored.attrs["shape"] if "shape" in stored.attrs else stored.shape))
+            check_shape(name, *map(int, stored.shape if isinstance(stored, h5py.Dataset) else stored.attrs["shape"]))
             samples, genes, matrix = read_elem(file["obs"]), read_elem(file["var"]), read_elem(stored)
         if sparse.issparse(matrix):
             matrix.check_format()
@@ -116,7 +116,7 @@ def _layer(file: Any, name: str, layer: str | None, notes: Notes) -> Any:
     matrices = {**({"X": file["X"]} if "X" in file else {}), **file.get("layers", {})}
     if (layer or "X") not in matrices:
         raise InputError(
-            f"{name} has no matrix {layer or 'X'}. Give --sheet one of its layers: {some(matrices) or 'none'}."
+            f"{name} has no matrix {layer or 'X'}. Give --sheet one of these: {some(matrices) or 'none'}."
         )
     if len(matrices) > 1:
         notes.say(f"{name}: reading {layer or 'X'} of {some(matrices)}; --sheet chooses a layer")

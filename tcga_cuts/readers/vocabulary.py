@@ -5,6 +5,11 @@ from typing import Literal, NamedTuple
 
 ENSEMBL = re.compile(r"ENS[A-Z]{0,4}[GT][0-9]{11}(?:\.[0-9]+)?(?:_PAR_Y)?", re.IGNORECASE)
 
+
+def word_set(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
 # Best first.
 SAMPLE_NAMES = (
     *("sample", "sampleid", "samplename", "samplebarcode", "samplesubmitterid", "barcode", "aliquot"),
@@ -25,12 +30,22 @@ SYMBOL_NAMES = (
     *("gene", "genes", "mirna"),
 )
 ENTREZ_NAMES = ("entrezgeneid", "entrezid", "entrez", "entrezgene")
-GENE_ANNOTATIONS = frozenset(
-    ["description", "chr", "chrom", "chromosome", "start", "end", "stop", "strand", "length", "width", "genelength", "effectivelength", "biotype", "genetype", "genebiotype", "locus", "cytoband", "gccontent", "total", "sum", "mean", "average", "median", "sd", "variance", "basemean", "aveexpr", "logfc", "log2fc", "log2foldchange", "lfcse", "pvalue", "padj", "adjpval", "fdr"]
+GENE_ANNOTATIONS = word_set(
+    "description chr chrom chromosome start end stop strand length width genelength effectivelength biotype "
+    "genetype genebiotype locus cytoband gccontent total sum mean average median sd variance basemean "
+    "aveexpr logfc log2fc log2foldchange lfcse pvalue padj adjpval fdr"
 )
 
-_CLINICAL_WORDS = frozenset(
-    ["age", "sex", "gender", "male", "female", "race", "ethnicity", "stage", "grade", "histology", "histological", "histtype", "subtype", "type", "site", "tumor", "tumour", "size", "diam", "diameter", "node", "nodes", "posnodes", "lymph", "lymphnodes", "chemo", "chemotherapy", "radiation", "radiotherapy", "hormonal", "therapy", "treatment", "treated", "surgery", "smoking", "smoker", "alcohol", "bmi", "weight", "height", "batch", "plate", "cohort", "group", "cluster", "class", "label", "train", "training", "split", "fold", "purity", "ploidy", "karnofsky", "kps", "ecog", "gleason", "score", "risk", "status", "event", "events", "time", "times", "day", "days", "month", "months", "year", "years", "weeks", "date", "birth", "diagnosis", "survival", "surv", "death", "dead", "alive", "vital", "censor", "censored", "censoring", "censorship", "recurrence", "relapse", "progression", "metastasis", "followup", "response", "outcome", "menopause", "menopausal", "mutation", "mutated", "tmb", "id", "barcode", "sample", "patient", "case", "subject", "index", "unnamed", "center", "centre", "hospital", "study", "dataset", "platform", "os", "dss", "pfi", "pfs", "dfi", "dfs", "rfs", "dmfs", "drfs", "tte", "futime", "fustat", "ffpe", "tissue"]
+_CLINICAL_WORDS = word_set(
+    "age sex gender male female race ethnicity stage grade histology histological histtype subtype type "
+    "site tumor tumour size diam diameter node nodes posnodes lymph lymphnodes chemo chemotherapy radiation "
+    "radiotherapy hormonal therapy treatment treated surgery smoking smoker alcohol bmi weight height batch "
+    "plate cohort group cluster class label train training split fold purity ploidy karnofsky kps ecog "
+    "gleason score risk status event events time times day days month months year years weeks date birth "
+    "diagnosis survival surv death dead alive vital censor censored censoring censorship recurrence relapse "
+    "progression metastasis followup response outcome menopause menopausal mutation mutated tmb id barcode "
+    "sample patient case subject index unnamed center centre hospital study dataset platform os dss pfi pfs "
+    "dfi dfs rfs dmfs drfs tte futime fustat ffpe tissue"
 )
 _GLUED = re.compile(  # run together, as in timerecurrence; no gene symbol holds any of these
     "surviv|recurr|relaps|progress|metasta[st]|diagnos|followup|censor|death|status|months|event|patient"
@@ -144,4 +159,7 @@ def time_unit_in(name: str) -> str:
 def _outcome_words(name: str) -> set[str]:
     squashed = squash(name)
     words = _WORD.findall(squashed) if len(squashed) < 60 else []
-    return set(words) - (_FILLERS - {"last"}) if "".join(words) == squashed else set()
+    units = sum(word in own for word in words for own in _UNIT_WORDS.values())
+    if "".join(words) != squashed or units > 1:  # the gene MOSMO is not months twice over
+        return set()
+    return set(words) - (_FILLERS - {"last"})
