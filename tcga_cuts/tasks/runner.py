@@ -3,6 +3,7 @@
 import json
 import logging
 from collections.abc import Callable, Iterable
+from functools import cache
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
@@ -71,7 +72,9 @@ class Runner:
             with self:
                 return self.map(function, shared, items, key=key, description=description)
         items = list(items)
-        call = fingerprint(FORMAT, tcga_cuts.__version__, key, function.__module__, function.__qualname__)
+        call = fingerprint(
+            FORMAT, tcga_cuts.__version__, _code(), key, function.__module__, function.__qualname__
+        )
         names = [fingerprint(call, item) for item in items]
         tasks = dict(zip(names, items, strict=True))
         results = {name: kept for name in tasks if (kept := self._store.load(name)) is not None}
@@ -88,3 +91,12 @@ class Runner:
 
                 self._backend.run(pack((function, shared)), left, finished)
         return [json.loads(results[name]) for name in names]
+
+
+@cache
+def _code() -> str:
+    """The package's source, since an edit or a `git pull` can change results under the same version."""
+    folder = Path(tcga_cuts.__file__).parent
+    return fingerprint(
+        {file.relative_to(folder).as_posix(): file.read_bytes() for file in folder.rglob("*.py")}
+    )
