@@ -12,7 +12,6 @@ from tcga_cuts.errors import InputError
 log = logging.getLogger(__name__)
 
 COVARIATES = ["age", "sex", "stage"]
-OUTCOME_COLUMNS = ["time", "event", "problem", *COVARIATES, "project"]
 STAGE_FIELDS = (
     "ajcc_pathologic_stage",
     "tumor_stage",
@@ -24,8 +23,8 @@ STAGE_FIELDS = (
 )
 DAYS_PER_YEAR = 365.25
 
-_NUMBERS = ["death", "follow_up", "age", "age_in_days"]
-_TEXTS = ["patient", "project", "status", "sex", "primary", *STAGE_FIELDS]
+NUMBER_FIELDS = ["death", "follow_up", "age", "age_in_days"]
+TEXT_FIELDS = ["patient", "project", "status", "sex", "primary", *STAGE_FIELDS]
 _STAGE = re.compile(r"(?:STAGE\s*)?(IV|I{1,3})(?:[A-CS]\d?)?")
 
 
@@ -67,7 +66,7 @@ def overall_survival(records: pd.DataFrame) -> pd.DataFrame:
 
 
 def require_follow_up(table: pd.DataFrame) -> None:
-    """Stop if leaving out the patients with no follow-up time would remove most of the survivors."""
+    """Stop if leaving out the patients with no time would remove most of the survivors, or of the deaths."""
     living = table[table["event"] == 0]
     lacking = int(living["time"].isna().sum())
     if lacking > len(living) / 2:
@@ -76,6 +75,13 @@ def require_follow_up(table: pd.DataFrame) -> None:
             "and leaving them out would make survival look far worse than it is. GDC release 42 (January to "
             "May 2025) moved that time from clinical.tsv to follow_up.tsv. Give --clinical the whole clinical "
             "archive, or both tables, or a newer export, or the TCGA-CDR workbook."
+        )
+    dead = table[table["event"] == 1]
+    undated = int(dead["time"].isna().sum())
+    if undated > max(1, len(dead) / 2):
+        raise InputError(
+            f"{undated:,} of {len(dead):,} patients who died have no days_to_death, and leaving them out would "
+            "make survival look far better than it is. Give --clinical a whole export or the TCGA-CDR workbook."
         )
 
 
@@ -99,9 +105,9 @@ def known_words(text: pd.Series, *words: str) -> pd.Series:
 
 
 def _tidy(records: pd.DataFrame) -> pd.DataFrame:
-    records = records.reindex(columns=_NUMBERS + _TEXTS).reset_index(drop=True)
-    records = records.astype(dict.fromkeys(_NUMBERS, float) | dict.fromkeys(_TEXTS, object))
-    records[_TEXTS] = records[_TEXTS].where(records[_TEXTS] != "")
+    records = records.reindex(columns=NUMBER_FIELDS + TEXT_FIELDS).reset_index(drop=True)
+    records = records.astype(dict.fromkeys(NUMBER_FIELDS, float) | dict.fromkeys(TEXT_FIELDS, object))
+    records[TEXT_FIELDS] = records[TEXT_FIELDS].where(records[TEXT_FIELDS] != "")
     return records.assign(
         patient=records["patient"].map(patient_name, na_action="ignore"),
         status=known_words(records["status"], "alive", "dead"),

@@ -56,6 +56,10 @@ class Table:
         return values
 
 
+def is_placeholder(text: str) -> bool:
+    return bool(_PLACEHOLDER.fullmatch(text))
+
+
 def read_tables(
     path: Path, columns: Columns, *, members: str = ".*", headers_only: bool = False
 ) -> list[Table]:
@@ -149,5 +153,5 @@ def _table(name: str, rows: Rows, columns: Columns, headers_only: bool) -> Table
                 "off or was edited; remove the line or download the file again."
             )
         cells = (row[position + shift].strip() for position in positions.values())
-        kept[line] = ["" if _PLACEHOLDER.fullmatch(cell) else cell for cell in cells]
+        kept[line] = ["" if is_placeholder(cell) else cell for cell in cells]
     return Table(name, pd.DataFrame(list(kept.values()), list(kept), list(positions), dtype=object))

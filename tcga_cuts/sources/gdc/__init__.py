@@ -1,0 +1,1 @@
+"""The Genomic Data Commons: ask what a project has, download it, and keep it."""
