@@ -27,7 +27,9 @@ from tcga_cuts.screening.risk_sets import RiskSets
 from tcga_cuts.screening.status import Status
 from tcga_cuts.screening.tiles import empty_tiles
 
-_TOLERANCE = 1e-10  # of the last step, in log hazard ratio over the gene's range, or relative if larger
+# The last step is taken by Taylor's formula, which errs by its square. It must be below one of these:
+_LAST_STEP = 1e-4  # in log hazard ratio over the gene's range
+_LAST_RELATIVE_STEP = 1e-10
 _MOST_STEPS = 300
 _ANCHOR_SLACK = 8.0  # how far a log risk may exceed the anchor's before the anchor moves
 _FACTORS_PER_LOG = 24  # a product of this many risk-set sums cannot overflow
@@ -47,10 +49,10 @@ def fit_cox(tiles: Floats, sets: RiskSets, status: Ints) -> CoxFits:
     groups = len(sets.first_death)
     coef, information, log_likelihood, state = np.empty((4, len(tiles), WIDTH))
     anchors, hazards = empty_tiles(2, len(tiles), groups)
-    lowest, highest = empty_tiles(2, groups)
+    lowest, highest, falls = empty_tiles(3, groups)
     state[:] = status
     fits = CoxFits(coef, information, log_likelihood, anchors, hazards)
-    _fit_tiles(tiles, sets.bounds, sets.first_death, lowest, highest, state, *fits)
+    _fit_tiles(tiles, sets.bounds, sets.first_death, lowest, highest, falls, state, *fits)
     status[:] = state
     return fits
 
@@ -66,6 +68,7 @@ def _fit_tiles(
     first_death: Ints,
     lowest: Floats,
     highest: Floats,
+    falls: Floats,
     status: Floats,
     coefs: Floats,
     informations: Floats,
@@ -85,18 +88,15 @@ def _fit_tiles(
         floor, ceiling, last_move = spread(-np.inf), spread(np.inf), spread(np.inf)
         for _ in range(_MOST_STEPS):
             log_likelihood, score, information, skew = _derivatives(
-                x, coef, bounds, first_death, lowest, highest, anchors[tile], hazards[tile]
+                x, coef, bounds, first_death, lowest, highest, anchors[tile], hazards[tile], falls
             )
-            store(coefs, tile, coef)
-            store(informations, tile, information)
-            store(log_likelihoods, tile, log_likelihood)
-
-            # Newton's step, corrected as if the information changed exponentially: third-order convergence.
             step = score / information
-            settled = abs(step) <= _TOLERANCE * maximum(abs(coef), 1.0 / span)
+            settled = abs(step) <= maximum(_LAST_STEP / span, _LAST_RELATIVE_STEP * abs(coef))
             searching = searching & ~(settled & (information > 0.0) & (information < np.inf))
             if not any_lane(searching):
                 break
+
+            # Newton's step, corrected as if the information changed exponentially: third-order convergence.
             bend = maximum(step * skew / information, -0.9)
             step *= where(abs(bend) < 1e-4, 1.0 - 0.5 * bend, log(1.0 + bend) / bend)
 
@@ -109,6 +109,14 @@ def _fit_tiles(
             last_move = abs(proposal - coef)
             coef = where(searching, proposal, coef)
         store(status, tile, where(searching, _NOT_CONVERGED, state))
+
+        fitted = state == _OK
+        store(coefs, tile, coef + where(fitted, step, 0.0))
+        store(informations, tile, information + step * skew)
+        store(log_likelihoods, tile, log_likelihood + where(fitted, 0.5 * step * score, 0.0))
+        steps = hazards[tile]
+        for group in range(len(steps)):
+            store(steps, group, load(steps, group) - where(fitted, step * load(falls, group), 0.0))
 
 
 @kernel
@@ -143,13 +151,17 @@ def _derivatives(
     highest: Floats,
     anchors: Floats,
     hazards: Floats,
+    falls: Floats,
 ) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    """Return log PL, the score, the information and its derivative; fill in `anchors` and `hazards`."""
+    """Return log PL, the score, the information and its derivative.
+
+    Fill in `anchors`, `hazards`, and the rate at which each hazard `falls` as the coefficient grows.
+    """
     zero = spread(0.0)
     s0 = s1 = s2 = s3 = zero  # the risk set's sums of risk × distance from the anchor to the power 0 to 3
     log_likelihood = score = information = skew = zero
     product, factors = spread(1.0), 0
-    rising = coef > 0.0
+    rising, started = coef > 0.0, any_lane(abs(coef) > 0.0)
     anchor = where(rising, load(highest, 0), load(lowest, 0))
     for group in range(len(first_death)):
         riskiest = where(rising, load(highest, group), load(lowest, group))
@@ -165,7 +177,7 @@ def _derivatives(
 
         for i in range(bounds[group], first_death[group]):
             distance = load(x, i) - anchor
-            risk = exp(coef * distance)
+            risk = exp(coef * distance) if started else spread(1.0)
             moment = risk * distance
             s0, s1 = s0 + risk, s1 + moment
             moment *= distance
@@ -175,7 +187,7 @@ def _derivatives(
         for i in range(first_death[group], bounds[group + 1]):
             distance = load(x, i) - anchor
             observed += distance
-            risk = exp(coef * distance)
+            risk = exp(coef * distance) if started else spread(1.0)
             moment = risk * distance
             t0, t1 = t0 + risk, t1 + moment
             moment *= distance
@@ -186,7 +198,7 @@ def _derivatives(
         # Efron: the tied deaths enter the risk set in equal shares.
         deaths = bounds[group + 1] - first_death[group]
         share = 1.0 / deaths
-        hazard = zero
+        hazard = fall = zero
         for _ in range(deaths):
             s0, s1, s2, s3 = s0 + share * t0, s1 + share * t1, s2 + share * t2, s3 + share * t3
             inverse = 1.0 / s0
@@ -195,7 +207,7 @@ def _derivatives(
             score -= mean
             information += variance
             skew += s3 * inverse - mean * (3.0 * variance + mean * mean)
-            hazard += inverse
+            hazard, fall = hazard + inverse, fall + inverse * mean
             product *= s0
             factors += 1
             if factors == _FACTORS_PER_LOG:
@@ -203,4 +215,5 @@ def _derivatives(
                 product, factors = spread(1.0), 0
         store(anchors, group, anchor)
         store(hazards, group, hazard)
+        store(falls, group, fall)
     return log_likelihood - log(product), score, information, skew

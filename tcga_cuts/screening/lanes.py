@@ -94,6 +94,11 @@ def _emit_exponent(builder: Any, value: Any) -> Any:
     return builder.bitcast(builder.shl(builder.bitcast(value, _INTEGERS), _INTEGERS([52] * WIDTH)), _DOUBLES)
 
 
+def _emit_with_bits(builder: Any, value: Any, low: Any, mask: Any) -> Any:
+    value, low, mask = (builder.bitcast(operand, _INTEGERS) for operand in (value, low, mask))
+    return builder.bitcast(builder.xor(value, builder.and_(builder.xor(value, low), mask)), _DOUBLES)
+
+
 def _kernel_only(name: str) -> Callable[..., Any]:
     def stub(*operands: Any) -> Any:
         raise TypeError(f"{name} can be called only from a kernel.")
@@ -110,6 +115,7 @@ minimum = _kernel_only("minimum")  # (a, b): b where either is NaN
 log = _kernel_only("log")  # one library call per lane: keep it out of inner loops
 load = _kernel_only("load")  # (array, row), of a C-ordered float64 array with WIDTH columns
 store = _kernel_only("store")  # (array, row, lanes)
+with_bits = _kernel_only("with_bits")  # (lanes, source, mask): the bits set in `mask` come from `source`
 _low_bits_as_exponent = _kernel_only("_low_bits_as_exponent")
 
 _ONE: list[tuple] = [(_LANES,)]
@@ -130,6 +136,7 @@ _define(spread, _LANES, [(types.float64,)], lambda builder, value: value)
 _define(any_lane, types.boolean, [(_MASK,)], _emit_any)
 _define(maximum, _LANES, _TWO, _choice(">"))
 _define(minimum, _LANES, _TWO, _choice("<"))
+_define(with_bits, _LANES, [(_LANES, types.float64, types.float64)], _emit_with_bits)
 _define(_low_bits_as_exponent, _LANES, _ONE, _emit_exponent)
 _define(
     where, _LANES, [(_MASK, *pair) for pair in (*_TWO, (types.float64, types.float64))], ir.IRBuilder.select

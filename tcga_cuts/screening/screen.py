@@ -17,9 +17,10 @@ from tcga_cuts.screening.brier import integrated_brier
 from tcga_cuts.screening.cox import fit_cox
 from tcga_cuts.screening.glm import fit_glm
 from tcga_cuts.screening.lanes import WIDTH
+from tcga_cuts.screening.ranks import rank_tiles
 from tcga_cuts.screening.risk_sets import RiskSets, risk_sets
 from tcga_cuts.screening.status import STATUS_NAMES, Status
-from tcga_cuts.screening.tiles import empty_tiles, rank_tiles, read_tiles
+from tcga_cuts.screening.tiles import empty_tiles, read_tiles
 
 __all__ = ["STATUS_NAMES", "Scale", "Screen", "Status", "screen_genes"]
 
@@ -94,7 +95,7 @@ def _fit_all(values: Floats, rows: Ints, model: _Model, scale: Scale, threads: i
         with np.errstate(all="ignore"):  # genes that already have a status go through with the rest
             block_status = read_tiles(values, rows, first, tiles)
             if scale == "ranks":
-                rank_tiles(tiles)
+                rank_tiles(tiles, block_status)
             for figure, fitted in zip(figures, model(tiles, block_status), strict=False):
                 figure[first : first + count] = fitted.ravel()[:count]
         status[first : first + count] = block_status.ravel()[:count]

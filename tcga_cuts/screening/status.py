@@ -11,6 +11,7 @@ class Status(IntEnum):
     NON_FINITE = 4
     INFINITE_COEFFICIENT = 5  # still scored, at the limit, and may be kept
     NOT_CONVERGED = 6
+    OUT_OF_RANGE = 7
 
 
 STATUS_NAMES = (
@@ -21,4 +22,5 @@ STATUS_NAMES = (
     "non-finite",
     "infinite coefficient",
     "not converged",
+    "out of range",
 )

@@ -13,6 +13,7 @@ from tcga_cuts.screening.lanes import WIDTH, load, maximum, minimum, spread, sto
 from tcga_cuts.screening.status import Status
 
 _CACHE_LINE = 64
+_WIDEST_RANGE = 1e90  # the fits sum cubes of a gene's values, which must neither overflow nor vanish
 
 
 def empty_tiles(*shape: int) -> Floats:
@@ -44,17 +45,12 @@ def read_tiles(values: Floats, rows: Ints, first_gene: int, tiles: Floats) -> In
         zeros += missing * (medians == 0)
 
     status = np.zeros(missing.shape, dtype=np.int8)
+    status[(highest - lowest > _WIDEST_RANGE) | (highest - lowest < 1 / _WIDEST_RANGE)] = Status.OUT_OF_RANGE
     status[100 * zeros >= 99 * len(rows)] = Status.MOSTLY_ZERO
     status[lowest == highest] = Status.CONSTANT
     status[mostly_missing] = Status.MOSTLY_MISSING
     status[non_finite] = Status.NON_FINITE
     return status
-
-
-def rank_tiles(tiles: Floats) -> None:
-    """Replace each gene's values by their mid-ranks, from 1."""
-    genes = np.ascontiguousarray(tiles.transpose(0, 2, 1))
-    _write_mid_ranks(genes, np.argsort(genes, axis=2), tiles)
 
 
 @kernel
@@ -94,17 +90,3 @@ def _fill(tiles: Floats, medians: Floats) -> None:
         for i in range(len(x)):
             value = load(x, i)
             store(x, i, where(value == value, value, median))
-
-
-@kernel
-def _write_mid_ranks(genes: Floats, orders: Ints, tiles: Floats) -> None:
-    rows = tiles.shape[1]
-    for tile in range(len(tiles)):
-        for lane in range(WIDTH):
-            gene, order = genes[tile, lane], orders[tile, lane]
-            start = 0
-            for end in range(1, rows + 1):
-                if end == rows or gene[order[end]] != gene[order[start]]:
-                    for place in range(start, end):
-                        tiles[tile, order[place], lane] = (start + end + 1) / 2
-                    start = end
