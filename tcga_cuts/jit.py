@@ -16,7 +16,6 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.caching import FunctionCache, IndexDataCacheFile
-from numba.extending import is_jitted
 
 log = logging.getLogger(__name__)
 
@@ -28,11 +27,10 @@ _FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
 
 def kernel(function: Function) -> Function:
     compiled: Any = numba.njit(nogil=True, fastmath=_FAST_MATH, error_model="numpy")(function)
-    if is_jitted(compiled):
-        try:
-            compiled._cache = _KernelCache(function)
-        except RuntimeError:  # numba found no folder to write to
-            _warn_uncached()
+    try:
+        compiled._cache = _KernelCache(function)
+    except RuntimeError:  # numba found no folder to write to
+        _warn_uncached()
     return cast(Function, compiled)
 
 

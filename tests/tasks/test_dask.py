@@ -24,6 +24,14 @@ def test_dask_gives_the_same_bits(remote):
     assert [result["threads"] for result in run(remote, work.conditions, data, range(4))] == [[1]] * 4
 
 
+def test_screening_is_the_same_in_this_process_on_local_workers_and_on_dask(remote):
+    here, *elsewhere = (
+        run(r, work.screened, work.synthetic(), range(4)) for r in (Runner(1), Runner(2), remote)
+    )
+    assert here[0] != here[1]
+    assert elsewhere == [here, here]
+
+
 def test_each_worker_gets_the_matrix_once(cluster, remote):  # noqa: F811
     def matrices(client):
         return {

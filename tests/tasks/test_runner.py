@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 import tcga_cuts
 from tcga_cuts import progress
 from tcga_cuts.errors import InputError, TcgaCutsError
-from tcga_cuts.tasks.runner import Runner
+from tcga_cuts.tasks.runner import Runner, _code
 from tests.tasks import work
 from tests.tasks.work import run
 
@@ -95,14 +95,19 @@ def test_finished_tasks_are_reused(tmp_path, caplog):
     assert caplog.messages == ["Folds: reused 2 of 3 tasks from an earlier run."]
 
 
-def test_another_key_function_or_version_is_computed_afresh(tmp_path, monkeypatch):
+def test_another_key_function_version_or_source_is_computed_afresh(tmp_path, monkeypatch):
     runner = Runner(1, store=tmp_path / "store")
     run(runner, work.counted, tmp_path, [0])
     run(runner, work.counted, tmp_path, [0], key="other data")
     assert run(runner, work.refuse, tmp_path, [0]) == [0]
     monkeypatch.setattr(tcga_cuts, "__version__", "99")
     run(runner, work.counted, tmp_path, [0])
-    assert calls(tmp_path) == ["0"] * 3
+    monkeypatch.setattr(tcga_cuts, "__file__", str(tmp_path / "__init__.py"))
+    monkeypatch.setattr("tcga_cuts.tasks.runner._code", _code.__wrapped__)  # read anew, as by a new process
+    for source in ("a = 1", "a = 2", "a = 2"):
+        (tmp_path / "module.py").write_text(source)
+        run(runner, work.counted, tmp_path, [0])
+    assert calls(tmp_path) == ["0"] * 5
 
 
 DAMAGE = {

@@ -11,6 +11,7 @@ from threadpoolctl import threadpool_info
 
 from tcga_cuts import progress
 from tcga_cuts.errors import InputError
+from tcga_cuts.outcomes import Survival
 from tcga_cuts.tasks.runner import Runner
 
 ODD_VALUES = {
@@ -35,6 +36,15 @@ def synthetic(folder=None, seed=0):
 def algebra(data, seed):
     resample = data.matrix[np.random.default_rng(seed).integers(400, size=400)]
     return {"seed": seed, "values": np.linalg.eigvalsh(resample @ resample.T)[-3:], "sum": resample.sum()}
+
+
+def screened(data, seed):
+    """Compiled kernels on a resample, as the pipeline's tasks run them."""
+    from tcga_cuts.screening.screen import screen_genes  # here, so that other tests' workers start quickly
+
+    outcome = Survival(np.exp(data.matrix[:, :3].sum(axis=1)), data.matrix[:, 3] > 0)
+    screen = screen_genes(data.matrix, outcome, rows=np.random.default_rng(seed).integers(400, size=400))
+    return [screen.aic, screen.ibs, screen.kept]
 
 
 def echo(data, item):
