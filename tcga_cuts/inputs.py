@@ -21,7 +21,7 @@ class FileInput:
     event: str | None = None
     event_value: str | None = None
     endpoint: Endpoint | None = None
-    genes: str | None = None
+    genes: str | None = None  # globs with commas between them; !NAME marks a column as not a gene
     family: Family = "survival"
     outcome: str | None = None  # the response column, when the family is not survival
     sample_sheet: Path | None = None  # with a folder of GDC downloads as `expression`

@@ -36,6 +36,11 @@ _INFINITE = re.compile(r"[+-]?(?:inf|infinity|∞)", re.IGNORECASE)
 _MARK_EVIDENCE = 20_000  # cells
 
 
+def composed(text: str) -> str:
+    """macOS stores an accent as a character of its own."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text)
+
+
 def is_missing(text: str) -> bool:
     return text.strip().lower() in _MISSING
 
@@ -43,6 +48,10 @@ def is_missing(text: str) -> bool:
 def is_number(text: str) -> bool:
     """Under either decimal mark."""
     return any(pattern.fullmatch(text.strip()) for pattern in _NUMBER.values())
+
+
+def is_date(text: str) -> bool:
+    return bool(re.match(r"[0-9]{1,4}([-/.])(?:[0-9]{1,2}|[A-Za-z]{3})\1[0-9]{1,4}", text))
 
 
 def to_number(text: str, mark: Mark) -> float:

@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -10,18 +10,18 @@ import numpy as np
 import pandas as pd
 
 from tcga_cuts.assembly import RowRules, assemble_cohort
-from tcga_cuts.barcodes import parse_barcode
 from tcga_cuts.cohort import Cohort, Expression, Origin
 from tcga_cuts.inputs import FileInput
 from tcga_cuts.readers.expression_files import ExpressionFile, read_expression, without_genes
 from tcga_cuts.readers.gene_columns import copies_of_outcome
 from tcga_cuts.readers.joining import distinct_columns, join_clinical, possible_samples
 from tcga_cuts.readers.loading import load_table
-from tcga_cuts.readers.names import loose
+from tcga_cuts.readers.names import find_name, no_such_column
 from tcga_cuts.readers.notes import Notes, some
-from tcga_cuts.readers.outcome_columns import ReadOutcome, find_name, no_such_column, read_outcome
+from tcga_cuts.readers.outcomes import ReadOutcome, check_outcome_flags, read_outcome
+from tcga_cuts.readers.patients import find_patients, samples_to_exclude
 from tcga_cuts.readers.small_files import read_name_list, read_table
-from tcga_cuts.readers.table import Column
+from tcga_cuts.readers.table import Column, Table
 from tcga_cuts.readers.tcga_clinical import TcgaClinical, tcga_files
 from tcga_cuts.readers.vocabulary import ENSEMBL, PATIENT_NAMES, squash
 
@@ -42,23 +42,27 @@ class _Files:
 
 
 def read_cohort(spec: FileInput, rules: RowRules) -> Cohort:
+    check_outcome_flags(spec)
     notes = Notes()
     files = _read_files(spec, (), notes, labelled=True)
     matrix, columns = files.matrix, files.columns
     where = ", ".join(path.name for path in spec.clinical or [spec.expression])
     outcome = files.outcome or read_outcome(columns, matrix.expression.samples, where, spec, notes)
-    if spec.family == "survival" and not spec.genes:
+    if spec.family == "survival":
         time, event = (outcome.records[name].to_numpy() for name in ("time", "event"))
-        if copies := np.flatnonzero(copies_of_outcome(matrix.expression.values, time, event)).tolist():
+        found = np.flatnonzero(copies_of_outcome(matrix.expression.values, time, event)).tolist()
+        named_in_full = {part.strip() for part in (spec.genes or "").split(",")}
+        if copies := [gene for gene in found if matrix.expression.genes[gene] not in named_in_full]:
             notes.warn(
                 f"Not genes, as they repeat the outcome: {some(matrix.expression.genes[c] for c in copies)}"
             )
             matrix = without_genes(matrix, copies, spec.expression.name)
             columns = distinct_columns([*columns, *matrix.columns[-len(copies) :]])
-    patients = _patients(columns, matrix.names, where, spec, notes)
+    measured = outcome.records.drop(columns="problem")
+    patients = find_patients(matrix, columns, measured, where, spec, notes)
     records = outcome.records.assign(patient=patients, ffpe=_ffpe(columns, len(patients)))
     if spec.clinical:
-        lacking = outcome.records.drop(columns="problem").isna().all(axis=1) & ~np.array(files.known)
+        lacking = measured.isna().all(axis=1) & ~np.array(files.known)
         records.loc[lacking, "problem"] = "not in the clinical data"
 
     is_paper = _is_paper_table(matrix.expression, outcome)
@@ -82,14 +86,14 @@ def read_cohort(spec: FileInput, rules: RowRules) -> Cohort:
         expression,
         records,
         clinical=_frame([column for column in columns if column.name not in used], len(patients)),
-        rules=replace(rules, exclude=_as_spelled(rules.exclude, expression.samples, matrix.names, patients)),
+        rules=replace(rules, exclude=samples_to_exclude(rules.exclude, matrix, patients)),
         origin=origin,
         family=None if spec.family == "survival" else spec.family,
     )
 
 
 def read_unlabelled(spec: FileInput, wanted_genes: Collection[str] = ()) -> tuple[Expression, pd.DataFrame]:
-    """Every sample's expression and its other columns. `wanted_genes` may settle the orientation."""
+    """Every sample's expression and its other columns. `wanted_genes` are genes whatever they are called."""
     files = _read_files(spec, wanted_genes, Notes(), labelled=False)
     return files.matrix.expression, _frame(files.columns, len(files.known))
 
@@ -102,6 +106,7 @@ def _read_files(spec: FileInput, wanted_genes: Collection[str], notes: Notes, *,
     candidates = [*(possible_samples(table, spec) for table in tables), *([tcga.patients] if tcga else [])]
     table = load_table(spec.expression, spec, notes)
     attached = [] if table.attached is None else [table.attached]
+    _require_id_column(spec, [table, *attached, *tables])
     matrix = read_expression(table, spec, candidates, wanted_genes, notes)
     del table
     columns, _ = join_clinical(attached, matrix.names, matrix.columns, spec, notes)
@@ -114,56 +119,15 @@ def _read_files(spec: FileInput, wanted_genes: Collection[str], notes: Notes, *,
     return _Files(matrix, columns, list(joined["patient"].notna()), outcome)
 
 
-def _patients(
-    columns: list[Column], names: list[str], where: str, spec: FileInput, notes: Notes
-) -> list[str]:
-    titles = [column.name for column in columns]
-    if spec.patient:
-        at = find_name(titles, spec.patient)
-        if (
-            at is None
-            and squash(spec.patient) != squash(spec.id or "")
-            and squash(spec.patient) not in PATIENT_NAMES
-        ):
-            raise no_such_column(where, "--patient", spec.patient, titles)
-    elif all(map(parse_barcode, names)):
-        at = None
-    else:
-        # A `case` or `donor` column with a handful of values is a group, not a person.
-        people = [at for at, column in enumerate(columns) if _could_be_people(column)]
-        at = min(people, key=lambda at: PATIENT_NAMES.index(squash(titles[at])), default=None)
-    if at is None:
-        return names
-    notes.say(f"Patients: {titles[at]}")
-    return [patient or name for patient, name in zip(columns[at].text, names, strict=True)]
-
-
-def _could_be_people(column: Column) -> bool:
-    people, rows = len(set(column.levels) - {""}), column.filled.sum()
-    return squash(column.name) in PATIENT_NAMES and people > rows / 10 and (people > 2 or rows <= 4)
+def _require_id_column(spec: FileInput, tables: list[Table]) -> None:
+    titles = [title for table in tables for title in table.header]
+    if spec.id and find_name(titles, spec.id) is None:
+        raise no_such_column(", ".join(table.name for table in tables), "--id", spec.id, titles)
 
 
 def _ffpe(columns: list[Column], rows: int) -> list[bool]:
     column = next((column for column in columns if squash(column.name) in ("ffpe", "isffpe")), None)
     return [level in ("yes", "true", "1") for level in column.levels] if column else [False] * rows
-
-
-def _as_spelled(
-    exclude: frozenset[str], samples: Sequence[str], names: Sequence[str], patients: Sequence[str]
-) -> frozenset[str]:
-    """The samples that a list means, whatever its case and punctuation, and however short its barcodes."""
-    wanted = {name: loose(name) for name in exclude}
-    meant: dict[str, set[str]] = {spelling: set() for spelling in wanted.values()}
-    for sample, name, patient in zip(samples, names, patients, strict=True):
-        spellings = {loose(sample), loose(name), loose(patient)}
-        for barcode in filter(parse_barcode, (name, patient)):
-            spellings |= {loose(barcode)[:length] for length in (12, 15, 16, 19, 20, 25)}
-        for spelling in spellings & meant.keys():
-            meant[spelling].add(sample)
-    exact = set(samples) - {sample for sample in samples if parse_barcode(sample)} - set(patients)
-    return frozenset(
-        sample for name in exclude for sample in ({name} if name in exact else meant[wanted[name]] or {name})
-    )
 
 
 def _frame(columns: list[Column], rows: int) -> pd.DataFrame:
@@ -177,9 +141,8 @@ def _frame(columns: list[Column], rows: int) -> pd.DataFrame:
 
 def _is_paper_table(expression: Expression, outcome: ReadOutcome) -> bool:
     """The columns tte and vital_status, then at most 100 standardised genes named SYMBOL_ENSEMBL."""
-    if [squash(column.name) for column in outcome.used] != ["tte", "vitalstatus"] or len(
-        expression.genes
-    ) > 100:
+    titles = [squash(column.name) for column in outcome.used]
+    if titles != ["tte", "vitalstatus"] or len(expression.genes) > 100:
         return False
     if not all(re.fullmatch(rf".+_{ENSEMBL.pattern}", gene, re.IGNORECASE) for gene in expression.genes):
         return False

@@ -80,11 +80,12 @@ def _choose_encoding(head: bytes, name: str, given: str | None) -> tuple[str, st
 
 
 def _is_utf8(head: bytes) -> bool:
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(head, final=len(head) < HEAD_BYTES)
-    except UnicodeDecodeError:
-        return False
-    return True
+    """Valid, or with a few bytes pasted in from a code page."""
+    if head.isascii():
+        return True
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(head, final=len(head) < HEAD_BYTES)
+    stray = text.count("\ufffd") - head.count("\ufffd".encode())
+    return 4 * stray <= len(text) - len(text.encode("ascii", "ignore"))
 
 
 def _unmarked_utf16(head: bytes, name: str) -> str:
@@ -94,7 +95,11 @@ def _unmarked_utf16(head: bytes, name: str) -> str:
         return "utf-16-le"
     if even > 0.6 * pairs and odd < 0.05 * pairs:
         return "utf-16-be"
-    raise InputError(f"{name} is damaged, or is not a format that can be read. Save it as CSV or TSV.")
+    line = head.count(b"\n", 0, head.index(0)) + 1
+    raise InputError(
+        f"{name} has a NUL byte on line {line}: it is damaged, or is not a format that can be read. "
+        "Save it as CSV or TSV."
+    )
 
 
 def _code_page(words: list[bytes]) -> str:

@@ -10,7 +10,7 @@ from typing import TextIO
 from tcga_cuts.errors import InputError
 from tcga_cuts.readers import limits
 from tcga_cuts.readers.building import SEPARATOR, to_record
-from tcga_cuts.readers.cells import is_number
+from tcga_cuts.readers.cells import composed, is_number
 from tcga_cuts.readers.framing import Record
 
 Line = tuple[int, str]
@@ -31,7 +31,7 @@ def numbered_lines(text: TextIO, name: str) -> Iterator[Line]:
             )
         if number > limits.MAX_ROWS:
             limits.check_shape(name, number, 1)
-        yield number, line.rstrip("\n\x1a")
+        yield number, composed(line.rstrip("\n\x1a"))
 
 
 def find_separator(lines: Iterator[Line]) -> tuple[str, Iterator[Line]]:

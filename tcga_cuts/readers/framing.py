@@ -18,7 +18,7 @@ from tcga_cuts.readers.table import Table
 
 _SAMPLE_ROWS, _SAMPLE_CELLS = 60, 500_000
 _JUDGED_CELLS = 200  # of a row, when asking whether it holds numbers
-_BLANK = re.compile(rf"[\s{SEPARATOR}]*")
+_BLANK = re.compile(rf"[-–\s{SEPARATOR}]*")  # or ruled with dashes
 _SUMMARY = re.compile(r"(grand |sub)?totals?:?|sum|summe|gesamt|mean|average|median", re.IGNORECASE)
 
 
@@ -189,7 +189,7 @@ def without_units(table: Table, notes: Notes) -> Table:
     if len(table) < 2 or not np.isnan(table.numbers[0]).all():
         return table
     words = (table.typed[[0], :] > 0).toarray()[0]
-    if (words & (table.word_counts == 1) & (table.number_counts > 0)).sum() == 0:
+    if not (words & (table.word_counts == 1) & (table.number_counts > 0)).any():
         return table
     notes.say(f"{table.name}: the row below the header holds no numbers and is skipped as a row of units")
     return table.take_rows(range(1, len(table)))

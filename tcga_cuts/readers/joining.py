@@ -7,11 +7,10 @@ import numpy as np
 
 from tcga_cuts.errors import InputError
 from tcga_cuts.inputs import FileInput
-from tcga_cuts.readers.names import SampleIndex, is_counter, numbered
+from tcga_cuts.readers.names import SampleIndex, find_name, is_counter, numbered
 from tcga_cuts.readers.notes import Notes, count, some
-from tcga_cuts.readers.outcome_columns import find_name
 from tcga_cuts.readers.table import Column, Table
-from tcga_cuts.readers.vocabulary import PATIENT_NAMES, SAMPLE_NAMES, squash
+from tcga_cuts.readers.vocabulary import PATIENT_NAMES, SAMPLE_NAMES, outcome_name, squash
 
 _ID_HEADINGS = (*SAMPLE_NAMES, *PATIENT_NAMES)
 Matches = list[list[int]]  # for each sample, its rows of a clinical table
@@ -27,6 +26,10 @@ class _Join:
     @property
     def matched(self) -> int:
         return sum(map(bool, self.matches))
+
+    @property
+    def by_row_number(self) -> bool:
+        return self.key_column is not None and is_counter(self.table, self.key_column)
 
 
 def possible_samples(table: Table, spec: FileInput) -> set[str]:
@@ -48,9 +51,9 @@ def join_clinical(
         joins = [_best_join(table, aliases, spec) for table in waiting]
         at = max(range(len(joins)), key=lambda at: joins[at].matched)
         join, table = joins[at], waiting.pop(at)
-        if not join.matched:
+        if not join.matched or (join.by_row_number and join.matched < len(names)):
             raise _no_match(table, names, spec)
-        notes.say(f"{table.name}: matched {join.matched:,} of {count(len(names), 'sample')} by {join.key}")
+        _announce(join, notes)
         known = [before or bool(rows) for before, rows in zip(known, join.matches, strict=True)]
         for position, title in enumerate(join.table.header):
             is_variable = position != join.key_column and (title or join.table.word_counts[position])
@@ -78,6 +81,19 @@ def distinct_columns(columns: list[Column]) -> list[Column]:
     return [replace(column, name=name) for column, name in zip(merged, names, strict=True)]
 
 
+def _announce(join: _Join, notes: Notes) -> None:
+    samples = len(join.matches)
+    line = f"{join.table.name}: matched {join.matched:,} of {count(samples, 'sample')} by {join.key}"
+    if join.key_column is not None:
+        keys = join.table.column(join.key_column).text
+        if unused := set(keys) - {keys[row] for rows in join.matches for row in rows} - {""}:
+            line += f"; {len(unused):,} more there without expression"
+    if join.by_row_number:
+        notes.warn(f"{line}. These are row numbers: check that the files number the samples alike")
+    else:
+        (notes.warn if join.matched < samples / 2 else notes.say)(line)
+
+
 def _is_id(title: str, spec: FileInput) -> bool:
     return squash(title) in (*_ID_HEADINGS, *(squash(flag) for flag in (spec.id, spec.patient) if flag))
 
@@ -92,8 +108,9 @@ def _key_columns(table: Table, spec: FileInput) -> list[int]:
         key=lambda column: _ID_HEADINGS.index(headings[column]) if headings[column] in _ID_HEADINGS else -1
     )
     worded = [column for column in range(len(table.header)) if table.is_text(column)][:200]
-    leading = [] if ids else [0]
-    return list(dict.fromkeys([*ids, *worded, *leading]))
+    is_named = any(len(set(table.text(column))) > max(10, 0.9 * len(table)) for column in worded)
+    unfit = ids or outcome_name(table.header[0]) or (is_named and is_counter(table, 0))
+    return list(dict.fromkeys([*ids, *worded, *([] if unfit else [0])]))
 
 
 def _best_join(table: Table, aliases: list[list[str]], spec: FileInput) -> _Join:
@@ -135,9 +152,14 @@ def _aligned(column: Column, matches: Matches) -> Column:
 
 
 def _no_match(table: Table, names: Sequence[str], spec: FileInput) -> InputError:
-    key = _key_columns(table, spec)[0]
+    if not any(names):
+        return InputError(
+            f"{spec.expression.name} has no column of sample names to match with {table.name}. Add one, or "
+            "name it with --id."
+        )
+    key = (_key_columns(table, spec) or [0])[0]
     return InputError(
-        f"{table.name} names none of the samples of {spec.expression.name} ({some(filter(None, names), 3)}). "
+        f"{table.name} does not name the samples of {spec.expression.name} ({some(filter(None, names), 3)}). "
         f"Its column {table.header[key] or 1} has {some(table.text(key), 3)}. Name the column of sample "
         "names with --id, or make the names agree."
     )

@@ -9,6 +9,8 @@ MAX_ROWS = 2_000_000
 MAX_COLUMNS = 2_000_000
 MAX_CELLS = 2 * 10**9
 MAX_SHEET_CELLS = 10**8
+MAX_PACKING_RATIO = 200  # real tables shrink 2- to 20-fold
+SMALL_BYTES = 64 * 10**6  # unpacked, up to which any ratio is allowed
 
 
 def check_bytes(name: str, size: int, *, whole: bool = False) -> None:
@@ -20,14 +22,27 @@ def check_bytes(name: str, size: int, *, whole: bool = False) -> None:
         )
 
 
+def check_packing(name: str, packed: int, unpacked: int) -> None:
+    if unpacked > max(SMALL_BYTES, MAX_PACKING_RATIO * packed):
+        raise InputError(
+            f"{name} unpacks to more than {MAX_PACKING_RATIO} times its size, which is the limit. "
+            "If it really is a table, unpack it first."
+        )
+
+
+def check_cells(name: str, cells: int) -> None:
+    _check_count(name, cells, MAX_CELLS, "cells")
+
+
 def check_shape(name: str, rows: int, columns: int) -> None:
-    for count, limit, what in (
-        (rows, MAX_ROWS, "rows"),
-        (columns, MAX_COLUMNS, "columns"),
-        (rows * columns, MAX_CELLS, "cells"),
-    ):
-        if count > limit:
-            raise InputError(
-                f"{name} has more than {limit:,} {what}, which is the limit. "
-                "Keep only the samples and genes that you need."
-            )
+    _check_count(name, rows, MAX_ROWS, "rows")
+    _check_count(name, columns, MAX_COLUMNS, "columns")
+    check_cells(name, rows * columns)
+
+
+def _check_count(name: str, count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise InputError(
+            f"{name} has more than {limit:,} {what}, which is the limit. "
+            "Keep only the samples and genes that you need."
+        )

@@ -5,14 +5,18 @@ import re
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
+from difflib import get_close_matches
 
 import numpy as np
 
 from tcga_cuts.arrays import Floats
 from tcga_cuts.barcodes import PRIMARY_TYPES, parse_barcode
+from tcga_cuts.errors import InputError
+from tcga_cuts.readers.notes import some
 from tcga_cuts.readers.table import Table
+from tcga_cuts.readers.vocabulary import squash
 
-_UNNAMED = re.compile(r"|unnamed: ?[0-9]+|x|v1|\.\.\.1|index|row|no\.?|#|__index_level_0__", re.IGNORECASE)
+_UNNAMED = re.compile(r"|unnamed: ?[0-9]+|x|v1|\.\.\.1|index|row|n[or]\.?|#|__index_level_0__", re.IGNORECASE)
 
 
 def loose(name: str) -> str:
@@ -89,3 +93,20 @@ class SampleIndex:
         same_type = [(row, vial) for row, sample_type, vial in own if sample_type in types]
         same_vial = [row for row, vial in same_type if vial == barcode.vial]
         return same_vial or [row for row, _ in same_type] or [row for row, _, _ in own]
+
+
+def find_name(names: Sequence[str], wanted: str) -> int | None:
+    """The position of a name that the user typed: exact, else in any case, else in any punctuation."""
+    for spell in (str, str.lower, squash):
+        target = spell(wanted.strip())
+        for position, name in enumerate(names):
+            if target and spell(name) == target:
+                return position
+    return None
+
+
+def no_such_column(files: str, flag: str, wanted: str, names: Sequence[str]) -> InputError:
+    by_lower = {name.lower(): name for name in names[:2000] if name}  # the search is slow
+    close = [by_lower[name] for name in get_close_matches(wanted.lower(), by_lower)]
+    hint = f"Did you mean {' or '.join(close)}?" if close else f"There are: {some(by_lower.values(), 15)}."
+    return InputError(f"{files}: there is no column {wanted}, given as {flag}. {hint}")

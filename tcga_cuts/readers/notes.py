@@ -1,7 +1,7 @@
 """What was recognised while reading: shown as it is decided, and kept for the report."""
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 log = logging.getLogger(__name__)
 
@@ -21,9 +21,14 @@ class Notes:
 
 def some(names: Iterable[object], most: int = 5) -> str:
     """The first few of a list, for a message."""
-    listed = [shorten(str(name)) for name in names]
+    listed = list(names)
     rest = f" and {len(listed) - most:,} more" if len(listed) > most else ""
-    return ", ".join(listed[:most]) + rest
+    return ", ".join(shorten(str(name)) for name in listed[:most]) + rest
+
+
+def ends(names: Sequence[str]) -> str:
+    """Both ends of a list, where a stray entry is likeliest."""
+    return some(names if len(names) <= 5 else [*names[:2], "...", *names[-2:]])
 
 
 def shorten(text: str) -> str:

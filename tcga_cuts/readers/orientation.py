@@ -11,17 +11,14 @@ from tcga_cuts.readers.notes import some
 from tcga_cuts.readers.table import Orientation, Table
 from tcga_cuts.readers.vocabulary import (
     ENSEMBL,
-    ENTREZ_NAMES,
     GENE_ANNOTATIONS,
-    GENE_ID_NAMES,
+    GENE_HEADINGS,
     PATIENT_NAMES,
     SAMPLE_NAMES,
-    SYMBOL_NAMES,
     outcome_name,
     squash,
 )
 
-_GENE_HEADINGS = frozenset({*GENE_ID_NAMES, *SYMBOL_NAMES, *ENTREZ_NAMES})
 _GENE_LIKE = re.compile(
     rf"{ENSEMBL.pattern}|_at$|^ILMN_|^A_[0-9]+_P|^[NX][MR]_[0-9]|^hsa.(mir|let)|^MIMAT|^cg[0-9]{{8}}"
     r"|^C[0-9XY]+orf[0-9]|^(SLC|ZNF|LINC|TMEM|CYP|ABC[A-G]|RP[LS]|KRT|COL|CXCL|MMP|FAM|CDK|HOX[A-D])[0-9]"
@@ -43,7 +40,7 @@ def label_columns(table: Table) -> list[int]:
     labels = []
     for column, title in enumerate(table.header):
         heading = squash(title)
-        named = heading in _GENE_HEADINGS or heading in GENE_ANNOTATIONS
+        named = heading in GENE_HEADINGS or heading in GENE_ANNOTATIONS
         if named or words[column] > 9 * numbers[column] or (column == 0 and is_counter(table, column)):
             labels.append(column)
     return labels or [0]
@@ -84,7 +81,7 @@ def find_orientation(
         lambda: -side(lambda name: parse_barcode(name) or _SAMPLE_LIKE.match(name), 0.5),
         lambda: side(lambda name: loose(_unversioned(name)) in wanted, 1, every=True) if wanted else 0,
         lambda: side(_names_a_time, 1, every=True),
-        lambda: -bool(headings & _GENE_HEADINGS),
+        lambda: -bool(headings & GENE_HEADINGS),
         lambda: side(_GENE_LIKE.search, 0.02),
         lambda: -side(known.find, 0.3),
         # Xena heads its column of genes "sample", and GCT-like files "id".

@@ -10,7 +10,9 @@ import pyarrow as pa
 from scipy import sparse
 
 from tcga_cuts.arrays import Bools, Floats, Ints
-from tcga_cuts.readers.cells import is_missing, number_text
+from tcga_cuts.errors import InputError
+from tcga_cuts.readers.cells import is_date, is_missing, number_text
+from tcga_cuts.readers.notes import shorten
 
 Orientation = Literal["rows", "columns"]
 _BLOCK_CELLS = 1 << 22
@@ -43,6 +45,17 @@ class Column:
     @property
     def place(self) -> str:
         return f"{self.file}, column {self.name}"
+
+    def as_numbers(self, samples: Sequence[str], flag: str) -> Floats:
+        """The values of a column that must hold no words. `flag` is the option that chooses it."""
+        if len(words := np.flatnonzero(self.words)):
+            text = self.text[words[0]]
+            remedy = "Give a duration, not a date" if is_date(text) else "Correct it, or leave it empty"
+            raise InputError(
+                f"{self.place}: '{shorten(text)}' (sample {samples[words[0]]}) is not a number. "
+                f"{remedy}. {flag} chooses the column, and --decimal the decimal mark."
+            )
+        return self.numbers
 
 
 @dataclass(frozen=True)
@@ -89,13 +102,12 @@ class Table:
         text = ["" if is_missing(cell) and cell.lower() not in kept else cell for cell in self.text(column)]
         return Column(self.header[column], self.name, text, self.numbers[:, column].copy())
 
-    def matrix(self, columns: Sequence[int], dtype: type) -> Floats:
+    def matrix(self, columns: Sequence[int]) -> Floats:
         """A row-major copy of some columns, made without a second full-size array."""
-        values: Floats = np.empty((len(self), len(columns)), dtype=dtype)
+        values = np.empty((len(self), len(columns)))
         chosen = _as_slice(columns)
-        with np.errstate(over="ignore"):
-            for rows in self._blocks():
-                values[rows] = self.numbers[rows, chosen]
+        for rows in self._blocks():
+            values[rows] = self.numbers[rows, chosen]
         return values
 
     def take_rows(self, rows: Sequence[int]) -> "Table":

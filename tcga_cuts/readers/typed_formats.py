@@ -92,7 +92,9 @@ def read_h5ad(source: Path | bytes, name: str, layer: str | None, notes: Notes) 
             h5py.File(source if isinstance(source, Path) else io.BytesIO(source), "r") as file,
         ):
             stored = _layer(file, name, layer, notes)
-            check_shape(name, *map(int, stored.shape if isinstance(stored, h5py.Dataset) else stored.attrs["shape"]))
+            check_shape(
+                name, *map(int, stored.shape if isinstance(stored, h5py.Dataset) else stored.attrs["shape"])
+            )
             samples, genes, matrix = read_elem(file["obs"]), read_elem(file["var"]), read_elem(stored)
         if sparse.issparse(matrix):
             matrix.check_format()

@@ -12,7 +12,8 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from tcga_cuts.errors import InputError
-from tcga_cuts.readers.limits import check_bytes
+from tcga_cuts.readers import limits
+from tcga_cuts.readers.limits import check_bytes, check_cells, check_packing
 
 HEAD_BYTES = 1 << 22  # what `peek` shows of a stream from `open_bytes`
 _MAX_LAYERS = 3
@@ -25,7 +26,8 @@ def open_bytes(path: Path) -> Iterator[io.BufferedReader]:
     """Open a plain, gzip, bzip2, xz or one-file zip file. A workbook, though a zip, is left whole."""
     path = Path(path)
     with ExitStack() as stack:
-        source: Any = stack.enter_context(open_file(path))
+        file = stack.enter_context(open_file(path))
+        source: Any = file
         try:
             for _ in range(_MAX_LAYERS + 1):
                 inner = _unpack(source, path.name)
@@ -34,11 +36,12 @@ def open_bytes(path: Path) -> Iterator[io.BufferedReader]:
                 source = stack.enter_context(inner)
             else:
                 raise InputError(f"{path.name} is packed over {_MAX_LAYERS} times. Unpack it first.")
+            _look_ahead(source, file, path)
         except InputError:
             raise
         except _DAMAGE as error:
             raise _damaged(path.name, error) from error
-        yield io.BufferedReader(_Guarded(source, path.name), HEAD_BYTES)
+        yield io.BufferedReader(_Guarded(source, path), HEAD_BYTES)
 
 
 def open_file(path: Path) -> IO[bytes]:
@@ -63,6 +66,22 @@ def read_whole(stream: IO[bytes], name: str) -> bytes:
     return gathered.getvalue()
 
 
+def _look_ahead(source: IO[bytes], file: IO[bytes], path: Path) -> None:
+    """Skims a file for as long as it is on course to pass a limit, which is far quicker than parsing it."""
+    size, unpacked, cells = path.stat().st_size, 0, 0
+    while block := source.read(HEAD_BYTES):
+        unpacked += len(block)
+        cells += max(block.count(separator) for separator in b"\t,;")
+        check_bytes(path.name, unpacked)
+        check_packing(path.name, size, unpacked)
+        check_cells(path.name, cells)
+        scale = size / max(1, file.tell())
+        most_bytes = min(limits.MAX_BYTES, limits.MAX_PACKING_RATIO * size)
+        if unpacked * scale <= most_bytes and cells * scale <= limits.MAX_CELLS:
+            break
+    source.seek(0)
+
+
 def _unpack(source: IO[bytes], name: str) -> Any:
     magic = source.read(10)
     source.seek(0)
@@ -80,8 +99,10 @@ def _unpack(source: IO[bytes], name: str) -> Any:
 def _only_member(source: IO[bytes], name: str) -> IO[bytes] | None:
     archive = zipfile.ZipFile(source)
     size = sum(member.file_size for member in archive.infolist())
+    packed = sum(member.compress_size for member in archive.infolist())
     if _WORKBOOK_PARTS & set(archive.namelist()):
         check_bytes(name, size, whole=True)
+        check_packing(name, packed, size)
         source.seek(0)
         return None
     members = [member for member in archive.infolist() if not _is_litter(member)]
@@ -94,6 +115,7 @@ def _only_member(source: IO[bytes], name: str) -> IO[bytes] | None:
     if members[0].flag_bits & 1:
         raise InputError(f"{name} is protected by a password. Unpack it first.")
     check_bytes(name, size)
+    check_packing(name, packed, size)
     return archive.open(members[0])
 
 
@@ -110,8 +132,8 @@ def _damaged(name: str, error: Exception) -> InputError:
 class _Guarded(io.RawIOBase):
     """Enforces the size limit while reading, and reports damage as an InputError."""
 
-    def __init__(self, source: IO[bytes], name: str) -> None:
-        self._source, self._name, self._size = source, name, 0
+    def __init__(self, source: IO[bytes], path: Path) -> None:
+        self._source, self._name, self._size, self._packed = source, path.name, 0, path.stat().st_size
 
     def readable(self) -> bool:
         return True
@@ -123,5 +145,6 @@ class _Guarded(io.RawIOBase):
             raise _damaged(self._name, error) from error
         self._size += len(block)
         check_bytes(self._name, self._size)
+        check_packing(self._name, self._packed, self._size)
         buffer[: len(block)] = block
         return len(block)

@@ -15,11 +15,12 @@ SAMPLE_NAMES = (
     *("sample", "sampleid", "samplename", "samplebarcode", "samplesubmitterid", "barcode", "aliquot"),
     *("aliquotid", "aliquotbarcode", "bcrsamplebarcode", "tumorsamplebarcode", "geoaccession", "gsm"),
     *("specimen", "specimenid", "slideid", "samples", "id", "tcgaid", "identifier", "rownames"),
+    *("rowid", "recordid", "uuid"),
 )
 PATIENT_NAMES = (
     *("bcrpatientbarcode", "patientbarcode", "patientid", "patient", "casesubmitterid", "submitterid"),
     *("caseid", "subjectid", "usubjid", "subject", "participantid", "participant", "donorid", "donor"),
-    *("individual", "patientname", "patientno", "patientnumber", "patid", "ptid", "pid", "case"),
+    *("individual", "patientname", "patientno", "patientnumber", "patid", "ptid", "pid", "mrn", "case"),
 )
 GENE_ID_NAMES = (
     *("geneid", "ensemblgeneid", "ensemblid", "ensembl", "idref", "probeid", "probesetid", "probeset"),
@@ -30,6 +31,7 @@ SYMBOL_NAMES = (
     *("gene", "genes", "mirna"),
 )
 ENTREZ_NAMES = ("entrezgeneid", "entrezid", "entrez", "entrezgene")
+GENE_HEADINGS = frozenset({*GENE_ID_NAMES, *SYMBOL_NAMES, *ENTREZ_NAMES})
 GENE_ANNOTATIONS = word_set(
     "description chr chrom chromosome start end stop strand length width genelength effectivelength biotype "
     "genetype genebiotype locus cytoband gccontent total sum mean average median sd variance basemean "
@@ -45,13 +47,17 @@ _CLINICAL_WORDS = word_set(
     "diagnosis survival surv death dead alive vital censor censored censoring censorship recurrence relapse "
     "progression metastasis followup response outcome menopause menopausal mutation mutated tmb id barcode "
     "sample patient case subject index unnamed center centre hospital study dataset platform os dss pfi pfs "
-    "dfi dfs rfs dmfs drfs tte futime fustat ffpe tissue"
+    "dfi dfs rfs dmfs drfs lrfs rfi dmfi bcss tdm tte futime fustat ffpe tissue percent pct smoke packyears "
+    "hemoglobin haemoglobin albumin creatinine bilirubin platelets neutrophils lymphocytes leukocytes serum "
+    "blood psa ldh wbc volume dose necrosis invasion margin margins residual resection adjuvant neoadjuvant "
+    "surgical clinical pathologic pathological ajcc figo tnm npi libsize diabetes cirrhosis fibrosis"
 )
 _GLUED = re.compile(  # run together, as in timerecurrence; no gene symbol holds any of these
     "surviv|recurr|relaps|progress|metasta[st]|diagnos|followup|censor|death|status|months|event|patient"
     "|histolog|therapy|^time(?!less)[a-z]{3}|time$|^days|days$|^age(?:at|in|year|group|dx)|stage$|grade$"
+    "|^tumou?r|^(?:age|dfs|pfs|pfi|rfs|dmfs)[12]$"
 )
-_ALSO_GENES = frozenset({"t", "n", "m", "er", "pr", "her2", "efs", "ttp", "msi", "idh", "pam50"})
+_ALSO_GENES = word_set("t n m pt pn pm ct cn cm er pr her2 efs ttp msi idh pam50")
 
 _ENDPOINT_WORDS = {
     "OS": ["os", "overall", "death", "dead", "died", "deceased", "vital", "mortality", "alive", "living"],
@@ -81,6 +87,7 @@ _ALL_WORDS = {
 _WORD = re.compile("|".join(sorted(_ALL_WORDS, key=len, reverse=True)))
 _CHANGES = {"dead", "death", "died", "deceased", "mortality", "vital", "progression", "progressed"}
 _CHANGES |= {"recurrence", "relapse", "recurred", "recur", "metastasis"}
+_LEGEND = re.compile(r"[(\[]([^()\[\]]*[0-9][^()\[\]]*)[)\]]")
 _REPEAT_SUFFIX = re.compile(r"#[0-9]+$")
 
 
@@ -93,6 +100,8 @@ class OutcomeName(NamedTuple):
 
 
 def squash(name: str) -> str:
+    if name.isalnum():
+        return name.lower()
     return re.sub(r"[\W_]", "", _REPEAT_SUFFIX.sub("", name).lower())
 
 
@@ -131,7 +140,9 @@ def outcome_name(name: str) -> OutcomeName | None:
     if words & (_CENSOR_WORDS | {"alive", "living"}):
         return OutcomeName("event", endpoint, one_is_event=False)
     if words & _EVENT_WORDS or (words & _CHANGES and not words & _SURVIVAL_WORDS):
-        return OutcomeName("event", endpoint, one_is_event="outcome" not in words)
+        # Under disease_free_status, 1 could be the patients who are free of it.
+        is_free = any(word.endswith("free") for word in words) and not words & {"event", *_SURVIVAL_WORDS}
+        return OutcomeName("event", endpoint, one_is_event="outcome" not in words and not is_free)
     if words & _SURVIVAL_WORDS or any(word.endswith("free") for word in words):
         return OutcomeName("either", endpoint, one_is_event=False)
     return (
@@ -146,8 +157,20 @@ def leaves_direction_open(name: str) -> bool:
     meaning = outcome_name(name)
     if meaning:
         return not meaning.one_is_event
+    name = _LEGEND.sub("", name) if legend_in(name) else name
     doubtful = re.search("cens|cnsr|alive|living|survived|survivor|lost|free$", squash(name))
-    return bool(doubtful) or not {"no", "not", "non"}.isdisjoint(tokens(name))
+    return bool(doubtful or _LEGEND.search(name)) or not {"no", "not", "non"}.isdisjoint(tokens(name))
+
+
+def legend_in(name: str) -> dict[str, str]:
+    """The codes that a name explains, as in Status (1=dead, 0=alive) or Censor (alive=0; dead=1)."""
+    legend = {}
+    for part in re.split("[,;/]", found[1]) if (found := _LEGEND.search(name)) else []:
+        sides = [side.strip() for side in re.split("[=:-]", part, maxsplit=1)]
+        if len(sides) == 2 and sides[0].isdigit() != sides[1].isdigit():
+            code, word = sides if sides[0].isdigit() else reversed(sides)
+            legend[code] = word
+    return legend
 
 
 def time_unit_in(name: str) -> str:
@@ -157,7 +180,7 @@ def time_unit_in(name: str) -> str:
 
 
 def _outcome_words(name: str) -> set[str]:
-    squashed = squash(name)
+    squashed = squash(_LEGEND.sub("", name) if legend_in(name) else name)
     words = _WORD.findall(squashed) if len(squashed) < 60 else []
     units = sum(word in own for word in words for own in _UNIT_WORDS.values())
     if "".join(words) != squashed or units > 1:  # the gene MOSMO is not months twice over

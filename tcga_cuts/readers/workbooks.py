@@ -8,7 +8,7 @@ from typing import Any
 
 from tcga_cuts.errors import InputError
 from tcga_cuts.readers.building import to_record
-from tcga_cuts.readers.cells import Mark, find_mark, number_text
+from tcga_cuts.readers.cells import Mark, composed, find_mark, number_text
 from tcga_cuts.readers.framing import Dialect, Record, frame_table
 from tcga_cuts.readers.limits import MAX_SHEET_CELLS
 from tcga_cuts.readers.notes import Notes, some
@@ -50,7 +50,7 @@ def cell_text(cell: Any, mark: Mark = "point") -> str:
         return number_text(cell).replace(".", "," if mark == "comma" else ".")
     if isinstance(cell, datetime.datetime):
         return cell.isoformat(" ").removesuffix(" 00:00:00")
-    return str(cell).upper() if isinstance(cell, bool) else str(cell)
+    return str(cell).upper() if isinstance(cell, bool) else composed(str(cell))
 
 
 def _holds_a_table(rows: Rows) -> bool:
