@@ -87,8 +87,8 @@ def _tables(path: Path) -> list[Table]:
     tables = read_tables(path, _COLUMNS, members=_MEMBERS)
     if not tables:
         raise InputError(
-            f"{path} is neither a clinical export of the GDC portal nor the TCGA-CDR workbook: no table in it "
-            "has a cases.submitter_id, case_submitter_id, submitter_id or bcr_patient_barcode column."
+            f"{path} is neither a clinical export of the GDC portal nor the TCGA-CDR workbook: no table in "
+            "it has a cases.submitter_id, case_submitter_id, submitter_id or bcr_patient_barcode column."
         )
     return tables
 
@@ -101,8 +101,8 @@ def _records(table: Table) -> pd.DataFrame:
     status = table.text("vital_status")
     if len(odd := status[~status.str.lower().isin(["alive", "dead", ""])]):
         raise InputError(
-            f"{table.name}, line {odd.index[0]}: vital_status is {odd.iloc[0]!r}, but the GDC writes Alive or "
-            "Dead. Correct it, or use the file as it was downloaded."
+            f"{table.name}, line {odd.index[0]}: vital_status is {odd.iloc[0]!r}, but the GDC writes Alive "
+            "or Dead. Correct it, or use the file as it was downloaded."
         )
     visits = pd.concat([table.numbers("days_to_last_follow_up"), table.numbers("days_to_follow_up")], axis=1)
     return pd.DataFrame(

@@ -71,17 +71,19 @@ def require_follow_up(table: pd.DataFrame) -> None:
     lacking = int(living["time"].isna().sum())
     if lacking > len(living) / 2:
         raise InputError(
-            f"{lacking:,} of {len(living):,} living patients have no follow-up time (days_to_last_follow_up), "
-            "and leaving them out would make survival look far worse than it is. GDC release 42 (January to "
-            "May 2025) moved that time from clinical.tsv to follow_up.tsv. Give --clinical the whole clinical "
-            "archive, or both tables, or a newer export, or the TCGA-CDR workbook."
+            f"{lacking:,} of {len(living):,} living patients have no follow-up time "
+            "(days_to_last_follow_up), and leaving them out would make survival look far worse than it is. "
+            "GDC release 42 (January to May 2025) moved that time from clinical.tsv to follow_up.tsv. Give "
+            "--clinical the whole clinical archive, or both tables, or a newer export, or the TCGA-CDR "
+            "workbook."
         )
     dead = table[table["event"] == 1]
     undated = int(dead["time"].isna().sum())
     if undated > max(1, len(dead) / 2):
         raise InputError(
-            f"{undated:,} of {len(dead):,} patients who died have no days_to_death, and leaving them out would "
-            "make survival look far better than it is. Give --clinical a whole export or the TCGA-CDR workbook."
+            f"{undated:,} of {len(dead):,} patients who died have no days_to_death, and leaving them out "
+            "would make survival look far better than it is. Give --clinical a whole export or the TCGA-CDR "
+            "workbook."
         )
 
 

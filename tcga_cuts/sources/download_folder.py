@@ -82,8 +82,9 @@ def _check_options(spec: FileInput) -> None:
     given += ["family"] * (spec.family != "survival") + ["time_unit"] * (spec.time_unit not in (None, "days"))
     if given:
         raise InputError(
-            f"--{given[0].replace('_', '-')} is for tables, but {spec.expression} is a folder of GDC downloads, "
-            "whose outcome comes from the portal's clinical export or TCGA-CDR. Leave the option out."
+            f"--{given[0].replace('_', '-')} is for tables, but {spec.expression} is a folder of GDC "
+            "downloads, whose outcome comes from the portal's clinical export or TCGA-CDR. Leave the option "
+            "out."
         )
 
 
@@ -154,8 +155,8 @@ def _sheet_in(folder: Path) -> Path:
     sheets = sorted(path for path in folder.iterdir() if re.match(r"[^.]*sample_sheet", path.name.lower()))
     if len(sheets) != 1:
         raise InputError(
-            f"{folder} is read as a folder of GDC downloads, and holds {len(sheets) or 'no'} sample sheets. Give "
-            "--sample-sheet the gdc_sample_sheet file from the portal's cart, or --expression one table."
+            f"{folder} is read as a folder of GDC downloads, and holds {len(sheets) or 'no'} sample sheets. "
+            "Give --sample-sheet the gdc_sample_sheet file from the portal's cart, or --expression one table."
         )
     return sheets[0]
 

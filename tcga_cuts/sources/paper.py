@@ -27,7 +27,8 @@ class PaperProject:
     def __init__(self, spec: TcgaInput, manifest: Manifest, folder: Path) -> None:
         if "file" not in manifest.paper:
             raise InputError(
-                f"The paper has tables for brca, gbm and kirc only. For {manifest.name}, use --source gdc or xena."
+                f"The paper has tables for brca, gbm and kirc only. For {manifest.name}, use --source gdc or "
+                "xena."
             )
         if spec.unit:
             raise InputError(
@@ -54,7 +55,7 @@ class PaperProject:
         genes = table.drop(columns=["barcode", *_OUTCOME_COLUMNS])
         symbols, _, ids = zip(*(column.rpartition("_") for column in genes), strict=True)
         expression = Expression(samples, ids, genes.to_numpy(np.float64), symbols, "z-score")
-        note = f"The paper's {self._name} table: {len(ids)} genes as z-scores of FPKM, already screened on all rows"
+        note = f"The paper's table: {len(ids)} genes as z-scores of FPKM, already screened on all rows"
         origin = Origin(
             source="paper",
             checksums={self._path.name: self._entry["sha256"]},

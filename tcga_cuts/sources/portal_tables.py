@@ -26,7 +26,8 @@ _LINES_ABOVE_HEADER = 30
 _LARGEST_MEMBER = 1 << 30
 _DAMAGE = (OSError, EOFError, csv.Error, tarfile.TarError, zipfile.BadZipFile, zlib.error, CalamineError)
 _PLACEHOLDER = re.compile(
-    r"'?-*|–|—|\.|\?|#?n/?a|nan|null|none|unknown|not (reported|available|applicable|allowed to collect)|\[.*\]",
+    r"'?-*|–|—|\.|\?|#?n/?a|nan|null|none|unknown|"
+    r"not (reported|available|applicable|allowed to collect)|\[.*\]",
     re.IGNORECASE,
 )
 

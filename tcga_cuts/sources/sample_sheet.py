@@ -41,8 +41,9 @@ def read_sample_sheet(path: Path) -> list[SheetRow]:
     lacking = [_COLUMNS[column][0] for column in _NEEDED if not (tables and tables[0].has(column))]
     if lacking:
         raise InputError(
-            f"{path} is not a GDC sample sheet: it has no column {lacking[0]!r}. Give --sample-sheet the file "
-            "from the portal's cart (Download Associated Data, Sample Sheet); a manifest has no barcodes."
+            f"{path} is not a GDC sample sheet: it has no column {lacking[0]!r}. Give --sample-sheet the "
+            "file from the portal's cart (Download Associated Data, Sample Sheet); a manifest has no "
+            "barcodes."
         )
     table = tables[0]
     rows: dict[str, SheetRow] = {}

@@ -71,7 +71,7 @@ def parse_star(data: bytes, name: str, units: tuple[str, ...] = tuple(UNIT_COLUM
     for unit, column in values.items():
         if len(bad := np.flatnonzero(~np.isfinite(column) | (column < 0))):
             raise InputError(
-                f"{name}: {UNIT_COLUMNS[unit]} of {table['gene_id'][bad[0]]} is {column[bad[0]]}, but the GDC "
-                "gives every gene a value of zero or more. Download the file again."
+                f"{name}: {UNIT_COLUMNS[unit]} of {table['gene_id'][bad[0]]} is {column[bad[0]]}, but the "
+                "GDC gives every gene a value of zero or more. Download the file again."
             )
     return StarFile(table.select(GENE_COLUMNS), values)

@@ -30,8 +30,8 @@ def read_star_files(
         found[row] = hashlib.md5(data, usedforsecurity=False).hexdigest()
         if md5s[row] and found[row] != md5s[row]:
             raise InputError(
-                f"{paths[row]} does not have the md5 checksum that the manifest in the folder gives. Download "
-                "it again; or, if you changed it on purpose, move the manifest away."
+                f"{paths[row]} does not have the md5 checksum that the manifest in the folder gives. "
+                "Download it again; or, if you changed it on purpose, move the manifest away."
             )
         return parse_star(data, str(paths[row]), (unit,))
 
@@ -50,8 +50,8 @@ def read_star_files(
                 values[row] = star.values[unit][order.to_numpy()]
             else:
                 raise InputError(
-                    f"{paths[row]} ({len(own):,} genes) and {paths[0]} ({len(genes):,}) list different genes. "
-                    "One is cut off or of another gene model: download it again."
+                    f"{paths[row]} ({len(own):,} genes) and {paths[0]} ({len(genes):,}) list different "
+                    "genes. One is cut off or of another gene model: download it again."
                 )
             advance(1)
 

@@ -70,7 +70,7 @@ class XenaProject:
             log.warning("%s", note)
             notes.append(note)
         origin = Origin("xena", copy.checksums, copy.release, notes=tuple(notes))
-        empty = np.isnan(copy.expression.values).all(axis=1)
+        empty = [np.isnan(row).all() for row in copy.expression.values]
         samples = [
             Sample(name, name, name in copy.ffpe, "no expression values" if is_empty else "")
             for name, is_empty in zip(names, empty, strict=True)

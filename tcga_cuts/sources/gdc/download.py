@@ -97,8 +97,8 @@ def _incomplete(
     return DownloadError(
         "\n".join(
             [
-                f"{listing.project}: {len(missing):,} of {len(listing.files):,} files could not be downloaded, "
-                "so nothing was analysed.",
+                f"{listing.project}: {len(missing):,} of {len(listing.files):,} files could not be "
+                "downloaded, so nothing was analysed.",
                 *lines,
                 f"All are listed in {report}. Run the same command again to fetch only those. If the GDC has "
                 "withdrawn them (HTTP 403 or 404), use --refresh, without --lock, for its present files.",

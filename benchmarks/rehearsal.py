@@ -1,0 +1,150 @@
+"""Rehearse `tcga-cuts run brca` at full size, on synthetic STAR files served on loopback.
+
+The 1,231 files take about 5 GB in the temporary folder (TMPDIR), and the cache about 1.2 GB more.
+It prints Markdown rows, and exits with status 1 if a target is missed.
+"""
+
+import argparse
+import contextlib
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import pandas as pd
+import psutil
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))  # the server and the data are the tests' own
+
+from tests.sources.loopback import Loopback
+from tests.sources.synthetic import SyntheticProject
+
+GENES = 60_660
+INGEST_MEMORY, RUN_MEMORY, SPEED_UP = 2e9, 4e9, 3
+NEAR = 0.05  # the share of patients that may lie between a planted threshold and its cut
+
+Row = tuple[str, str, str, bool | None]  # what, measured, target, whether it is met
+
+
+def watched(command: list[str | Path]) -> tuple[str, float, int]:
+    """A command's output, its seconds, and the peak resident memory of its process tree, sampled."""
+    started, peak = time.perf_counter(), 0
+    environment = os.environ | {"no_proxy": "127.0.0.1"}
+    with tempfile.TemporaryFile("w+") as output:
+        process = psutil.Popen(list(map(str, command)), stdout=output, env=environment)
+        while True:
+            with contextlib.suppress(psutil.NoSuchProcess):
+                peak = max(
+                    peak, sum(p.memory_info().rss for p in [process, *process.children(recursive=True)])
+                )
+            with contextlib.suppress(psutil.TimeoutExpired):
+                if status := process.wait(0.05):
+                    raise subprocess.CalledProcessError(status, command)
+                break
+        output.seek(0)
+        return output.read(), time.perf_counter() - started, peak
+
+
+def ingest_rows(project: SyntheticProject, url: str, scratch: Path) -> list[Row]:
+    def step(name: str, *arguments: str | Path) -> tuple[float, int]:
+        output, _, peak = watched(
+            [sys.executable, Path(__file__).with_name("rehearsal_steps.py"), name, *arguments]
+        )
+        return float(output), peak
+
+    (project.folder / "gdc_sample_sheet.tsv").write_text(project.sample_sheet())
+    (project.folder / "clinical.tsv").write_text(project.clinical_table())
+    peer, peer_peak = step("pandas", project.folder)
+    rows: list[Row] = [("`pandas.read_csv` loop", f"{peer:.1f} s, {peer_peak / 1e9:.2f} GB", "", None)]
+    for title, arguments in (
+        ("Ingest from a folder (md5, parse, cohort)", ("folder", project.folder)),
+        ("Ingest over HTTP (download, md5, parse, cache, cohort)", ("gdc", url, scratch / "ingest")),
+    ):
+        seconds, peak = step(*arguments)
+        measured = f"{seconds:.1f} s ({peer / seconds:.1f}× the loop), {peak / 1e9:.2f} GB"
+        met = peer / seconds >= SPEED_UP and peak < INGEST_MEMORY
+        rows.append((title, measured, f"≥ {SPEED_UP}×, < {INGEST_MEMORY / 1e9:g} GB", met))
+    seconds, peak = step("gdc", url, scratch / "ingest")
+    size = sum(path.stat().st_size for path in (scratch / "ingest").rglob("*"))
+    shutil.rmtree(scratch / "ingest")
+    return [
+        *rows,
+        (
+            f"Again from the cache ({size / 1e9:.2f} GB on disk)",
+            f"{seconds:.1f} s, {peak / 1e9:.2f} GB",
+            "",
+            None,
+        ),
+    ]
+
+
+def run_rows(project: SyntheticProject, url: str, scratch: Path, out: Path) -> list[Row]:
+    program = shutil.which("tcga-cuts", path=Path(sys.executable).parent) or "tcga-cuts"
+    options = ["--gdc-url", url, "--cache", scratch / "cache", "--out", out, "--bootstrap", "0"]
+    _, seconds, peak = watched([program, "run", "brca", *options])
+    met = peak < RUN_MEMORY and (out / "report.html").is_file()
+    rows: list[Row] = [
+        (
+            "`run brca`, empty cache to report",
+            f"{seconds:.0f} s, {peak / 1e9:.2f} GB",
+            f"< {RUN_MEMORY / 1e9:g} GB",
+            met,
+        )
+    ]
+    cuts = pd.read_csv(out / "cuts.csv")
+    columns = [project.genes.index(gene) for gene in project.planted]
+    levels = [project.values([file])[0, columns] for file in project.primaries]
+    values = pd.DataFrame(levels, columns=list(project.planted))
+    for method in ("binilasso", "minilasso"):
+        own = cuts[cuts["method"] == method]
+        gaps = [
+            min(abs((values[gene] > cut).mean() - (values[gene] > truth).mean()) for cut in found)
+            for gene, truth in project.planted.items()
+            if len(found := own.loc[own["gene"] == gene, "cut"])
+        ]
+        measured = (
+            f"{len(gaps)} of {len(project.planted)}, {sum(gap <= NEAR for gap in gaps)} cut within "
+            f"{NEAR:.0%} of patients of the truth; {len(set(own['gene']) - set(project.planted))} other genes"
+        )
+        rows.append((f"Planted genes found by {method}", measured, "all", len(gaps) == len(project.planted)))
+    return rows
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--files", type=int, default=1231, help="how many STAR files (default: BRCA's 1,231)")
+    parser.add_argument("--ingest-only", action="store_true", help="skip the analysis")
+    parser.add_argument("--out", type=Path, help="keep the run's results in this folder")
+    options = parser.parse_args()
+    if options.files < 10:
+        parser.error("--files must be at least 10")
+    with tempfile.TemporaryDirectory() as folder:
+        scratch = Path(folder)
+        print(f"Writing {options.files:,} synthetic STAR files to {scratch}", file=sys.stderr)
+        project = SyntheticProject(scratch / "downloads", options.files, GENES)
+        made = (
+            f"{options.files:,} files, {sum(file.size for file in project.files) / 1e9:.1f} GB, "
+            f"{(project.values(project.files[:10]) == 0).mean():.0%} zeros; {len(project.patients):,} "
+            f"patients, {project.patients['event'].sum():,} deaths"
+        )
+        with Loopback(project) as server:
+            rows = [("Synthetic project", made, "", None), *ingest_rows(project, server.url, scratch)]
+            print("| Rehearsal | Measured | Target | Met |\n|---|---|---|---|")
+            show(rows)
+            if not options.ingest_only:
+                analysed = run_rows(project, server.url, scratch, options.out or scratch / "results")
+                show(analysed)
+                rows += analysed
+    sys.exit(any(met is not None and not met for *_, met in rows))
+
+
+def show(rows: list[Row]) -> None:
+    for *cells, met in rows:
+        print("|", " | ".join([*cells, "" if met is None else "yes" if met else "**no**"]), "|", flush=True)
+
+
+if __name__ == "__main__":
+    main()
