@@ -38,6 +38,14 @@ class GamFit:
     def aic(self) -> float:
         return 2 * (self.total_edf - self.log_likelihood)
 
+    @property
+    def n_cuts(self) -> int:
+        return 0
+
+    @property
+    def status(self) -> str:
+        return "ok" if self.converged else "not converged"
+
     def linear_predictor(self, values: Floats, covariates: Floats) -> Floats:
         """The log relative hazard, which averages 0 on the training rows."""
         eta = (covariates - self._covariate_mean) @ self.covariate_coef

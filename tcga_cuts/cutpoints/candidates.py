@@ -1,0 +1,132 @@
+"""Candidate cuts, and the byte per row and gene that stands for all of a gene's indicators."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from tcga_cuts.arrays import Bools, Floats, Ints
+from tcga_cuts.errors import InputError
+from tcga_cuts.jit import kernel
+from tcga_cuts.settings import MOST_CANDIDATES
+
+
+def quantile_cuts(values: Floats, bins: int) -> list[Floats]:
+    """For each column: evenly spaced quantiles of its distinct values, less the least and the greatest."""
+    return [_inner_quantiles(np.unique(column)[1:-1], bins) for column in values.T]
+
+
+def equal_width_cuts(values: Floats, bins: int) -> list[Floats]:
+    """For each column: `bins` evenly spaced points strictly inside its range."""
+    return [np.unique(np.linspace(column.min(), column.max(), bins + 2)[1:-1]) for column in values.T]
+
+
+def _inner_quantiles(distinct: Floats, bins: int) -> Floats:
+    count = min(bins, len(distinct))
+    # In whole numbers, so that a quantile which falls on a value is that value, not a rounding away from it.
+    below, remainder = np.divmod(np.arange(1, count + 1) * (len(distinct) - 1), count + 1)
+    above = np.minimum(below + 1, len(distinct) - 1)
+    return distinct[below] + remainder / (count + 1) * (distinct[above] - distinct[below])
+
+
+@dataclass(frozen=True)
+class Terms:
+    """Indicators `x[gene] >= cut`, ordered by gene and then by cut."""
+
+    gene_count: int
+    gene: Ints
+    cut: Floats
+    place: Ints  # consecutive numbers mark neighbouring candidates of one gene
+    weight: Floats  # the user's multiplier on the penalty
+    boundary: Bools  # unpenalised terms that soak up a gene's tails, and are not reported as cuts
+
+    @classmethod
+    def of(cls, cuts: Sequence[Floats], weights: Floats | None = None) -> "Terms":
+        sizes = [len(own) for own in cuts]
+        if max(sizes, default=0) > MOST_CANDIDATES:
+            raise InputError(f"A gene has {max(sizes)} candidate cuts; the most is {MOST_CANDIDATES}.")
+        gene = np.repeat(np.arange(len(cuts)), sizes)
+        cut = np.concatenate([np.empty(0), *cuts])
+        weight = np.ones(len(cut)) if weights is None else weights
+        return cls(len(cuts), gene, cut, np.arange(len(cut)) + gene, weight, np.zeros(len(cut), dtype=bool))
+
+    def __len__(self) -> int:
+        return len(self.cut)
+
+    @cached_property
+    def starts(self) -> Ints:
+        """Gene g owns the terms from starts[g] up to starts[g + 1]."""
+        return np.searchsorted(self.gene, np.arange(self.gene_count + 1))
+
+    def take(self, chosen: Ints | Bools) -> "Terms":
+        gene, cut, place = self.gene[chosen], self.cut[chosen], self.place[chosen]
+        return Terms(self.gene_count, gene, cut, place, self.weight[chosen], self.boundary[chosen])
+
+    def renumbered(self) -> "Terms":
+        """Make neighbours of terms that had only discarded candidates between them."""
+        return replace(self, place=np.arange(len(self)) + self.gene)
+
+    def bins(self, values: Floats) -> Ints:
+        """Genes × rows: how many of the gene's cuts each value reaches."""
+        return _bin_indices(np.array(values.T, dtype=np.float64, order="C"), self.cut, self.starts)
+
+    def indicators(self, values: Floats) -> Floats:
+        """Rows × terms. Only for the few terms of a model, never for all candidates."""
+        return (values[:, self.gene] >= self.cut).astype(np.float64)
+
+
+@kernel
+def _bin_indices(by_gene: Floats, cuts: Floats, starts: Ints) -> Ints:
+    genes, rows = by_gene.shape
+    bins = np.empty((genes, rows), dtype=np.uint8)
+    reached = np.empty(rows, dtype=np.int64)
+    for gene in range(genes):
+        values = by_gene[gene]
+        reached[:] = 0
+        for term in range(starts[gene], starts[gene + 1]):  # vectorised, this beats a binary search
+            cut = cuts[term]
+            for i in range(rows):
+                reached[i] += values[i] >= cut
+        for i in range(rows):
+            bins[gene, i] = reached[i]
+    return bins
+
+
+@kernel
+def sum_above(bins: Ints, starts: Ints, amounts: Floats, sums: Floats) -> None:
+    """For every term, the sum of `amounts` over its rows of ones: a histogram and a running sum per gene."""
+    rows = len(amounts)
+    whole = rows // 4
+    # Four histograms, so that a run of rows in one bin (zeros, mostly) does not wait on one cell.
+    histogram = np.zeros((4, MOST_CANDIDATES + 9))
+    for gene in range(bins.shape[0]):
+        first, count = starts[gene], starts[gene + 1] - starts[gene]
+        if count == 0:
+            continue
+        own = bins[gene]
+        for block in range(whole):
+            for lane in range(4):
+                i = np.uint64(4 * block + lane)
+                histogram[lane, own[i]] += amounts[i]
+        for rest in range(4 * whole, rows):
+            histogram[0, own[rest]] += amounts[rest]
+        running = 0.0
+        for level in range(count, 0, -1):
+            for lane in range(4):
+                running += histogram[lane, level]
+                histogram[lane, level] = 0.0
+            sums[first + level - 1] = running
+
+
+def count_above(bins: Ints, starts: Ints) -> Floats:
+    counts = np.empty(starts[-1])
+    sum_above(bins, starts, np.ones(bins.shape[1]), counts)
+    return counts
+
+
+def informative(counts: Floats, gene: Ints, rows: int) -> Bools:
+    """False for a term that is constant, or that splits the rows exactly as the one before it."""
+    repeats = np.zeros(len(counts), dtype=bool)
+    repeats[1:] = (counts[1:] == counts[:-1]) & (gene[1:] == gene[:-1])
+    return (counts > 0) & (counts < rows) & ~repeats

@@ -1,0 +1,72 @@
+"""miniLasso: a non-negative lasso on each indicator's leave-one-out predictions (Safari et al., 2025)."""
+
+import numpy as np
+
+from tcga_cuts.arrays import Floats, Ints
+from tcga_cuts.cutpoints.candidates import Terms
+from tcga_cuts.cutpoints.lasso import Lasso
+from tcga_cuts.cutpoints.selection import select_cuts
+from tcga_cuts.cutpoints.solver.likelihoods import Likelihood
+from tcga_cuts.cutpoints.solver.path import Design, Path
+from tcga_cuts.cutpoints.univariate import stage_one
+from tcga_cuts.fitting.dataset import Sample
+from tcga_cuts.fitting.fit import Fit
+from tcga_cuts.fitting.split import Split
+from tcga_cuts.settings import Settings
+
+
+def fit_minilasso(split: Split) -> Fit:
+    return select_cuts(split, UnivariateLasso)
+
+
+class UnivariateLasso(Lasso):
+    """`features` has only the training rows, so paths count rows from the first of those."""
+
+    def __init__(self, sample: Sample, train: Ints, terms: Terms, settings: Settings, group_size: int = 1):
+        super().__init__(sample, train, terms, settings, group_size)
+        self._outcome = sample.outcome.take(train)
+        count = len(self.penalised)
+        dense = np.empty((len(self.indicators), len(train)))
+        dense[count:] = self.indicators.dense[:, train]
+        self.stage_one = stage_one(
+            self.indicators.bins.take(train, axis=1),
+            self.penalised.starts,
+            Likelihood(self._outcome),
+            settings.stage_one == "converged",
+            dense[:count],
+        )
+        self.features = Design(dense)
+
+    def likelihood(self, rows: Ints | None = None) -> Likelihood:
+        return Likelihood(self._outcome, None if rows is None else np.searchsorted(self.train, rows))
+
+    def path(self, rows: Ints | None = None) -> Path:
+        # A sign constraint could empty one term of a group, and so leave a gene short of its cuts.
+        signed = self.group_size == 1
+        return Path(
+            self.features,
+            self.likelihood(rows),
+            self.weights(),
+            nonnegative=signed,
+            group_size=self.group_size,
+        )
+
+    def gene_path(self, gene: int, likelihood: Likelihood, weight: Floats, tolerance: float) -> Path:
+        first, stop = self.penalised.starts[gene : gene + 2]
+        columns = np.append(np.arange(first, stop), len(self.penalised) + self.companions(gene))
+        design = Design(self.features.dense[columns])
+        return Path(design, likelihood, weight[columns], nonnegative=True, tolerance=tolerance)
+
+    def weights(self, rows: Ints | None = None) -> Floats:
+        return np.append(self.penalised.weight, np.zeros(len(self.indicators.dense)))
+
+    @property
+    def slopes(self) -> Floats:
+        return self.stage_one.slope
+
+    def on_indicators(self, solved: Floats) -> Floats:
+        coef, theta = solved.copy(), solved[: len(self.penalised)]
+        coef[: len(theta)] *= self.stage_one.slope
+        if self._outcome.family != "survival":
+            coef[-1] += theta @ self.stage_one.level
+        return coef

@@ -1,0 +1,122 @@
+"""A lasso path that can be advanced a few lambdas at a time, so that folds can move together."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from tcga_cuts.arrays import Floats, Ints
+from tcga_cuts.cutpoints.solver.likelihoods import Likelihood, evaluate
+from tcga_cuts.cutpoints.solver.walk import Position, Problem, walk
+from tcga_cuts.errors import InputError
+from tcga_cuts.jit import kernel
+
+# The drop in the mean objective that is too small to take a step for.
+TOLERANCE = 1e-11
+_GRID = np.geomspace(1, 0.01, 100)
+
+
+def lambda_grid(lambda_max: float) -> Floats:
+    return lambda_max * _GRID
+
+
+@dataclass(frozen=True)
+class Design:
+    """Indicators as bin indices (genes × rows), then dense terms (terms × rows), any intercept last."""
+
+    dense: Floats
+    bins: Ints = field(default_factory=lambda: np.empty((0, 0), dtype=np.uint8))
+    starts: Ints = field(default_factory=lambda: np.zeros(1, dtype=np.int64))
+
+    def __len__(self) -> int:
+        return int(self.starts[-1]) + len(self.dense)
+
+    @cached_property
+    def spread(self) -> Floats:
+        squares = np.einsum("ij,ij->i", self.dense, self.dense)
+        return np.sqrt(np.maximum(squares - self.dense.sum(axis=1) ** 2 / self.dense.shape[1], 0))
+
+    def linear_predictor(self, coef: Floats) -> Floats:
+        return _linear_predictor(self.bins, self.starts, self.dense, coef)
+
+
+@kernel
+def _linear_predictor(bins: Ints, starts: Ints, dense: Floats, coef: Floats) -> Floats:
+    eta = np.zeros(dense.shape[1])
+    for gene in range(len(starts) - 1):
+        for term in range(starts[gene], starts[gene + 1]):
+            if coef[term] != 0:
+                own, level, value = bins[gene], np.uint8(term - starts[gene]), coef[term]
+                for i in range(len(eta)):
+                    eta[i] += value if own[i] > level else 0.0
+    for index in range(len(dense)):
+        column, value = dense[index], coef[starts[-1] + index]
+        if value != 0:
+            for i in range(len(eta)):
+                eta[i] += value * column[i]
+    return eta
+
+
+class Steps(NamedTuple):
+    coef: Floats  # lambdas × terms
+    loss: Floats  # the summed negative log-likelihood
+
+
+class Path:
+    """Minimises mean loss + lambda Σ weight |coef|, or the group lasso's Σ ‖weight × coef‖.
+
+    Groups are runs of `group_size` penalised terms from the first term on.
+    """
+
+    def __init__(
+        self,
+        design: Design,
+        likelihood: Likelihood,
+        weight: Floats,
+        *,
+        nonnegative: bool = False,
+        group_size: int = 1,
+        tolerance: float = TOLERANCE,
+    ) -> None:
+        self.design, self.likelihood, self.weight = design, likelihood, weight
+        rows = likelihood.rows
+        self._problem = Problem(
+            likelihood.family,
+            likelihood.target,
+            likelihood.deaths,
+            design.bins.take(rows, axis=1) if len(design.bins) else design.bins,
+            design.starts,
+            design.dense,
+            rows,
+            design.spread,
+            weight,
+            nonnegative,
+            group_size,
+            tolerance * likelihood.scale,
+        )
+        coef, eta, work = np.zeros(len(design)), np.zeros(len(rows)), np.empty((3, len(rows)))
+        if likelihood.has_intercept:
+            coef[-1] = eta[:] = likelihood.null_intercept()
+        loss = np.array([evaluate(likelihood.family, likelihood.target, likelihood.deaths, eta, work)])
+        self._at = Position(coef, eta, work, loss, np.full(len(design), np.inf), work[0].copy())
+        self.failed = False
+        self.advance(np.array([np.inf]), 0.0)
+        if self.failed:
+            raise InputError(
+                "The unpenalised terms (covariates, boundary terms, weights of 0) cannot be fitted: they "
+                "are too many for the data, or they separate the outcomes. Use fewer."
+            )
+        self.lambda_max = float(self._at.strength.max(initial=0.0))
+
+    def advance(
+        self, lambdas: Floats, then: float = 0.0, *, enough: int | None = None, runs: bool = False
+    ) -> Steps:
+        """Solve at descending `lambdas`; `then` is the one to follow, if known. Fewer steps may come back."""
+        coefs, losses = np.zeros((len(lambdas), len(self.design))), np.empty(len(lambdas))
+        limit = len(self.design) + 1 if enough is None else enough
+        done = 0
+        if not self.failed:
+            done = walk(self._problem, self._at, np.append(lambdas, then), coefs, losses, limit, runs)
+            self.failed = bool(np.isnan(self._at.loss[0]))
+        return Steps(coefs[:done], losses[:done])
