@@ -1,0 +1,48 @@
+"""The `tcga-cuts` command. Commands import their libraries when they run, so that `--help` is quick."""
+
+from typing import Any
+
+import click
+
+import tcga_cuts
+from tcga_cuts.cli import analysing
+from tcga_cuts.errors import TcgaCutsError
+
+_INTERRUPTED = 130
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (TcgaCutsError, OSError) as error:
+            if isinstance(error, BrokenPipeError):
+                raise
+            from tcga_cuts.cli.terminal import show_error
+
+            show_error(error)
+            ctx.exit(getattr(error, "exit_status", 1))
+        except KeyboardInterrupt:
+            click.echo("\nStopped. The same command carries on from the work that was finished.", err=True)
+            ctx.exit(_INTERRUPTED)
+
+
+@click.group(
+    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110}
+)
+@click.version_option(tcga_cuts.__version__, prog_name="tcga-cuts")
+def main() -> None:
+    """Find prognostic cut-points in gene expression, and measure whether they hold.
+
+    \b
+    tcga-cuts demo                                   a small real cohort, offline
+    tcga-cuts run brca gbm kirc                      TCGA, from download to report
+    tcga-cuts run --expression X --clinical Y        your own cohort
+    """
+
+
+for _command in analysing.COMMANDS:
+    main.add_command(_command)

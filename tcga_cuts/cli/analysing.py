@@ -1,0 +1,145 @@
+"""The commands that take a cohort through some or all of the stages."""
+
+import shlex
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from tcga_cuts.cli import options as o
+from tcga_cuts.errors import InputError, TcgaCutsError
+from tcga_cuts.inputs import TcgaInput
+from tcga_cuts.jobs import Job, load_cohort, make_job
+from tcga_cuts.shipped import shipped_folder
+
+if TYPE_CHECKING:
+    from tcga_cuts.pipeline import Stage
+    from tcga_cuts.tasks.runner import Runner
+
+_TARGETS = click.Argument(["targets"], nargs=-1, metavar="[PROJECT|PIPELINE]...")
+_INPUT = [_TARGETS, *o.OWN_FILES, *o.OUTCOME, *o.LAYOUT, *o.DOWNLOAD, *o.ROWS]
+_RUNNING = [*o.OUT, *o.WORKERS]
+
+
+@click.command(cls=o.SectionedCommand, params=[*o.SCREEN, *o.FIT, *o.EVALUATION, *_RUNNING])
+def demo(**options: Any) -> None:
+    """Run everything offline on a small breast cancer cohort."""
+    running = _take_running(options)
+    _run_all([make_job(o.given(options), demo=True)], "evaluate", **running)
+
+
+@click.command(cls=o.SectionedCommand, params=[*_INPUT, *o.SCREEN, *o.FIT, *o.EVALUATION, *_RUNNING])
+def run(**options: Any) -> None:
+    """Screen, cut, cross-validate and write a report.
+
+    \b
+    tcga-cuts run brca gbm kirc                      TCGA projects by name
+    tcga-cuts run paper                              a shipped pipeline (paper, case-study) or your own .toml
+    tcga-cuts run --expression X [--clinical Y]      your own cohort
+    """
+    _run_targets("evaluate", options)
+
+
+@click.command(cls=o.SectionedCommand, params=[*_INPUT, *o.OTHER_OUTCOME, *o.SCREEN, *_RUNNING])
+def screen(**options: Any) -> None:
+    """Stop after screening the genes."""
+    _run_targets("screen", options)
+
+
+@click.command(cls=o.SectionedCommand, params=[*_INPUT, *o.OTHER_OUTCOME, *o.SCREEN, *o.FIT, *_RUNNING])
+def fit(**options: Any) -> None:
+    """Stop after the cuts and models, with no comparison."""
+    _run_targets("fit", options, bootstrap=0)
+
+
+@click.command(cls=o.SectionedCommand, params=[_TARGETS, *o.DOWNLOAD, *o.GDC_UNIT])
+def fetch(targets: tuple[str, ...], **options: Any) -> None:
+    """Download TCGA projects into the cache, for later runs offline."""
+    from tcga_cuts.cli.targets import jobs_for
+    from tcga_cuts.cli.terminal import talking
+    from tcga_cuts.sources.tcga import fetch_tcga
+
+    if not targets:
+        raise InputError("Name the projects to fetch, as in: tcga-cuts fetch brca gbm kirc")
+    inputs = dict.fromkeys(job.input for job in jobs_for(targets, o.given(options), {}))
+    with talking():
+        for spec in inputs:
+            if isinstance(spec, TcgaInput):
+                click.echo(f"{spec.project}: {fetch_tcga(spec)}")
+
+
+@click.command()
+def template() -> None:
+    """Print a commented pipeline file to start from."""
+    click.echo((shipped_folder("pipelines") / "template.toml").read_text(encoding="utf-8"), nl=False)
+
+
+COMMANDS = demo, run, fetch, screen, fit, template
+
+
+def _take_running(options: dict[str, Any]) -> dict[str, Any]:
+    return {str(parameter.name): options.pop(str(parameter.name)) for parameter in _RUNNING}
+
+
+def _run_targets(until: "Stage", options: dict[str, Any], **defaults: Any) -> None:
+    from tcga_cuts.cli.targets import jobs_for
+
+    running, targets = _take_running(options), options.pop("targets")
+    _run_all(jobs_for(targets, o.given(options), defaults), until, **running)
+
+
+def _run_all(
+    queue: list[Job],
+    until: "Stage",
+    out: Path | None,
+    jobs: int | None,
+    scheduler: str | None,
+    no_resume: bool,
+) -> None:
+    """One cohort's failure does not stop the others, but it is the command's exit status."""
+    from tcga_cuts.cli.terminal import show_error, talking
+    from tcga_cuts.results.folder import claim_folder
+    from tcga_cuts.tasks.runner import Runner
+
+    several = len(queue) > 1
+    top = out or Path("results") / ("" if several else queue[0].folder_name)
+    folders = [top / job.folder_name if several else top for job in queue]
+    for folder in folders:
+        claim_folder(folder, [file for job in queue for file in job.input_files])
+    finished, failures = [], []
+    with talking(), Runner(jobs, scheduler, None if no_resume else top / ".tasks") as runner:
+        for job, folder in zip(queue, folders, strict=True):
+            try:
+                _run_one(job, until, folder, runner)
+                finished.append(folder)
+            except TcgaCutsError as error:
+                if not several:
+                    raise
+                show_error(error)
+                failures.append((folder.name, error))
+    if several and finished and until == "evaluate":
+        from tcga_cuts.report.index import write_index
+
+        click.echo(f"Index: {write_index(top, finished)}")
+    if failures:
+        raise type(failures[0][1])(
+            f"No results for {', '.join(name for name, _ in failures)}; the causes are above."
+        )
+
+
+def _run_one(job: Job, until: "Stage", out: Path, runner: "Runner") -> None:
+    from tcga_cuts.cli import summary
+    from tcga_cuts.pipeline import analyse
+    from tcga_cuts.results.folder import write_results
+
+    analysis = analyse(load_cohort(job), job.settings, runner, until)
+    write_results(analysis, out, shlex.join(["tcga-cuts", *sys.argv[1:]]))
+    if until == "evaluate":
+        from tcga_cuts.report.page import write_report
+
+        summary.show_comparison(out)
+        click.echo(f"Report: {write_report(out)}")
+    else:
+        (summary.show_screen if until == "screen" else summary.show_cuts)(out)
+        click.echo(f"Results: {out}")

@@ -1,0 +1,85 @@
+"""The short table that ends a run, on standard output."""
+
+import math
+from pathlib import Path
+
+import pandas as pd
+from rich import box
+from rich.table import Table
+
+from tcga_cuts.cli.terminal import console, printable
+from tcga_cuts.methods import METHODS
+from tcga_cuts.results.csv_files import read_result_table
+from tcga_cuts.results.run_record import read_run_record
+
+_ROWS_SHOWN = 10
+_STABLE = 0.8
+
+
+def show_screen(out: Path) -> None:
+    screen = read_result_table(out / "screen.csv")
+    table = _table("Gene", "Coefficient", "AIC", "IBS")
+    for gene in screen[screen["kept"]].nsmallest(_ROWS_SHOWN, "aic").itertuples():
+        table.add_row(printable(gene.symbol), f"{gene.coef:.3g}", f"{gene.aic:.1f}", _figure(gene.ibs, 4))
+    _show(f"The best by AIC, of {screen['kept'].sum()} genes kept", table, [])
+
+
+def show_cuts(out: Path) -> None:
+    cuts, record = read_result_table(out / "cuts.csv"), read_run_record(out)
+    table = _table("Method", "Cuts", "Genes", "AIC")
+    for method, fit in record["fits"].items():
+        table.add_row(METHODS[method].label, *_counts(method, cuts), f"{fit['aic']:.1f}")
+    notes = ["AIC is in-sample, and flatters selected cuts."]
+    if record["cohort"]["family"] == "survival":
+        notes.append("`tcga-cuts run` measures how they do on held-out patients.")
+    _show(record["cohort"]["name"], table, notes)
+
+
+def show_comparison(out: Path) -> None:
+    cuts, summary = read_result_table(out / "cuts.csv"), read_result_table(out / "summary.csv")
+    record = read_run_record(out)
+    table = _table("Method", "Cuts", "Genes", "C-index (95% CI)", "IBS", "Rel. C", "Rel. IBS")
+    for row in summary.itertuples():
+        c_index = f"{_figure(row.c_index)} ({_figure(row.c_index_low, 2)}-{_figure(row.c_index_high, 2)})"
+        figures = _figure(row.ibs), _figure(row.rel_c_index, 2), _figure(row.rel_ibs, 2)
+        table.add_row(METHODS[row.method].label, *_counts(row.method, cuts), c_index, *figures)
+
+    notes = ["C-index: higher is better, 0.5 is chance. IBS: lower is better. Rel.: against the Cox-GAM."]
+    cutting = summary[[METHODS[method].cuts for method in summary["method"]]]
+    if len(cutting) and cuts.empty:
+        notes.append("No cut-point was found.")
+    elif len(cutting) and not cutting["beats_chance"].any():
+        notes.append("No cut-point model clearly beats chance on held-out patients.")
+    if record["resamples"] and len(cuts):
+        stable = (cuts["selection_frequency"] >= _STABLE).sum()
+        notes.append(f"Cuts found again in {_STABLE:.0%} or more of the resamples: {stable} of {len(cuts)}.")
+    if record["settings"]["protocol"] == "paper" or record["cohort"]["already_screened"]:
+        notes.append(
+            "These figures are optimistic: the genes were screened on all patients, held-out ones too."
+        )
+    _show(
+        f"{record['cohort']['name']}: held-out means over {record['settings']['folds']} folds", table, notes
+    )
+
+
+def _counts(method: str, cuts: pd.DataFrame) -> tuple[str, str]:
+    own = cuts[cuts["method"] == method]
+    return (str(len(own)), str(own["gene"].nunique())) if METHODS[method].cuts else ("-", "-")
+
+
+def _figure(value: float, digits: int = 3) -> str:
+    return f"{value:.{digits}f}" if math.isfinite(value) else "n/a"
+
+
+def _table(first: str, *others: str) -> Table:
+    table = Table(first, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for title in others:
+        table.add_column(title, justify="right")
+    return table
+
+
+def _show(title: str, table: Table, notes: list[str]) -> None:
+    screen = console()
+    screen.print(f"\n{printable(title)}", style="bold")
+    screen.print(table)
+    screen.print("\n" + "\n".join(notes) if notes else "")

@@ -1,0 +1,1 @@
+"""How well models hold: cross-validation, stability under resampling, and other cohorts."""

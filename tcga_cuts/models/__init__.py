@@ -1,0 +1,1 @@
+"""A fitted model frozen with its names, the file that holds it, and its use on new patients."""

@@ -1,0 +1,88 @@
+"""Turning a fit into a model that needs nothing else."""
+
+import hashlib
+
+import numpy as np
+
+from tcga_cuts.arrays import Floats
+from tcga_cuts.evaluation.risk_groups import risk_thresholds
+from tcga_cuts.fitting.fit import Fit
+from tcga_cuts.fitting.split import Split
+from tcga_cuts.models.model import QUANTILES, Baseline, CovariateEffect, GeneEffect, Model, Step, Training
+from tcga_cuts.outcomes import Survival
+from tcga_cuts.preparation import Study
+from tcga_cuts.survival.partial_likelihood import PartialLikelihood
+
+
+def freeze(study: Study, split: Split, method: str, fit: Fit) -> Model:
+    cohort, sample = study.cohort, split.sample
+    eta = fit.linear_predictor(sample.values, sample.covariates)
+    centre, baseline, events = 0.0, None, None
+    if isinstance(sample.outcome, Survival):
+        centre, events = float(eta.mean()), int(sample.outcome.event.sum())
+        baseline = _baseline(sample.outcome, eta - centre)
+    used = np.union1d(fit.terms.gene, np.flatnonzero(fit.slopes)).astype(int)
+    ends = np.cumsum([len(covariate.term_labels) for covariate in study.covariates], dtype=int)
+    return Model(
+        method=method,
+        family=sample.outcome.family,
+        expression_unit=cohort.expression.unit,
+        time_unit=cohort.origin.time_unit,
+        genes=tuple(_gene_effect(study, split, fit, place) for place in used),
+        covariates=tuple(
+            CovariateEffect(covariate.name, covariate.levels, tuple(coef.tolist()))
+            for covariate, coef in zip(study.covariates, np.split(fit.covariate_coef, ends), strict=False)
+        ),
+        offset=fit.intercept - centre,
+        risk_thresholds=tuple(risk_thresholds(eta - centre).tolist()),
+        baseline=baseline,
+        training=Training(
+            cohort.name,
+            study.settings.protocol,
+            len(sample),
+            events,
+            tuple(sorted({patient_hash(patient) for patient in cohort.patients})),
+        ),
+    )
+
+
+def patient_hash(patient: str) -> str:
+    return hashlib.sha256(patient.casefold().encode()).hexdigest()[:16]
+
+
+def _baseline(outcome: Survival, score: Floats) -> Baseline:
+    times, log_hazard = PartialLikelihood(outcome, "efron").baseline(score)
+    survival = np.exp(-np.exp(np.minimum(log_hazard, 10)))
+    return Baseline(
+        tuple(times.tolist()), tuple(survival.tolist()), tuple(log_hazard.tolist()), float(outcome.time.max())
+    )
+
+
+def _gene_effect(study: Study, split: Split, fit: Fit, place: int) -> GeneEffect:
+    expression, column = study.cohort.expression, split.genes[place]
+    values = split.sample.values[:, place]
+    measured = expression.values[split.rows, column].astype(np.float64)
+    steps = tuple(
+        Step(
+            _as_written(float(fit.terms.cut[term]), expression.values.dtype),
+            float(fit.coef[term]),
+            float(np.mean(values < fit.terms.cut[term])),
+            bool(fit.terms.boundary[term]),
+        )
+        for term in range(*fit.terms.starts[place : place + 2])
+    )
+    return GeneEffect(
+        gene=expression.genes[column],
+        symbol=expression.symbols[column],
+        cuts=steps,
+        slope=float(fit.slopes[place]) if len(fit.slopes) else 0.0,
+        median=float(split.medians[place]),
+        quantiles=tuple(np.quantile(measured[np.isfinite(measured)], QUANTILES).tolist()),
+    )
+
+
+def _as_written(cut: float, stored_as: np.dtype) -> float:
+    """A cut on a single-precision value must hold for the file's own digits, which can be a hair lower."""
+    if stored_as == np.float32 and float(np.float32(cut)) == cut:
+        return min(cut, float(str(np.float32(cut))))
+    return cut
