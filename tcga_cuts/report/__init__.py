@@ -1,0 +1,1 @@
+"""The report: it draws stored results, and computes none."""
