@@ -31,7 +31,8 @@ def table_of(name: str, header: list[str], rows: Iterable[Sequence[str]], mark: 
 class TableBuilder:
     def __init__(self, name: str, header: list[str], mark: Mark | None, *, semicolons: bool = False) -> None:
         check_shape(name, 0, len(header))
-        self.mark = mark
+        self.mark: Mark | None = None  # once a number has shown it
+        self._given = mark
         self._name, self._header, self._semicolons = name, header, semicolons
         self._pending: list[str] = []
         self._pending_length = 0
@@ -64,7 +65,9 @@ class TableBuilder:
         check_shape(self._name, start + rows, width)
         cells = pc.split_pattern(pa.array(self._pending, pa.large_string()), SEPARATOR).flatten()
         self._pending, self._pending_length = [], 0
-        self.mark = self.mark or find_mark(cells_with_marks(cells), self._name, semicolons=self._semicolons)
+        self.mark = self.mark or find_mark(
+            cells_with_marks(cells), self._name, self._given, semicolons=self._semicolons
+        )
 
         # Columns that held words are parsed apart, so that the others can take the quick route.
         numbers, words = np.empty(len(cells)), np.empty(len(cells), dtype=bool)

@@ -69,8 +69,13 @@ def number_text(value: float) -> str:
     return "" if math.isnan(value) else repr(float(value)).removesuffix(".0")
 
 
-def find_mark(cells: Iterable[str], name: str, *, semicolons: bool = False) -> Mark | None:
-    """The decimal mark that most cells show, or None if none shows one."""
+def find_mark(
+    cells: Iterable[str], name: str, given: Mark | None, *, semicolons: bool = False
+) -> Mark | None:
+    """The decimal mark that most cells show, or None if none shows one.
+
+    Cells such as 1,234 count for `given`, so one option can settle one file and leave the others alone.
+    """
     votes = {"point": 0, "comma": 0}
     either = []
     for cell in cells:
@@ -82,6 +87,8 @@ def find_mark(cells: Iterable[str], name: str, *, semicolons: bool = False) -> M
             votes[fits[0]] += 1
         elif fits and ("," in cell or (semicolons and "." in cell)):
             either.append(cell)
+    if given:
+        votes[given] += len(either)
     if any(votes.values()):
         return "comma" if votes["comma"] > votes["point"] else "point"
     if either:

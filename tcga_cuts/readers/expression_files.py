@@ -80,7 +80,7 @@ def read_expression(
     others = [
         table.column(column)
         for column in sorted(set(range(len(table.header))) - {*columns, id_column})
-        if table.header[column] or (any(table.text(column)) and not is_counter(table, column))
+        if table.header[column] or (len(set(table.text(column))) > 1 and not is_counter(table, column))
     ]
     read = ExpressionFile(expression, names, others, "" if id_column is None else table.header[id_column])
     _announce(read, table.name, orientation, notes)

@@ -56,7 +56,7 @@ def frame_table(records: Iterable[Record], name: str, dialect: Dialect, notes: N
     for text in _body(chain(sample[at + 1 :], rest), sample[at], len(header), name, dialect, notes):
         builder.add(text)
     table = _without_footer(builder.finish(), notes)
-    if builder.mark == "comma" and not dialect.mark:
+    if builder.mark == "comma":
         notes.say(f"{name}: commas in numbers are read as decimal marks")
     return table
 

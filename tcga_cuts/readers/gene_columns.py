@@ -66,7 +66,7 @@ def require_numbers(table: Table, columns: Sequence[int], samples: Sequence[str]
             row = int(np.flatnonzero(cells.words)[0])
             remedy = "Correct it, or leave it empty if it is missing"
             if is_number(cells.text[row]):
-                remedy = "The file mixes decimal points and commas: correct it, or pass --decimal"
+                remedy = "The file mixes decimal points and commas: use one of them"
             raise InputError(
                 f"{table.name}: '{shorten(cells.text[row])}' (gene {cells.name}, sample {samples[row]}) is "
                 f"not a number. {remedy}. If it is not a gene, pass --genes '!{cells.name}'."

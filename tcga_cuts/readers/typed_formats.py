@@ -43,7 +43,8 @@ def table_of_frame(frame: pd.DataFrame, name: str, mark: Mark | None = None) -> 
     positions = np.flatnonzero(numeric)
     for start in range(0, len(positions), step):
         block = positions[start : start + step]
-        numbers[:, block] = frame.iloc[:, block].to_numpy(dtype=np.float64, na_value=np.nan)
+        values = frame.iloc[:, block].to_numpy(dtype=np.float64, na_value=np.nan)
+        numbers[:, block] = np.where(np.isnan(values), np.nan, values)  # R's NA makes numpy warn
     for column, dtype in enumerate(frame.dtypes):
         if dtype.kind in "iu" and (np.abs(numbers[:, column]) >= _EXACT_INTEGERS).any():
             numeric[column] = False  # a long identifier, whose digits a float would lose
@@ -55,7 +56,7 @@ def table_of_frame(frame: pd.DataFrame, name: str, mark: Mark | None = None) -> 
         )
     cells = frame.iloc[:, others].astype(object)
     rows = cells.where(cells.notna(), "").itertuples(index=False, name=None)
-    texts = ([cell_text(cell, mark or "point") for cell in row] for row in rows)
+    texts = ([cell_text(cell) for cell in row] for row in rows)
     text = table_of(name, [header[column] for column in others], texts, mark)
     numbers[:, others] = text.numbers
     stored = text.typed.tocoo()

@@ -50,7 +50,7 @@ _CLINICAL_WORDS = word_set(
     "dfi dfs rfs dmfs drfs lrfs rfi dmfi bcss tdm tte futime fustat ffpe tissue percent pct smoke packyears "
     "hemoglobin haemoglobin albumin creatinine bilirubin platelets neutrophils lymphocytes leukocytes serum "
     "blood psa ldh wbc volume dose necrosis invasion margin margins residual resection adjuvant neoadjuvant "
-    "surgical clinical pathologic pathological ajcc figo tnm npi libsize diabetes cirrhosis fibrosis"
+    "surgical clinical pathologic pathological ajcc figo tnm npi libsize diabetes cirrhosis fibrosis flag"
 )
 _GLUED = re.compile(  # run together, as in timerecurrence; no gene symbol holds any of these
     "surviv|recurr|relaps|progress|metasta[st]|diagnos|followup|censor|death|status|months|event|patient"
@@ -87,6 +87,7 @@ _ALL_WORDS = {
 _WORD = re.compile("|".join(sorted(_ALL_WORDS, key=len, reverse=True)))
 _CHANGES = {"dead", "death", "died", "deceased", "mortality", "vital", "progression", "progressed"}
 _CHANGES |= {"recurrence", "relapse", "recurred", "recur", "metastasis"}
+_VAGUE_ALONE = word_set("day week month mo mos year yr flag ind state")
 _LEGEND = re.compile(r"[(\[]([^()\[\]]*[0-9][^()\[\]]*)[)\]]")
 _REPEAT_SUFFIX = re.compile(r"#[0-9]+$")
 
@@ -123,7 +124,7 @@ def is_clinical_name(name: str, *, coded: bool) -> bool:
 def outcome_name(name: str) -> OutcomeName | None:
     """The meaning of a name made only of words about outcomes, such as OS.time or days_to_death."""
     words = _outcome_words(name)
-    if not words or (len(words) == 1 and words <= {"day", "week", "month", "mo", "mos", "year", "yr"}):
+    if not words or (len(words) == 1 and words <= _VAGUE_ALONE):
         return None
     endpoints = [endpoint for endpoint, own in _ENDPOINT_WORDS.items() if not words.isdisjoint(own)]
     endpoint = endpoints[-1] if endpoints else ""  # in dss_death the more specific one holds

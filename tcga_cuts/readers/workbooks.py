@@ -23,7 +23,7 @@ def read_workbook(
 ) -> Table:
     rows = sheet_rows(data, name, sheet, flag, notes)
     marked = (cell for row in rows[1:] for cell in row if isinstance(cell, str))
-    chosen: Mark = mark or find_mark(marked, name) or "point"  # only numbers stored as text have a mark
+    chosen: Mark = find_mark(marked, name, mark) or "point"  # only numbers stored as text have a mark
     records = (
         Record(number, to_record(cell_text(cell, chosen) for cell in row))
         for number, row in enumerate(rows, 1)
