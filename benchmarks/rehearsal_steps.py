@@ -1,4 +1,4 @@
-"""The ingest steps of rehearsal.py. Each runs in a process of its own and prints its seconds, imports aside."""
+"""The ingest steps of rehearsal.py. Each runs in its own process and prints its seconds, imports aside."""
 
 import sys
 import time

@@ -7,7 +7,7 @@ import pandas as pd
 
 from tcga_cuts.errors import InputError
 from tcga_cuts.inputs import Endpoint
-from tcga_cuts.sources.clinical_rules import first_stage, known_words, patient_name
+from tcga_cuts.sources.clinical_rules import first_stage, patient_name, sex_words
 from tcga_cuts.sources.portal_tables import Table
 
 CDR_COLUMNS = {
@@ -42,7 +42,7 @@ def cdr_outcomes(table: Table, endpoint: Endpoint) -> pd.DataFrame:
             "event": event,
             "problem": np.where(time.isna() | event.isna(), f"no {endpoint} in TCGA-CDR", "").astype(object),
             "age": table.numbers("age_at_initial_pathologic_diagnosis"),
-            "sex": known_words(table.text("gender"), "female", "male"),
+            "sex": sex_words(table.text("gender")),
             "stage": first_stage(stages),
             "project": "TCGA-" + table.text("type").str.upper(),
         }

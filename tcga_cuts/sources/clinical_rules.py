@@ -75,7 +75,7 @@ def require_follow_up(table: pd.DataFrame) -> None:
             "(days_to_last_follow_up), and leaving them out would make survival look far worse than it is. "
             "GDC release 42 (January to May 2025) moved that time from clinical.tsv to follow_up.tsv. Give "
             "--clinical the whole clinical archive, or both tables, or a newer export, or the TCGA-CDR "
-            "workbook."
+            "workbook. For a cached download, pass --refresh."
         )
     dead = table[table["event"] == 1]
     undated = int(dead["time"].isna().sum())
@@ -83,7 +83,7 @@ def require_follow_up(table: pd.DataFrame) -> None:
         raise InputError(
             f"{undated:,} of {len(dead):,} patients who died have no days_to_death, and leaving them out "
             "would make survival look far better than it is. Give --clinical a whole export or the TCGA-CDR "
-            "workbook."
+            "workbook. For a cached download, pass --refresh."
         )
 
 
@@ -101,7 +101,15 @@ def first_stage(candidates: pd.DataFrame) -> pd.Series:
     return pd.Series(stages, candidates.index, dtype=object)
 
 
-def known_words(text: pd.Series, *words: str) -> pd.Series:
+def sex_words(text: pd.Series) -> pd.Series:
+    """female or male; any other word is missing, and is reported."""
+    words = _known_words(text, "female", "male")
+    if odd := sorted(set(text[words.isna()].dropna()) - {""}):
+        log.warning("Sex is read as missing where it is given as %s.", ", ".join(map(repr, odd[:5])))
+    return words
+
+
+def _known_words(text: pd.Series, *words: str) -> pd.Series:
     lower = text.astype(str).str.lower()
     return lower.where(lower.isin(words)).astype(object)
 
@@ -112,9 +120,9 @@ def _tidy(records: pd.DataFrame) -> pd.DataFrame:
     records[TEXT_FIELDS] = records[TEXT_FIELDS].where(records[TEXT_FIELDS] != "")
     return records.assign(
         patient=records["patient"].map(patient_name, na_action="ignore"),
-        status=known_words(records["status"], "alive", "dead"),
-        sex=known_words(records["sex"], "female", "male"),
-        primary=known_words(records["primary"], "true", "false"),
+        status=_known_words(records["status"], "alive", "dead"),
+        sex=sex_words(records["sex"]),
+        primary=_known_words(records["primary"], "true", "false"),
     )
 
 

@@ -1,6 +1,5 @@
 """TCGA's projects by name, and what data_manifests/ says about each. Cheap to import."""
 
-import difflib
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,6 +7,7 @@ from typing import Any
 
 from tcga_cuts.errors import InputError
 from tcga_cuts.shipped import shipped_folder
+from tcga_cuts.suggestions import suggest
 
 _VERSION = 1
 _SOURCES = ("gdc", "xena", "paper")
@@ -44,9 +44,7 @@ def short_name(name: str) -> str:
 def load_manifest(name: str) -> Manifest:
     short, known = short_name(name).lower(), project_names()
     if short not in known:
-        close = difflib.get_close_matches(short, known, n=1)
-        hint = f"Did you mean {close[0]}? " if close else ""
-        raise InputError(f"{name!r} is not a TCGA project. {hint}The projects are {', '.join(known)}.")
+        raise InputError(f"{name!r} is not a TCGA project. {suggest(short, known)}")
     common = _read("tcga")
     if common["version"] != _VERSION:
         raise InputError(f"data_manifests/tcga.toml is not version {_VERSION}. Install tcga-cuts again.")

@@ -11,7 +11,7 @@ from pyarrow import csv
 from tcga_cuts.arrays import Floats
 from tcga_cuts.errors import InputError
 from tcga_cuts.readers.unpacking import open_bytes
-from tcga_cuts.sources.clinical_rules import STAGE_FIELDS, first_stage, known_words, patient_name
+from tcga_cuts.sources.clinical_rules import STAGE_FIELDS, first_stage, patient_name, sex_words
 from tcga_cuts.sources.portal_tables import Columns, Table, read_tables
 
 _LARGEST_LOG = 24  # no unit of a STAR file reaches 2^24, so a larger value was never logged
@@ -77,7 +77,7 @@ def read_phenotypes(path: Path) -> tuple[pd.DataFrame, set[str]]:
     rows = pd.DataFrame(
         {
             "age": pd.to_numeric(table.text("age"), errors="coerce").astype(float),
-            "sex": known_words(table.text("sex"), "female", "male"),
+            "sex": sex_words(table.text("sex")),
             "stage": first_stage(pd.concat([table.text(field) for field in STAGE_FIELDS], axis=1)),
         }
     )

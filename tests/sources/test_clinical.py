@@ -117,6 +117,12 @@ def test_an_unclear_cell_is_named(tmp_path, old, new):
         read_tcga_clinical([table(tmp_path, LAYOUTS["early"].replace(old, new))])
 
 
+def test_an_unknown_word_for_sex_is_reported(tmp_path, caplog):
+    outcomes = read_tcga_clinical([table(tmp_path, LAYOUTS["early"].replace("female", "weiblich"))])
+    assert outcomes["sex"].isna().tolist() == [True, False]
+    assert "'weiblich'" in caplog.text
+
+
 def test_cdr_as_the_outcomes_of_a_download(load, project, tmp_path):
     columns = {"bcr_patient_barcode": project.patients.index, "type": "BRCA", "gender": "FEMALE"}
     for number, endpoint in enumerate(["OS", "PFI", "DSS", "DFI"]):

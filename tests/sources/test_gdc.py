@@ -67,6 +67,10 @@ def test_the_paper_protocol_keeps_every_file(load, project):
     }
 
 
+def test_chosen_sample_types_replace_the_manifests(load):
+    assert load(rules=RowRules(sample_types=("06",))).samples == ("TCGA-ZZ-0001-06A-11R-A000-07",)
+
+
 def test_ffpe_comes_last_even_as_the_first_vial(load, server):
     for hit in server.hits["files"]:
         sample = hit["cases"][0]["samples"][0]
@@ -205,7 +209,7 @@ def test_a_cohort_with_nobody_censored_is_warned_of(load, server, caplog):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"project": "brac"}, "Did you mean brca"),
+        ({"project": "brac"}, "Did you mean 'brca'"),
         ({"unit": "counts"}, "--unit counts"),
         ({"endpoint": "PFI"}, "TCGA-CDR"),
         ({"gdc_url": "127.0.0.1"}, "--gdc-url"),
