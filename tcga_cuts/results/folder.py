@@ -9,6 +9,7 @@ import pandas as pd
 
 from tcga_cuts.analysis import Analysis
 from tcga_cuts.atomic import write_text
+from tcga_cuts.diagnostics.collect import diagnostics
 from tcga_cuts.errors import InputError
 from tcga_cuts.methods import METHODS
 from tcga_cuts.models.file import save_model
@@ -53,6 +54,8 @@ def write_results(analysis: Analysis, out: Path, command: str = "") -> None:
             save_model(model, staged / "models" / f"{method}.json")
         if lock := analysis.study.cohort.origin.lock:
             _write_json(lock, staged / _LOCK)
+        if analysis.comparison:
+            _write_json(diagnostics(analysis), staged / "diagnostics.json")
         _write_json(run_record(analysis, command), staged / "run.json")
         _move_in(staged, out)
 
