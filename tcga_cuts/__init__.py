@@ -1,3 +1,46 @@
 """Prognostic cut-points in gene expression, with biniLasso and miniLasso."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from tcga_cuts.errors import DownloadError, InputError, TcgaCutsError
+
+if TYPE_CHECKING:
+    from tcga_cuts.estimators.cutting import Binacox, BiniLasso, MiniLasso
+    from tcga_cuts.estimators.gam import CoxGAM
+    from tcga_cuts.estimators.paths import LassoPath, lasso_path, quantile_candidates
+    from tcga_cuts.estimators.screen import GeneScreen
+
 __version__ = "0.1.0"
+__all__ = [
+    "Binacox",
+    "BiniLasso",
+    "CoxGAM",
+    "DownloadError",
+    "GeneScreen",
+    "InputError",
+    "LassoPath",
+    "MiniLasso",
+    "TcgaCutsError",
+    "lasso_path",
+    "quantile_candidates",
+]
+
+# Imported on first use: scikit-learn and numba take seconds to load, and `tcga-cuts --help` needs neither.
+_MODULES = {
+    **dict.fromkeys(("Binacox", "BiniLasso", "MiniLasso"), "cutting"),
+    **dict.fromkeys(("LassoPath", "lasso_path", "quantile_candidates"), "paths"),
+    "CoxGAM": "gam",
+    "GeneScreen": "screen",
+}
+
+if not TYPE_CHECKING:  # or a type checker would accept any misspelt name
+
+    def __getattr__(name: str) -> object:
+        if name not in _MODULES:
+            raise AttributeError(f"module 'tcga_cuts' has no attribute {name!r}")
+        return getattr(import_module(f"tcga_cuts.estimators.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,7 +1,5 @@
 """Turning a fit into a model that needs nothing else."""
 
-import hashlib
-
 import numpy as np
 
 from tcga_cuts.arrays import Floats
@@ -9,6 +7,7 @@ from tcga_cuts.evaluation.risk_groups import risk_thresholds
 from tcga_cuts.fitting.fit import Fit
 from tcga_cuts.fitting.split import Split
 from tcga_cuts.models.model import QUANTILES, Baseline, CovariateEffect, GeneEffect, Model, Step, Training
+from tcga_cuts.models.recognition import name_hash, profile_hash
 from tcga_cuts.outcomes import Survival
 from tcga_cuts.preparation import Study
 from tcga_cuts.survival.partial_likelihood import PartialLikelihood
@@ -20,8 +19,9 @@ def freeze(study: Study, split: Split, method: str, fit: Fit) -> Model:
     centre, baseline, events = 0.0, None, None
     if isinstance(sample.outcome, Survival):
         centre, events = float(eta.mean()), int(sample.outcome.event.sum())
-        baseline = _baseline(sample.outcome, eta - centre)
+        baseline = fit_baseline(sample.outcome, eta - centre)
     used = np.union1d(fit.terms.gene, np.flatnonzero(fit.slopes)).astype(int)
+    profiles = map(profile_hash, cohort.patients, cohort.expression.values[:, split.genes[used]])
     ends = np.cumsum([len(covariate.term_labels) for covariate in study.covariates], dtype=int)
     return Model(
         method=method,
@@ -41,16 +41,14 @@ def freeze(study: Study, split: Split, method: str, fit: Fit) -> Model:
             study.settings.protocol,
             len(sample),
             events,
-            tuple(sorted({patient_hash(patient) for patient in cohort.patients})),
+            tuple(sorted(set(map(name_hash, cohort.patients)))),
+            tuple(sorted(set(profiles) - {""})),
+            cohort.origin.endpoint,
         ),
     )
 
 
-def patient_hash(patient: str) -> str:
-    return hashlib.sha256(patient.casefold().encode()).hexdigest()[:16]
-
-
-def _baseline(outcome: Survival, score: Floats) -> Baseline:
+def fit_baseline(outcome: Survival, score: Floats) -> Baseline:
     times, log_hazard = PartialLikelihood(outcome, "efron").baseline(score)
     survival = np.exp(-np.exp(np.minimum(log_hazard, 10)))
     return Baseline(

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from tcga_cuts.errors import InputError
 
@@ -35,10 +35,13 @@ class GeneIndex:
         self._columns: list[dict[str, list[int]]] = []
 
     def find(self, gene: str, symbol: str = "") -> int | None:
-        """The gene's column, or None. A name that fits several is an error."""
-        for depth, rule in enumerate(_RULES):
-            keys = rule(gene, symbol or gene) - {""}
-            found = sorted({column for key in keys for column in self._by_key(depth).get(key, ())})
+        """The gene's column, or None. A name that fits several is an error.
+
+        A column with another Ensembl id is another gene, whatever its symbol.
+        """
+        own_id = _ensembl_id(gene)
+        for found in self._alike(gene, symbol):
+            found = [at for at in found if not own_id or _ensembl_id(self._genes[at]) in ("", own_id)]
             if len(found) > 1:
                 raise InputError(
                     f"The gene '{gene}' could be any of {', '.join(self._genes[at] for at in found[:5])}. "
@@ -47,6 +50,15 @@ class GeneIndex:
             if found:
                 return found[0]
         return None
+
+    def namesakes(self, gene: str, symbol: str = "") -> list[str]:
+        """For a gene that was not found: those that have its symbol under another Ensembl id."""
+        return [self._genes[at] for at in next(filter(None, self._alike(gene, symbol)), [])]
+
+    def _alike(self, gene: str, symbol: str) -> Iterator[list[int]]:
+        for depth, rule in enumerate(_RULES):
+            keys = rule(gene, symbol or gene) - {""}
+            yield sorted({column for key in keys for column in self._by_key(depth).get(key, ())})
 
     def _by_key(self, depth: int) -> dict[str, list[int]]:
         if depth == len(self._columns):

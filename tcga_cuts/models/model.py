@@ -4,9 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy.special import expit
 
 from tcga_cuts.arrays import Floats
 from tcga_cuts.covariates import Covariate, encode_all
+from tcga_cuts.errors import InputError
 from tcga_cuts.survival.scores import survival_curves
 
 QUANTILES = np.linspace(0, 1, 101)
@@ -31,8 +33,11 @@ class GeneEffect:
     median: float  # stands in for a missing value
     quantiles: tuple[float, ...]  # of the training values, at QUANTILES
 
+    def filled(self, values: Floats) -> Floats:
+        return np.where(np.isfinite(values), values, self.median)
+
     def score(self, values: Floats) -> Floats:
-        values = np.where(np.isfinite(values), values, self.median)
+        values = self.filled(values)
         return sum((step.coef * (values >= step.cut) for step in self.cuts), self.slope * values)
 
 
@@ -41,6 +46,10 @@ class CovariateEffect:
     name: str
     levels: tuple[str, ...]  # none for a number; the first is the reference
     coef: tuple[float, ...]  # per unit, or for each level but the first
+
+    @property
+    def covariate(self) -> Covariate:
+        return Covariate(self.name, self.levels)
 
 
 @dataclass(frozen=True)
@@ -52,6 +61,10 @@ class Baseline:
     log_cumulative_hazard: tuple[float, ...]  # the same curve, exact where survival rounds to 0 or 1
     last_time: float  # of the training follow-up
 
+    def curves(self, score: Floats, times: Floats) -> Floats:
+        """Survival, rows × times."""
+        return survival_curves(np.array(self.time), np.array(self.log_cumulative_hazard), score, times)
+
 
 @dataclass(frozen=True)
 class Training:
@@ -59,7 +72,9 @@ class Training:
     protocol: str
     patients: int
     events: int | None
-    patient_hashes: tuple[str, ...]
+    patient_hashes: tuple[str, ...]  # of their names
+    profile_hashes: tuple[str, ...] = ()  # of their values of the model's genes
+    endpoint: str = ""
 
 
 @dataclass(frozen=True)
@@ -81,15 +96,23 @@ class Model:
         for effect, column in zip(self.genes, np.asarray(values, dtype=np.float64).T, strict=True):
             score += effect.score(column)
         if self.covariates:
-            terms = encode_all(
-                [Covariate(effect.name, effect.levels) for effect in self.covariates], clinical
-            )
-            score += (terms * np.concatenate([effect.coef for effect in self.covariates])).sum(axis=1)
+            coef = np.concatenate([effect.coef for effect in self.covariates])
+            score += (self.covariate_terms(clinical) * coef).sum(axis=1)
         return score
+
+    def covariate_terms(self, clinical: pd.DataFrame) -> Floats:
+        return encode_all([effect.covariate for effect in self.covariates], clinical)
+
+    def expected(self, score: Floats) -> Floats:
+        """The probability, mean count or mean of an outcome other than survival."""
+        return expit(score) if self.family == "binary" else np.exp(score) if self.family == "count" else score
 
     def survival(self, score: Floats, times: Floats) -> Floats:
         """Rows × times."""
+        return self.survival_baseline.curves(score, times)
+
+    @property
+    def survival_baseline(self) -> Baseline:
         if self.baseline is None:
-            raise ValueError(f"A model of a {self.family} outcome has no survival curve.")
-        knots, log_hazard = np.array(self.baseline.time), np.array(self.baseline.log_cumulative_hazard)
-        return survival_curves(knots, log_hazard, score, times)
+            raise InputError(f"This is a model of a {self.family} outcome; it has no survival curve.")
+        return self.baseline
