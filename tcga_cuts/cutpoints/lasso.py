@@ -1,5 +1,6 @@
 """A lasso over indicator terms: what the solver is given, and how its answers are read."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,8 @@ class Lasso:
 
     The solver's order is: penalised terms, unpenalised terms, covariates, any intercept.
     """
+
+    signed = False  # whether solutions must not be negative
 
     def __init__(self, sample: Sample, train: Ints, terms: Terms, settings: Settings, group_size: int = 1):
         self.sample, self.train, self.terms = sample, train, terms
@@ -50,17 +53,31 @@ class Lasso:
     def path(self, rows: Ints | None = None) -> Path:
         return Path(self.indicators, self.likelihood(rows), self.weights(rows), group_size=self.group_size)
 
-    def gene_path(self, gene: int, likelihood: Likelihood, weight: Floats, tolerance: float) -> Path:
-        """The path of one gene's terms and the covariates, given `weights` on the same rows."""
-        own = slice(*self.penalised.starts[gene : gene + 2])
+    def gene_paths(self, tolerance: float) -> Iterator[tuple[int, Path]]:
+        """Each gene that has a penalised term, with the path of its own terms and the covariates."""
+        likelihood, weight, starts = self.likelihood(), self.weights(), self.penalised.starts
+        shared = Design(self.indicators.dense[len(self._unpenalised) :])
+        start = Path(shared, Likelihood(self.sample.outcome, self.train), np.zeros(len(shared))).coef
+        for gene in np.flatnonzero(np.diff(starts)).tolist():
+            design = self.gene_design(gene)
+            own = np.zeros(len(design))
+            own[: starts[gene + 1] - starts[gene]] = weight[starts[gene] : starts[gene + 1]]
+            yield (
+                gene,
+                Path(design, likelihood, own, nonnegative=self.signed, tolerance=tolerance, start=start),
+            )
+
+    def gene_design(self, gene: int) -> Design:
+        starts = self.penalised.starts[gene : gene + 2]
         dense = self.indicators.dense[self.companions(gene)]
-        design = Design(dense, self.indicators.bins[gene : gene + 1], np.array([0, own.stop - own.start]))
-        return Path(design, likelihood, np.append(weight[own], np.zeros(len(dense))), tolerance=tolerance)
+        return Design(dense, self.indicators.bins[gene : gene + 1], starts - starts[0])
 
     def companions(self, gene: int) -> Ints:
         """The dense terms that stay in a gene's own model."""
         starts = self._unpenalised.starts
-        return np.r_[starts[gene] : starts[gene + 1], starts[-1] : len(self.indicators.dense)]
+        return np.array(
+            [*range(*starts[gene : gene + 2]), *range(starts[-1], len(self.indicators.dense))], int
+        )
 
     def weights(self, rows: Ints | None = None) -> Floats:
         rows = self.train if rows is None else rows

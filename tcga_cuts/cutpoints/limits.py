@@ -14,12 +14,10 @@ _PICK_TOLERANCE = 1e-9
 
 def pick_per_gene(lasso: Lasso, count: int, *, exactly: bool) -> Terms:
     """Walk each gene's own path until it has `count` terms. With `exactly`, genes that fall short go."""
-    likelihood, weight, slopes = lasso.likelihood(), lasso.weights(), lasso.slopes
-    starts, runs = lasso.penalised.starts, lasso.settings.nested
+    starts, slopes, runs = lasso.penalised.starts, lasso.slopes, lasso.settings.nested
     picked = []
-    for gene in np.flatnonzero(np.diff(starts)).tolist():
+    for gene, path in lasso.gene_paths(_PICK_TOLERANCE):
         own = slice(starts[gene], starts[gene + 1])
-        path = lasso.gene_path(gene, likelihood, weight, _PICK_TOLERANCE)
         if path.lambda_max <= 0:
             continue
         steps = path.advance(lambda_grid(path.lambda_max)[1:], enough=count, runs=runs)

@@ -22,6 +22,8 @@ def fit_minilasso(split: Split) -> Fit:
 class UnivariateLasso(Lasso):
     """`features` has only the training rows, so paths count rows from the first of those."""
 
+    signed = True
+
     def __init__(self, sample: Sample, train: Ints, terms: Terms, settings: Settings, group_size: int = 1):
         super().__init__(sample, train, terms, settings, group_size)
         self._outcome = sample.outcome.take(train)
@@ -51,11 +53,10 @@ class UnivariateLasso(Lasso):
             group_size=self.group_size,
         )
 
-    def gene_path(self, gene: int, likelihood: Likelihood, weight: Floats, tolerance: float) -> Path:
+    def gene_design(self, gene: int) -> Design:
         first, stop = self.penalised.starts[gene : gene + 2]
         columns = np.append(np.arange(first, stop), len(self.penalised) + self.companions(gene))
-        design = Design(self.features.dense[columns])
-        return Path(design, likelihood, weight[columns], nonnegative=True, tolerance=tolerance)
+        return Design(self.features.dense[columns])
 
     def weights(self, rows: Ints | None = None) -> Floats:
         return np.append(self.penalised.weight, np.zeros(len(self.indicators.dense)))

@@ -42,7 +42,7 @@ def select_cuts(split: Split, kind: type[Lasso]) -> Fit:
 
 
 def fit_lasso(split: Split, formulate: Formulate) -> Fit:
-    lasso, coef, curve = tune(split, formulate, _deviance_fold, split.settings.rule)
+    lasso, coef, curve = tune(split, formulate, deviance_fold, split.settings.rule)
     merged, free = coef.terms.copy(), lasso.terms.weight == 0
     if lasso.group_size == 1:
         merged[~free] = merge_runs(merged[~free], lasso.penalised.place, lowest=not split.settings.nested)
@@ -57,7 +57,7 @@ def tune(
     """Under `nested` each inner fold formulates its own problem; under `paper` all share one."""
     lasso = formulate(split)
     path = lasso.path()
-    solved, curve = path.advance(np.array([np.inf])).coef[0], None
+    solved, curve = path.coef, None
     if path.lambda_max > 0:
         largest, folds = path.lambda_max, []
         for inner in split.inner:
@@ -75,7 +75,7 @@ def tune(
     return lasso, lasso.coefficients(solved), curve
 
 
-def _deviance_fold(lasso: Lasso, path: Path, train: Ints) -> Fold:
+def deviance_fold(lasso: Lasso, path: Path, train: Ints) -> Fold:
     """Verweij and van Houwelingen's loss: the deviance of all rows less that of the training rows."""
     everyone, training = Likelihood(lasso.sample.outcome), Likelihood(lasso.sample.outcome, train)
 

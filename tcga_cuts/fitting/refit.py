@@ -7,8 +7,8 @@ from scipy.special import gammaln
 
 from tcga_cuts.arrays import Floats
 from tcga_cuts.cutpoints.solver.likelihoods import Likelihood
-from tcga_cuts.cutpoints.solver.path import Design, Path
 from tcga_cuts.outcomes import Outcome, Response, Survival
+from tcga_cuts.survival.newton import Curvature
 from tcga_cuts.survival.refit import Refit, independent_columns, refit_cox
 
 # In standardised units. Only a term that separates the outcomes is as uncertain as this.
@@ -36,6 +36,23 @@ def best_intercept(eta: Floats, outcome: Outcome) -> float:
     return intercept
 
 
+def _newton(columns: Floats, likelihood: Likelihood) -> tuple[Floats, float, Floats]:
+    """Coefficients, loss and inverse Hessian, for terms × rows whose last term is the intercept."""
+    coef = np.append(np.zeros(len(columns) - 1), likelihood.null_intercept())
+    loss, work = likelihood.at(coef @ columns)
+    for _ in range(100):
+        root, gradient = columns * work[1], columns @ work[0]
+        curvature = Curvature(root @ root.T, np.zeros(len(coef)))
+        step = curvature.solve(gradient)
+        finished = gradient @ step < 1e-10 * likelihood.scale
+        while not (trial := likelihood.at((coef + step) @ columns))[0] <= loss + 1e-12 * abs(loss):
+            step /= 2
+        coef, (loss, work) = coef + step, trial
+        if finished:
+            break
+    return coef, loss, curvature.inverse()
+
+
 def _refit_glm(design: Floats, outcome: Response) -> Refit:
     rows, terms = design.shape
     spread = design.std(axis=0)
@@ -46,11 +63,8 @@ def _refit_glm(design: Floats, outcome: Response) -> Refit:
     columns = np.vstack([scaled[:, independent].T, np.ones(rows)])
 
     likelihood = Likelihood(outcome)
-    path = Path(Design(np.ascontiguousarray(columns)), likelihood, np.zeros(len(columns)), tolerance=1e-14)
-    solution = path.advance(np.array([np.inf])).coef[0]
-    loss, work = likelihood.at(solution @ columns)
-    root = columns * work[1]
-    scaled_se = np.sqrt(np.diagonal(np.linalg.inv(root @ root.T + 1e-12 * np.eye(len(columns)))))[:-1]
+    solution, loss, covariance = _newton(columns, likelihood)
+    scaled_se = np.sqrt(np.diagonal(covariance))[:-1]
     infinite = scaled_se > _UNBOUNDED_SE
 
     parameters, log_likelihood = len(columns), -loss

@@ -8,6 +8,8 @@ from tcga_cuts.cutpoints.solver.quadratic import append_term, group_step, lasso_
 from tcga_cuts.jit import kernel
 
 _MOST_STEPS = 200
+# Unpenalised terms that separate the outcomes creep towards infinity, held back by the Hessian's ridge.
+_MOST_UNPENALISED_STEPS = 5000
 # The Hessian only steers: gradients and losses are in double precision, so it can be in single precision,
 # be a few steps old, and carry a ridge that makes collinear columns harmless.
 _RIDGE = 2e-6
@@ -71,7 +73,8 @@ def minimise(
     direction, trial = np.empty(rows), np.empty(rows)
     residual = work[0]
     stale, last_gain = True, np.inf
-    for _ in range(_MOST_STEPS):
+    most_steps = _MOST_STEPS if penalty_value(penalty, np.ones(terms), 1) > 0 else _MOST_UNPENALISED_STEPS
+    for _ in range(most_steps):
         if stale:
             hessian = _fresh_hessian(family, columns, work)
             size = 0

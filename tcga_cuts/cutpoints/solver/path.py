@@ -66,7 +66,8 @@ class Steps(NamedTuple):
 class Path:
     """Minimises mean loss + lambda Σ weight |coef|, or the group lasso's Σ ‖weight × coef‖.
 
-    Groups are runs of `group_size` penalised terms from the first term on.
+    Groups are runs of `group_size` penalised terms from the first term on. `start` is a guess at the last
+    few terms, which are unpenalised.
     """
 
     def __init__(
@@ -78,6 +79,7 @@ class Path:
         nonnegative: bool = False,
         group_size: int = 1,
         tolerance: float = TOLERANCE,
+        start: Floats | None = None,
     ) -> None:
         self.design, self.likelihood, self.weight = design, likelihood, weight
         rows = likelihood.rows
@@ -96,7 +98,10 @@ class Path:
             tolerance * likelihood.scale,
         )
         coef, eta, work = np.zeros(len(design)), np.zeros(len(rows)), np.empty((3, len(rows)))
-        if likelihood.has_intercept:
+        if start is not None and len(start):
+            coef[-len(start) :] = start
+            eta = design.linear_predictor(coef)[rows]
+        elif likelihood.has_intercept:
             coef[-1] = eta[:] = likelihood.null_intercept()
         loss = np.array([evaluate(likelihood.family, likelihood.target, likelihood.deaths, eta, work)])
         self._at = Position(coef, eta, work, loss, np.full(len(design), np.inf), work[0].copy())
@@ -108,6 +113,11 @@ class Path:
                 "are too many for the data, or they separate the outcomes. Use fewer."
             )
         self.lambda_max = float(self._at.strength.max(initial=0.0))
+
+    @property
+    def coef(self) -> Floats:
+        """The solution at the last lambda reached."""
+        return self._at.coef.copy()
 
     def advance(
         self, lambdas: Floats, then: float = 0.0, *, enough: int | None = None, runs: bool = False
