@@ -1,4 +1,4 @@
-"""The largest inputs that are read. A pan-cancer matrix (60,660 × 11,000, about 5 GB) is well inside."""
+"""The largest inputs that are read. A pan-cancer matrix (60,660 × 11,000) is well inside."""
 
 from tcga_cuts.errors import InputError
 
@@ -9,8 +9,8 @@ MAX_ROWS = 2_000_000
 MAX_COLUMNS = 2_000_000
 MAX_CELLS = 2 * 10**9
 MAX_SHEET_CELLS = 10**8
-MAX_PACKING_RATIO = 200  # real tables shrink 2- to 20-fold
-SMALL_BYTES = 64 * 10**6  # unpacked, up to which any ratio is allowed
+MAX_PACKING_RATIO = 200  # far above what expression values reach
+SMALL_BYTES = 128 * 10**6  # unpacked, up to which any ratio is allowed
 
 
 def check_bytes(name: str, size: int, *, whole: bool = False) -> None:

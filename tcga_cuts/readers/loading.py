@@ -5,11 +5,12 @@ from pathlib import Path
 from tcga_cuts.errors import InputError
 from tcga_cuts.inputs import FileInput
 from tcga_cuts.readers.decoding import as_text
+from tcga_cuts.readers.h5ad import HDF5_MAGIC, read_h5ad
 from tcga_cuts.readers.notes import Notes
 from tcga_cuts.readers.rds import RDATA_MAGIC, RDS_MAGIC, parse_rds
 from tcga_cuts.readers.table import Table
 from tcga_cuts.readers.text_formats import read_text
-from tcga_cuts.readers.typed_formats import HDF5_MAGIC, PARQUET_MAGIC, read_h5ad, read_parquet, table_of_frame
+from tcga_cuts.readers.typed_formats import PARQUET_MAGIC, read_parquet, table_of_frame
 from tcga_cuts.readers.unpacking import open_bytes, open_file, read_whole
 from tcga_cuts.readers.workbooks import WORKBOOK_MAGIC, read_workbook
 

@@ -1,10 +1,7 @@
-"""Formats whose cells have types of their own: Parquet, .rds and .h5ad."""
+"""Tables whose cells have types of their own: Parquet, and the data frames of .rds and .h5ad files."""
 
 import io
-import warnings
-from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,12 +12,10 @@ from tcga_cuts.errors import InputError
 from tcga_cuts.readers.building import table_of
 from tcga_cuts.readers.cells import Mark
 from tcga_cuts.readers.limits import check_shape
-from tcga_cuts.readers.notes import Notes, some
 from tcga_cuts.readers.table import Table
 from tcga_cuts.readers.workbooks import cell_text
 
 PARQUET_MAGIC = b"PAR1"
-HDF5_MAGIC = b"\x89HDF\r\n\x1a\n"
 _EXACT_INTEGERS = 2**53
 
 
@@ -79,48 +74,3 @@ def read_parquet(source: Path | bytes, name: str) -> pd.DataFrame:
         raise InputError(
             f"{name} cannot be read as Parquet ({error}). Write or download it again."
         ) from error
-
-
-def read_h5ad(source: Path | bytes, name: str, layer: str | None, notes: Notes) -> Table:
-    try:
-        import h5py
-        from anndata.io import read_elem
-    except ImportError as error:
-        raise InputError(f"Reading {name} needs anndata: pip install 'tcga-cuts[h5ad]'.") from error
-    try:
-        with (
-            warnings.catch_warnings(action="ignore"),
-            h5py.File(source if isinstance(source, Path) else io.BytesIO(source), "r") as file,
-        ):
-            stored = _layer(file, name, layer, notes)
-            check_shape(
-                name, *map(int, stored.shape if isinstance(stored, h5py.Dataset) else stored.attrs["shape"])
-            )
-            samples, genes, matrix = read_elem(file["obs"]), read_elem(file["var"]), read_elem(stored)
-        if sparse.issparse(matrix):
-            matrix.check_format()
-            matrix = matrix.toarray()
-        about = genes.select_dtypes(exclude=["number", "bool"]).reset_index(drop=True)
-        about.insert(0, "", [str(gene) for gene in genes.index], allow_duplicates=True)
-        frame = pd.concat([about, pd.DataFrame(matrix.T, columns=samples.index, copy=False)], axis=1)
-        if frame.shape != (len(genes), about.shape[1] + len(samples)):
-            raise ValueError("the matrix does not match its labels")
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:  # h5py and anndata raise many kinds on damaged input
-        raise InputError(f"{name} cannot be read as .h5ad ({error}). Write it again with anndata.") from error
-    attached = table_of_frame(samples, name)
-    return replace(
-        table_of_frame(frame, name), genes_in="rows", label_columns=about.shape[1], attached=attached
-    )
-
-
-def _layer(file: Any, name: str, layer: str | None, notes: Notes) -> Any:
-    matrices = {**({"X": file["X"]} if "X" in file else {}), **file.get("layers", {})}
-    if (layer or "X") not in matrices:
-        raise InputError(
-            f"{name} has no matrix {layer or 'X'}. Give --sheet one of these: {some(matrices) or 'none'}."
-        )
-    if len(matrices) > 1:
-        notes.say(f"{name}: reading {layer or 'X'} of {some(matrices)}; --sheet chooses a layer")
-    return matrices[layer or "X"]

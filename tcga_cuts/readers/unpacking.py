@@ -13,7 +13,6 @@ from typing import IO, Any
 
 from tcga_cuts.errors import InputError
 from tcga_cuts.readers import limits
-from tcga_cuts.readers.limits import check_bytes, check_cells, check_packing
 
 HEAD_BYTES = 1 << 22  # what `peek` shows of a stream from `open_bytes`
 _MAX_LAYERS = 3
@@ -50,7 +49,7 @@ def open_file(path: Path) -> IO[bytes]:
             raise InputError(f"{path} is a folder. Name the file in it that holds the table.")
         if path.exists() and not path.is_file():
             raise InputError(f"{path} is a pipe or a device. Save the table to a file and name that.")
-        check_bytes(path.name, path.stat().st_size)
+        limits.check_bytes(path.name, path.stat().st_size)
         return path.open("rb")
     except FileNotFoundError:
         raise InputError(f"There is no file {path}. Check the name and the folder.") from None
@@ -62,22 +61,25 @@ def read_whole(stream: IO[bytes], name: str) -> bytes:
     gathered = io.BytesIO()
     while block := stream.read(HEAD_BYTES):
         gathered.write(block)
-        check_bytes(name, gathered.tell(), whole=True)
+        limits.check_bytes(name, gathered.tell(), whole=True)
     return gathered.getvalue()
 
 
 def _look_ahead(source: IO[bytes], file: IO[bytes], path: Path) -> None:
     """Skims a file for as long as it is on course to pass a limit, which is far quicker than parsing it."""
-    size, unpacked, cells = path.stat().st_size, 0, 0
+    size, unpacked, cells, lines = max(1, path.stat().st_size), 0, 0, 0
     while block := source.read(HEAD_BYTES):
         unpacked += len(block)
-        cells += max(block.count(separator) for separator in b"\t,;")
-        check_bytes(path.name, unpacked)
-        check_packing(path.name, size, unpacked)
-        check_cells(path.name, cells)
-        scale = size / max(1, file.tell())
+        if b"\0" not in block:  # so it is text
+            cells += max(block.count(separator) for separator in b"\t,;")
+            lines += block.count(b"\n")
+        limits.check_bytes(path.name, unpacked)
+        limits.check_packing(path.name, file.tell(), unpacked)
+        limits.check_cells(path.name, cells)
+        limits.check_shape(path.name, lines, 1)
         most_bytes = min(limits.MAX_BYTES, limits.MAX_PACKING_RATIO * size)
-        if unpacked * scale <= most_bytes and cells * scale <= limits.MAX_CELLS:
+        allowance_used = max(unpacked / most_bytes, cells / limits.MAX_CELLS, lines / limits.MAX_ROWS)
+        if allowance_used <= file.tell() / size:
             break
     source.seek(0)
 
@@ -101,8 +103,8 @@ def _only_member(source: IO[bytes], name: str) -> IO[bytes] | None:
     size = sum(member.file_size for member in archive.infolist())
     packed = sum(member.compress_size for member in archive.infolist())
     if _WORKBOOK_PARTS & set(archive.namelist()):
-        check_bytes(name, size, whole=True)
-        check_packing(name, packed, size)
+        limits.check_bytes(name, size, whole=True)
+        limits.check_packing(name, packed, size)
         source.seek(0)
         return None
     members = [member for member in archive.infolist() if not _is_litter(member)]
@@ -114,8 +116,8 @@ def _only_member(source: IO[bytes], name: str) -> IO[bytes] | None:
         )
     if members[0].flag_bits & 1:
         raise InputError(f"{name} is protected by a password. Unpack it first.")
-    check_bytes(name, size)
-    check_packing(name, packed, size)
+    limits.check_bytes(name, size)
+    limits.check_packing(name, packed, size)
     return archive.open(members[0])
 
 
@@ -144,7 +146,7 @@ class _Guarded(io.RawIOBase):
         except _DAMAGE as error:
             raise _damaged(self._name, error) from error
         self._size += len(block)
-        check_bytes(self._name, self._size)
-        check_packing(self._name, self._packed, self._size)
+        limits.check_bytes(self._name, self._size)
+        limits.check_packing(self._name, self._packed, self._size)
         buffer[: len(block)] = block
         return len(block)

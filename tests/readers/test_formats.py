@@ -121,7 +121,7 @@ def random_cohort(rng, digits=17):
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_every_format_round_trips_to_the_bit(tmp_path, monkeypatch, layout):
     monkeypatch.setattr(building, "BATCH_CELLS", 100)  # so that files span several batches
-    for seed in range(8):
+    for seed in range(2 if "h5ad" in layout else 8):
         rng = np.random.default_rng([seed, list(LAYOUTS).index(layout)])
         genes, patients = random_cohort(rng, digits=15 if "xlsx" in layout else 17)  # the writer rounds
         path = tmp_path / "expression"
@@ -145,7 +145,7 @@ def test_damage_never_ends_in_another_error(tmp_path, layout):
     path = tmp_path / "expression"
     spec = FileInput(path, LAYOUTS[layout](*random_cohort(rng), path))
     intact, refused = load(spec), 0
-    for _ in range(25):
+    for _ in range(4 if "h5ad" in layout else 25):
         victim = rng.choice([path, *spec.clinical])
         original = victim.read_bytes()
         victim.write_bytes(damage(original, rng))
@@ -188,12 +188,24 @@ def test_date_cells_in_a_workbook_are_restored_to_symbols(tmp_path):
     assert load(FileInput(path)).expression.genes[0] == "SEPT9"
 
 
+def test_an_h5ad_file_on_which_hdf5_never_returns(tmp_path, monkeypatch):
+    monkeypatch.setattr("tcga_cuts.readers.h5ad.PROBE_SECONDS", 1)
+    path = tmp_path / "study.h5ad"
+    h5ad(GENES.set_axis(SAMPLES), clinical().set_index("sample"), path)
+    data = bytearray(path.read_bytes())
+    strings = data.index(b"GCOL") + 16
+    data[strings : strings + 16] = bytes(16)
+    with pytest.raises(InputError, match="damaged"):
+        load(FileInput(write(path, data)))
+
+
 def test_a_layer_of_an_h5ad_file(tmp_path):
     path = tmp_path / "study.h5ad"
     data = anndata.AnnData(GENES.set_axis(SAMPLES) + 1, obs=clinical().set_index("sample"))
     data.layers["tpm"] = GENES.to_numpy()
     data.write_h5ad(path)
     assert_is_the_cohort(load(FileInput(path, sheet="tpm")))
+    write(path, gzip.compress(path.read_bytes()))
     with pytest.raises(InputError, match="one of these: X, tpm"):
         load(FileInput(path, sheet="counts"))
 

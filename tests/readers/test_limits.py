@@ -40,12 +40,13 @@ def test_a_zip_is_judged_by_its_unpacked_size(tmp_path, monkeypatch, no_parsing)
 def test_a_small_file_that_unpacks_to_terabytes_is_refused_before_parsing(tmp_path, no_parsing):
     rows = gzip.compress((b"0," * 5000 + b"0\n") * 1000)
     with pytest.raises(InputError, match="unpacks to more than 200 times its size"):
-        load(FileInput(write(tmp_path / "table.gz", gzip.compress(gzip.compress(rows * 1000) * 200))))
+        load(FileInput(write(tmp_path / "table.gz", gzip.compress(rows * 100) * 2000)))
 
 
-def test_too_many_cells_are_counted_without_parsing(read, monkeypatch, no_parsing):
-    monkeypatch.setattr(limits, "MAX_CELLS", 300)
-    with pytest.raises(InputError, match="more than 300 cells"):
+@pytest.mark.parametrize(("limit", "what"), [("MAX_ROWS", "rows"), ("MAX_CELLS", "cells")])
+def test_text_is_counted_without_parsing(read, monkeypatch, no_parsing, limit, what):
+    monkeypatch.setattr(limits, limit, 30)
+    with pytest.raises(InputError, match=f"more than 30 {what}"):
         read(CSV)
 
 
