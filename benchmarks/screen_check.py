@@ -1,0 +1,31 @@
+"""How the screen agrees with a cut-point log-rank ranking on real cohorts.
+
+`python benchmarks/screen_check.py`
+"""
+
+from real_cohorts import LARGER_COHORTS, larger_cohort
+
+from tcga_cuts.screening.log_rank_check import agreement, log_ranks
+from tcga_cuts.screening.screen import screen_genes
+from tcga_cuts.settings import WORDS
+
+TOP = 50
+
+
+def main() -> None:
+    print(f"| Cohort | Genes | Screened on | Spearman, AIC | Spearman, IBS | Best {TOP} kept | By chance |")
+    print("|---|---|---|---|---|---|---|")
+    for name in LARGER_COHORTS:
+        cohort = larger_cohort(name)
+        values, outcome = cohort.expression.values, cohort.survival
+        for scale in WORDS["screen_on"]:
+            screen = screen_genes(values, outcome, top=TOP, scale=scale)
+            found = agreement(screen, log_ranks(values, outcome, screen), TOP)
+            print(
+                f"| {name} | {found.genes_compared:,} | {scale} | {found.spearman_aic:.2f} "
+                f"| {found.spearman_ibs:.2f} | {found.leaders_kept} | {found.leaders_kept_by_chance:.1f} |"
+            )
+
+
+if __name__ == "__main__":
+    main()
