@@ -1,16 +1,21 @@
 """A figure per study, and one of the effects that are simulated."""
 
-from dataclasses import replace
+import io
+from collections.abc import Callable
+from typing import Any
 
+import matplotlib.style
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from scipy.stats import norm
 
 from tcga_cuts.methods import METHODS
-from tcga_cuts.simulation.cohorts import draw_replicate
+from tcga_cuts.report.canvas import INK, QUIET, RULE
+from tcga_cuts.simulation.cohorts import Truth
 from tcga_cuts.simulation.replicates import TRUE_MODEL
-from tcga_cuts.simulation.studies import CUTS_PER_PREDICTOR, STUDIES, Design, Simulation
+from tcga_cuts.simulation.studies import CUTS_PER_PREDICTOR, STUDIES
 from tcga_cuts.simulation.tables import caption, label
 
 _PANELS = {
@@ -22,8 +27,23 @@ _PANELS = {
     "ibs": "IBS on fresh patients",
 }
 _AXES = {"patients": "Patients", "predictors": "Predictors", "bins": "Candidate cuts per predictor"}
-_TRUTH_COLOUR = "#555555"
+_STYLE: dict[str, Any] = {
+    "svg.hashsalt": "simulation",  # the same results give the same file
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": RULE,
+    "axes.titlelocation": "left",
+    "axes.titlesize": "medium",
+    "text.color": INK,
+}
 _SIDEWAYS = 0.09  # between the methods at one point, in steps of the axis
+
+
+def as_svg(draw: Callable[..., Figure], *arguments: object) -> str:
+    """In our style, whatever the user's matplotlib settings."""
+    with matplotlib.style.context(_STYLE, after_reset=True):
+        draw(*arguments).savefig(written := io.StringIO(), format="svg", metadata={"Date": None})
+    return written.getvalue()
 
 
 def study_figure(study: str, fixed: dict[str, int], summary: pd.DataFrame) -> Figure:
@@ -31,9 +51,11 @@ def study_figure(study: str, fixed: dict[str, int], summary: pd.DataFrame) -> Fi
     grid = figure.subplots(2, 3)
     for axes, (metric, title) in zip(grid.flat, _PANELS.items(), strict=True):
         _draw_metric(axes, summary, STUDIES[study].axis, metric)
-        axes.set_title(title, loc="left")
-    grid[0, 1].axhline(CUTS_PER_PREDICTOR, color=_TRUTH_COLOUR, linewidth=0.8, linestyle=":", zorder=0)
-    figure.legend(*grid[1, 2].get_legend_handles_labels(), loc="outside lower center", ncols=5, frameon=False)
+        axes.set_title(title)
+    grid[0, 1].axhline(CUTS_PER_PREDICTOR, color=QUIET, linewidth=0.8, linestyle=":", zorder=0)
+    lines, labels = grid[1, 2].get_legend_handles_labels()
+    columns = len(lines) if summary["candidates"].nunique() == 1 else 3
+    figure.legend(lines, labels, loc="outside lower center", ncols=columns, frameon=False)
     replicates = summary["replicates"].iloc[0]
     figure.suptitle(f"{caption(study, fixed)}\nSynthetic data: mean ± SD over {replicates:,} replicates")
     return figure
@@ -41,18 +63,18 @@ def study_figure(study: str, fixed: dict[str, int], summary: pd.DataFrame) -> Fi
 
 def _draw_metric(axes: Axes, summary: pd.DataFrame, axis: str, metric: str) -> None:
     steps = np.unique(summary[axis])
-    lines = summary.groupby(["method", "candidates"], sort=False)
     spacings = sorted(set(summary["candidates"]))
+    # The true model has no candidates, so one spacing's rows stand for it.
+    shown = summary[(summary["method"] != TRUE_MODEL) | (summary["candidates"] == spacings[-1])]
+    lines = shown.groupby(["method", "candidates"], sort=False)
     for place, ((method, spacing), rows) in enumerate(lines):
-        if method == TRUE_MODEL and spacing != spacings[0]:  # it has no candidates
-            continue
         named = len(spacings) > 1 and method != TRUE_MODEL
         hollow = named and spacing != "quantile"
         axes.errorbar(
             np.searchsorted(steps, rows[axis]) + (place - (len(lines) - 1) / 2) * _SIDEWAYS,
             rows[metric],
             rows[f"{metric}_sd"],
-            color=_TRUTH_COLOUR if method == TRUE_MODEL else METHODS[method].colour,
+            color=QUIET if method == TRUE_MODEL else METHODS[method].colour,
             label=label(method) + f", {spacing}" * named,
             linestyle="--" if hollow else "-",
             marker="o",
@@ -66,23 +88,20 @@ def _draw_metric(axes: Axes, summary: pd.DataFrame, axis: str, metric: str) -> N
         axes.set_ylim(bottom=0)
 
 
-def design_figure(simulation: Simulation) -> Figure:
-    """The first predictor of the first replicate."""
-    steps, patients, _ = draw_replicate(Design(1000), simulation.seed, 1)
-    figure = Figure(figsize=(10, 3), layout="constrained")
-    spread, *effects = figure.subplots(1, 3, sharex=True)
-    spread.hist(patients.values[:, 0], bins=30, color="#BBBBBB")
-    spread.set_ylabel("Patients")
+def design_figure(ramp_width: float) -> Figure:
+    """A typical predictor."""
+    cuts, levels = np.array([[-0.59, 0.59]]), np.array([[-0.5, 1.3, -0.8]])
     x = np.linspace(-3, 3, 1201)
-    for axes, width in zip(effects, (0.0, simulation.ramp_width), strict=True):
-        risen = replace(steps, ramp_width=width).terms(np.column_stack([x, x]))[:, :CUTS_PER_PREDICTOR]
-        axes.plot(x, steps.levels[0, 0] + risen @ np.diff(steps.levels[0]), color="black")
-        axes.set_ylabel("Log hazard")
-    effects[1].sharey(effects[0])
-    titles = "What a method is given", "Steps (scenarios 1 and 2)", "Ramps (scenarios 3 and 4)"
-    for axes, title in zip(figure.axes, titles, strict=True):
-        axes.set_title(title, loc="left")
-        axes.set_xlabel("Synthetic predictor (SD)")
-        for cut in steps.cuts[0]:
-            axes.axvline(cut, color=_TRUTH_COLOUR, linewidth=0.8, linestyle=":")
+    steps, ramps = (Truth(1, np.array([0]), cuts, levels, width) for width in (0.0, ramp_width))
+    panels = (
+        ("What a method is given", "Density", norm.pdf(x)),
+        ("Steps (scenarios 1 and 2)", "Log hazard", steps.log_hazard(x[:, None])),
+        ("Ramps (scenarios 3 and 4)", "Log hazard", ramps.log_hazard(x[:, None])),
+    )
+    figure = Figure(figsize=(10, 3), layout="constrained")
+    for axes, (title, quantity, y) in zip(figure.subplots(1, 3), panels, strict=True):
+        axes.plot(x, y, color=INK)
+        axes.set(title=title, xlabel="Synthetic predictor (SD)", ylabel=quantity)
+        for cut in cuts[0]:
+            axes.axvline(cut, color=QUIET, linewidth=0.8, linestyle=":")
     return figure

@@ -9,10 +9,10 @@ from pathlib import Path
 import pandas as pd
 
 import tcga_cuts
-from tcga_cuts.atomic import replacing, write_text
+from tcga_cuts.atomic import write_text
 from tcga_cuts.results.csv_files import write_table
 from tcga_cuts.simulation.cohorts import FRESH_PATIENTS
-from tcga_cuts.simulation.figures import design_figure, study_figure
+from tcga_cuts.simulation.figures import as_svg, design_figure, study_figure
 from tcga_cuts.simulation.studies import Simulation
 from tcga_cuts.simulation.tables import series
 
@@ -33,14 +33,11 @@ def write_simulation(
 def _write_figures(simulation: Simulation, summary: pd.DataFrame, folder: Path) -> None:
     for earlier in [*folder.glob("scenario-*.svg"), *folder.glob("sensitivity-*.svg")]:
         earlier.unlink()
-    figures = {"design": design_figure(simulation)}
+    write_text(folder / "design.svg", as_svg(design_figure, simulation.ramp_width))
     for study, fixed, rows in series(summary):
         differing = [name for name in fixed if summary.loc[summary["study"] == study, name].nunique() > 1]
         name = "_".join([study, *(f"{fixed[name]}-{name}" for name in differing)])
-        figures[name] = study_figure(study, fixed, rows)
-    for name, figure in figures.items():
-        with replacing(folder / f"{name}.svg") as temporary:
-            figure.savefig(temporary, format="svg")
+        write_text(folder / f"{name}.svg", as_svg(study_figure, study, fixed, rows))
 
 
 def _record(simulation: Simulation, command: str) -> dict[str, object]:
