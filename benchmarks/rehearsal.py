@@ -20,7 +20,7 @@ import psutil
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))  # the server and the data are the tests' own
 
 from tests.sources.loopback import Loopback
-from tests.sources.synthetic import SyntheticProject
+from tests.sources.synthetic import PLANTED_QUANTILES, SyntheticProject
 
 GENES = 60_660
 INGEST_MEMORY, RUN_MEMORY, SPEED_UP = 2e9, 4e9, 3
@@ -81,9 +81,9 @@ def ingest_rows(project: SyntheticProject, url: str, scratch: Path) -> list[Row]
     ]
 
 
-def run_rows(project: SyntheticProject, url: str, scratch: Path, out: Path) -> list[Row]:
+def run_rows(project: SyntheticProject, url: str, scratch: Path, out: Path, extra: list[str]) -> list[Row]:
     program = shutil.which("tcga-cuts", path=Path(sys.executable).parent) or "tcga-cuts"
-    options = ["--gdc-url", url, "--cache", scratch / "cache", "--out", out, "--bootstrap", "0"]
+    options = ["--gdc-url", url, "--cache", scratch / "cache", "--out", out, "--bootstrap", "0", *extra]
     _, seconds, peak = watched([program, "run", "brca", *options])
     met = peak < RUN_MEMORY and (out / "report.html").is_file()
     rows: list[Row] = [
@@ -94,6 +94,15 @@ def run_rows(project: SyntheticProject, url: str, scratch: Path, out: Path) -> l
             met,
         )
     ]
+    kept = pd.read_csv(out / "screen.csv", index_col="gene")["kept"]
+    lost = [
+        f"{share:.0%}"
+        for gene, share in zip(project.planted, PLANTED_QUANTILES, strict=True)
+        if not kept[gene]
+    ]
+    screened = f"{len(project.planted) - len(lost)} of {len(project.planted)}"
+    screened += f"; lost: the threshold at quantile {', '.join(lost)}" if lost else ""
+    rows.append((" ".join(["Planted genes kept by the screen", *extra]), screened, "all", not lost))
     cuts = pd.read_csv(out / "cuts.csv")
     columns = [project.genes.index(gene) for gene in project.planted]
     levels = [project.values([file])[0, columns] for file in project.primaries]
@@ -118,7 +127,9 @@ def main() -> None:
     parser.add_argument("--files", type=int, default=1231, help="how many STAR files (default: BRCA's 1,231)")
     parser.add_argument("--ingest-only", action="store_true", help="skip the analysis")
     parser.add_argument("--out", type=Path, help="keep the run's results in this folder")
+    parser.add_argument("--screen-on", choices=["values", "ranks"], help="passed on to the run")
     options = parser.parse_args()
+    extra = ["--screen-on", options.screen_on] if options.screen_on else []
     if options.files < 10:
         parser.error("--files must be at least 10")
     with tempfile.TemporaryDirectory() as folder:
@@ -135,7 +146,7 @@ def main() -> None:
             print("| Rehearsal | Measured | Target | Met |\n|---|---|---|---|")
             show(rows)
             if not options.ingest_only:
-                analysed = run_rows(project, server.url, scratch, options.out or scratch / "results")
+                analysed = run_rows(project, server.url, scratch, options.out or scratch / "results", extra)
                 show(analysed)
                 rows += analysed
     sys.exit(any(met is not None and not met for *_, met in rows))
