@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 import tcga_cuts
-from tcga_cuts.cli import analysing, applying, checking_screen, simulating
+from tcga_cuts.cli import analysing, applying, checking_screen, reporting, simulating
 from tcga_cuts.errors import TcgaCutsError
 
 _INTERRUPTED = 130
@@ -44,5 +44,11 @@ def main() -> None:
     """
 
 
-for _command in (*analysing.COMMANDS, *applying.COMMANDS, checking_screen.check_screen, simulating.simulate):
+for _command in (
+    *analysing.COMMANDS,
+    *reporting.COMMANDS,
+    *applying.COMMANDS,
+    checking_screen.check_screen,
+    simulating.simulate,
+):
     main.add_command(_command)
