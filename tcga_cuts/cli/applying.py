@@ -26,7 +26,10 @@ log = logging.getLogger(__name__)
 _MODEL = click.Argument(["model_file"], metavar="MODEL", type=click.Path(path_type=Path))
 _TARGETS = click.Argument(["targets"], nargs=-1, metavar="[PROJECT|PIPELINE]...")
 _FILES = [
-    own for own in o.OWN_FILES if own.name in ("expression", "clinical", "id", "genes", "exclude", "unit")
+    *o.section(
+        "Your own cohort", o.option("--expression", "FILE", "A table of the new patients' expression.")
+    ),
+    *(own for own in o.OWN_FILES if own.name in ("clinical", "id", "genes", "exclude", "unit")),
 ]
 _APPLYING = o.section(
     "Applying the model",
@@ -66,7 +69,7 @@ def predict(model_file: Path, times: str | None, out: Path | None, **options: An
     model, at, carrying = _take_model(model_file, times, options)
     job = make_job(o.given(options))
     out = out or _default_folder(job, model)
-    applied.claim_files(out, applied.PREDICTION_FILES, [model_file, *job.input_files])
+    applied.check_files(out, applied.PREDICTION_FILES, [model_file, *job.input_files])
     remarks = Remarks()
     with talking():
         expression, clinical = _read_samples(job, model)
@@ -128,7 +131,7 @@ def validate(
     ]
     for folder in folders:
         inputs = [model_file, *(file for job in jobs for file in job.input_files)]
-        applied.claim_files(folder, applied.VALIDATION_FILES, inputs)
+        applied.check_files(folder, applied.VALIDATION_FILES, inputs)
     for job, folder in zip(jobs, folders, strict=True):
         remarks = Remarks()
         with talking():

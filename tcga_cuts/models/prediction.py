@@ -61,7 +61,7 @@ def apply_model(
     barcodes = filter(None, map(parse_barcode, expression.samples))
     if others := [own.tissue for own in barcodes if own.sample_type not in ("", *PRIMARY_TYPES)]:
         remarks.warn(
-            f"Scored, though not primary tumours: {count(len(others), 'sample')} ({some(sorted(set(others)))})"
+            f"Scored, but not primary tumours: {count(len(others), 'sample')} ({some(sorted(set(others)))})"
         )
 
     applied, values = model, genes.values

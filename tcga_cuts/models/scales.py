@@ -98,11 +98,7 @@ def _lopsided_cuts(effect: GeneEffect, values: Floats) -> list[str]:
         above = int(np.count_nonzero(values >= step.cut))
         sides = ("at or above", above, 1 - step.share_below), ("below", len(values) - above, step.share_below)
         for side, number, trained in sides:
-            if (
-                number >= _NEARLY_ALL * len(values)
-                and stats.binom.sf(number - 1, len(values), trained) < _BY_CHANCE
-            ):
-                found.append(
-                    f"{number / len(values):.0%} have {effect.symbol} {side} {step.cut:.4g} ({trained:.0%} had)"
-                )
+            share, chance = number / len(values), stats.binom.sf(number - 1, len(values), trained)
+            if share >= _NEARLY_ALL and chance < _BY_CHANCE:
+                found.append(f"{share:.0%} have {effect.symbol} {side} {step.cut:.4g} ({trained:.0%} had)")
     return found

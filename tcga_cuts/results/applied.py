@@ -18,7 +18,7 @@ from tcga_cuts.models.prediction import Prediction
 from tcga_cuts.models.remarks import Remarks
 from tcga_cuts.results.cohort_tables import excluded_table
 from tcga_cuts.results.csv_files import write_table
-from tcga_cuts.results.folder import claim_folder
+from tcga_cuts.results.folder import check_folder
 
 FORMAT = 1
 PREDICTION_FILES = ("predictions.csv", "applied_cuts.csv", "predictions.json")
@@ -27,13 +27,13 @@ _EXPECTED = {"binary": "probability", "count": "expected_count", "continuous": "
 _CUT_COLUMNS = ("gene", "symbol", "found_as", "cut", "applied_cut", "coef", "training_above", "above")
 
 
-def claim_files(out: Path, names: Iterable[str], inputs: Sequence[Path]) -> None:
+def check_files(out: Path, names: Iterable[str], inputs: Sequence[Path]) -> None:
     for file in (out / name for name in names):
         if file.is_dir():
             raise InputError(f"{file} is a folder, where a result should go. Choose another --out.")
         if file.exists() and any(path.exists() and file.samefile(path) for path in inputs):
             raise InputError(f"The results would replace the input {file}. Choose another --out.")
-    claim_folder(out, ())
+    check_folder(out, ())
 
 
 def prediction_record(
@@ -133,7 +133,14 @@ def applied_cuts_table(prediction: Prediction) -> pd.DataFrame:
         )
         for step, moved in zip(effect.cuts, applied.cuts, strict=True):
             rows.append(
-                (*names, step.cut, moved.cut, step.coef, 1 - step.share_below, np.mean(values >= moved.cut))
+                (
+                    *names,
+                    step.cut,
+                    moved.cut,
+                    step.coef,
+                    1 - step.share_below,
+                    float(np.mean(values >= moved.cut)),
+                )
             )
         if effect.slope:
             rows.append((*names, np.nan, np.nan, effect.slope, np.nan, np.nan))
