@@ -6,7 +6,7 @@ import numpy as np
 
 from tcga_cuts.arrays import Bools, Floats, Ints
 from tcga_cuts.cutpoints.lasso import Lasso
-from tcga_cuts.cutpoints.neighbours import largest
+from tcga_cuts.cutpoints.neighbours import largest_per_gene
 from tcga_cuts.cutpoints.selection import finish, tune
 from tcga_cuts.cutpoints.shortlist import candidate_terms
 from tcga_cuts.cutpoints.solver.likelihoods import Likelihood
@@ -48,14 +48,11 @@ def merge_short_runs(jumps: Floats) -> Floats:
 
 def _cuts(lasso: Lasso, coef: Floats) -> Bools:
     terms = lasso.terms
-    kept = terms.weight == 0
-    jumps = np.where(kept, 0.0, coef)
+    jumps = np.where(terms.weight == 0, 0.0, coef)
     for gene in np.unique(terms.gene[jumps != 0]):
-        first, stop = terms.starts[gene : gene + 2]
-        kept[first + largest(merge_short_runs(jumps[first:stop]), lasso.settings.max_cuts or len(terms))] = (
-            True
-        )
-    return kept
+        own = slice(*terms.starts[gene : gene + 2])
+        jumps[own] = merge_short_runs(jumps[own])
+    return largest_per_gene(jumps, terms.gene, lasso.settings.max_cuts or len(terms)) | (terms.weight == 0)
 
 
 def _refit_fold(lasso: Lasso, path: Path, train: Ints) -> Fold:

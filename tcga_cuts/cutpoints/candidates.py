@@ -14,20 +14,24 @@ from tcga_cuts.settings import MOST_CANDIDATES
 
 def quantile_cuts(values: Floats, bins: int) -> list[Floats]:
     """For each column: evenly spaced quantiles of its distinct values, less the least and the greatest."""
-    return [_inner_quantiles(np.unique(column)[1:-1], bins) for column in values.T]
+    ordered = np.sort(values.T, axis=1)
+    new = np.ones(ordered.shape, dtype=bool)
+    new[:, 1:] = ordered[:, 1:] != ordered[:, :-1]
+    distinct, sizes = ordered[new], new.sum(axis=1, keepdims=True)
+    inner = np.maximum(sizes - 2, 0)
+    count = np.minimum(bins, inner)
+    # In whole numbers, so that a quantile which falls on a value is that value, not a rounding away from it.
+    ranks = np.minimum(np.arange(1, count.max(initial=0) + 1), count)
+    below, remainder = np.divmod(ranks * (inner - 1), count + 1)
+    below += np.cumsum(sizes, axis=0) - sizes + 1
+    low, high = distinct.take(below, mode="clip"), distinct.take(below + 1, mode="clip")
+    cuts = low + remainder / (count + 1) * (high - low)
+    return [own[:size] for own, size in zip(cuts, count[:, 0].tolist(), strict=True)]
 
 
 def equal_width_cuts(values: Floats, bins: int) -> list[Floats]:
     """For each column: `bins` evenly spaced points strictly inside its range."""
     return [np.unique(np.linspace(column.min(), column.max(), bins + 2)[1:-1]) for column in values.T]
-
-
-def _inner_quantiles(distinct: Floats, bins: int) -> Floats:
-    count = min(bins, len(distinct))
-    # In whole numbers, so that a quantile which falls on a value is that value, not a rounding away from it.
-    below, remainder = np.divmod(np.arange(1, count + 1) * (len(distinct) - 1), count + 1)
-    above = np.minimum(below + 1, len(distinct) - 1)
-    return distinct[below] + remainder / (count + 1) * (distinct[above] - distinct[below])
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """A lasso over indicator terms: what the solver is given, and how its answers are read."""
 
-from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from tcga_cuts.arrays import Floats, Ints
 from tcga_cuts.cutpoints.candidates import Terms, count_above, informative
 from tcga_cuts.cutpoints.solver.likelihoods import Likelihood
-from tcga_cuts.cutpoints.solver.path import Design, Path
+from tcga_cuts.cutpoints.solver.path import Design, Path, first_terms
 from tcga_cuts.fitting.dataset import Sample
 from tcga_cuts.settings import Settings
 
@@ -45,39 +45,46 @@ class Lasso:
             self.penalised.bins(sample.values),
             self.penalised.starts,
         )
+        self.design = self.indicators  # what the solver works on
 
     def likelihood(self, rows: Ints | None = None) -> Likelihood:
         """Here and below, `rows` are those of a fold within the training rows; by default, all of them."""
         return Likelihood(self.sample.outcome, self.train if rows is None else rows)
 
     def path(self, rows: Ints | None = None) -> Path:
-        return Path(self.indicators, self.likelihood(rows), self.weights(rows), group_size=self.group_size)
-
-    def gene_paths(self, tolerance: float) -> Iterator[tuple[int, Path]]:
-        """Each gene that has a penalised term, with the path of its own terms and the covariates."""
-        likelihood, weight, starts = self.likelihood(), self.weights(), self.penalised.starts
-        shared = Design(self.indicators.dense[len(self._unpenalised) :])
-        start = Path(shared, Likelihood(self.sample.outcome, self.train), np.zeros(len(shared))).coef
-        for gene in np.flatnonzero(np.diff(starts)).tolist():
-            design = self.gene_design(gene)
-            own = np.zeros(len(design))
-            own[: starts[gene + 1] - starts[gene]] = weight[starts[gene] : starts[gene + 1]]
-            yield (
-                gene,
-                Path(design, likelihood, own, nonnegative=self.signed, tolerance=tolerance, start=start),
-            )
-
-    def gene_design(self, gene: int) -> Design:
-        starts = self.penalised.starts[gene : gene + 2]
-        dense = self.indicators.dense[self.companions(gene)]
-        return Design(dense, self.indicators.bins[gene : gene + 1], starts - starts[0])
-
-    def companions(self, gene: int) -> Ints:
-        """The dense terms that stay in a gene's own model."""
-        starts = self._unpenalised.starts
-        return np.array(
-            [*range(*starts[gene : gene + 2]), *range(starts[-1], len(self.indicators.dense))], int
+        # A sign constraint could empty one term of a group, and so leave a gene short of its cuts.
+        signed, size = self.signed and self.group_size == 1, self.group_size
+        return Path(
+            self.design, self.likelihood(rows), self.weights(rows), nonnegative=signed, group_size=size
         )
+
+    @cached_property
+    def without_genes(self) -> Path:
+        """The fit of the covariates and the intercept alone."""
+        design = Design(self.indicators.dense[len(self._unpenalised) :])
+        return Path(design, Likelihood(self.sample.outcome, self.train), np.zeros(len(design)))
+
+    def first_terms_per_gene(self, enough: int, runs: bool) -> Floats:
+        """The penalised terms' coefficients where each gene's own path first has `enough` of them."""
+        starts, free = self.penalised.starts, len(self.penalised) + self._unpenalised.starts
+        every = np.arange(len(self.design))
+        models = [
+            np.concatenate(
+                [every[starts[g] : starts[g + 1]], every[free[g] : free[g + 1]], every[free[-1] :]]
+            )
+            for g in np.flatnonzero(np.diff(starts)).tolist()
+        ]
+        solved = first_terms(
+            self.design,
+            self.likelihood(),
+            self.weights(),
+            models,
+            start=self.without_genes.coef,
+            enough=enough,
+            runs=runs,
+            nonnegative=self.signed,
+        )
+        return self.on_indicators(solved)[: len(self.penalised)]
 
     def weights(self, rows: Ints | None = None) -> Floats:
         rows = self.train if rows is None else rows
@@ -89,11 +96,6 @@ class Lasso:
 
     def scaling(self, share_above: Floats) -> Floats:
         return np.sqrt(share_above * (1 - share_above))
-
-    @property
-    def slopes(self) -> Floats:
-        """What turns each penalised term's solution into the coefficient of its indicator."""
-        return np.ones(len(self.penalised))
 
     def on_indicators(self, solved: Floats) -> Floats:
         """A solution as coefficients of `indicators`, which is how rows outside `train` are scored."""

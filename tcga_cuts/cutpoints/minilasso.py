@@ -7,7 +7,7 @@ from tcga_cuts.cutpoints.candidates import Terms
 from tcga_cuts.cutpoints.lasso import Lasso
 from tcga_cuts.cutpoints.selection import select_cuts
 from tcga_cuts.cutpoints.solver.likelihoods import Likelihood
-from tcga_cuts.cutpoints.solver.path import Design, Path
+from tcga_cuts.cutpoints.solver.path import Design
 from tcga_cuts.cutpoints.univariate import stage_one
 from tcga_cuts.fitting.dataset import Sample
 from tcga_cuts.fitting.fit import Fit
@@ -20,7 +20,7 @@ def fit_minilasso(split: Split) -> Fit:
 
 
 class UnivariateLasso(Lasso):
-    """`features` has only the training rows, so paths count rows from the first of those."""
+    """`design` has only the training rows, so paths count rows from the first of those."""
 
     signed = True
 
@@ -37,33 +37,13 @@ class UnivariateLasso(Lasso):
             settings.stage_one == "converged",
             dense[:count],
         )
-        self.features = Design(dense)
+        self.design = Design(dense)
 
     def likelihood(self, rows: Ints | None = None) -> Likelihood:
         return Likelihood(self._outcome, None if rows is None else np.searchsorted(self.train, rows))
 
-    def path(self, rows: Ints | None = None) -> Path:
-        # A sign constraint could empty one term of a group, and so leave a gene short of its cuts.
-        signed = self.group_size == 1
-        return Path(
-            self.features,
-            self.likelihood(rows),
-            self.weights(),
-            nonnegative=signed,
-            group_size=self.group_size,
-        )
-
-    def gene_design(self, gene: int) -> Design:
-        first, stop = self.penalised.starts[gene : gene + 2]
-        columns = np.append(np.arange(first, stop), len(self.penalised) + self.companions(gene))
-        return Design(self.features.dense[columns])
-
     def weights(self, rows: Ints | None = None) -> Floats:
         return np.append(self.penalised.weight, np.zeros(len(self.indicators.dense)))
-
-    @property
-    def slopes(self) -> Floats:
-        return self.stage_one.slope
 
     def on_indicators(self, solved: Floats) -> Floats:
         coef, theta = solved.copy(), solved[: len(self.penalised)]

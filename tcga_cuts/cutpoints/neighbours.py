@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tcga_cuts.arrays import Floats, Ints
+from tcga_cuts.arrays import Bools, Floats, Ints
 
 
 def merge_runs(coef: Floats, place: Ints, *, lowest: bool) -> Floats:
@@ -24,7 +24,11 @@ def merge_runs(coef: Floats, place: Ints, *, lowest: bool) -> Floats:
     return merged
 
 
-def largest(coef: Floats, count: int) -> Ints:
-    """The positions, ascending, of up to `count` non-zero coefficients of greatest size."""
-    order = np.argsort(-np.abs(coef), kind="stable")[:count]
-    return np.sort(order[coef[order] != 0])
+def largest_per_gene(coef: Floats, gene: Ints, count: int) -> Bools:
+    """Mark up to `count` of each gene's non-zero coefficients, the greatest in size."""
+    used = np.flatnonzero(coef)
+    ranked = used[np.lexsort((-np.abs(coef[used]), gene[used]))]
+    rank = np.arange(len(ranked)) - np.searchsorted(gene[ranked], gene[ranked])
+    marked = np.zeros(len(coef), dtype=bool)
+    marked[ranked[rank < count]] = True
+    return marked

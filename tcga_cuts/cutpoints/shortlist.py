@@ -9,10 +9,11 @@ import numpy as np
 from tcga_cuts.arrays import Floats
 from tcga_cuts.cutpoints.candidates import Terms, count_above, equal_width_cuts, informative, quantile_cuts
 from tcga_cuts.fitting.split import Split
+from tcga_cuts.settings import Settings
 
 
-def smallest_group(split: Split) -> int:
-    return max(1, math.ceil(round(split.settings.min_share * len(split.train), 9)))
+def smallest_group(settings: Settings, rows: int) -> int:
+    return max(1, math.ceil(round(settings.min_share * rows, 9)))
 
 
 def candidate_terms(split: Split) -> Terms:
@@ -37,7 +38,7 @@ def usable_terms(split: Split, cuts: Sequence[Floats]) -> Terms:
     terms = Terms.of(cuts)
     given = split.dataset.given
     named = np.zeros(len(terms), dtype=bool)
-    for place, gene in enumerate(split.genes.tolist()):
+    for place, gene in enumerate(split.genes.tolist() if given.gene_weights or given.cut_weights else ()):
         own = slice(terms.starts[place], terms.starts[place + 1])
         if gene in given.gene_weights:
             terms.weight[own] = given.gene_weights[gene]
@@ -45,7 +46,7 @@ def usable_terms(split: Split, cuts: Sequence[Floats]) -> Terms:
             named[own] |= terms.cut[own] == cut
             terms.weight[own][terms.cut[own] == cut] = weight
 
-    rows, least = len(split.train), smallest_group(split)
+    rows, least = len(split.train), smallest_group(split.settings, len(split.train))
     counts = count_above(terms.bins(split.training.values), terms.starts)
     kept = informative(counts, terms.gene, rows)
     # A cut that the user named stands in for the others that divide the rows as it does.
@@ -57,12 +58,12 @@ def usable_terms(split: Split, cuts: Sequence[Floats]) -> Terms:
 
 def genes_without_candidates(split: Split) -> dict[int, str]:
     """Why, for each of the dataset's columns that passed the screen and yet cannot be cut."""
-    reasons = {}
+    reasons, least = {}, smallest_group(split.settings, len(split.train))
     for place in np.flatnonzero(np.diff(candidate_terms(split).starts) == 0):
         distinct = len(np.unique(split.training.values[:, place]))
         reasons[int(split.genes[place])] = (
             f"no candidate cut: only {distinct} distinct values"
             if distinct < 3 and split.settings.candidates == "quantile"
-            else f"no candidate cut leaves {smallest_group(split)} patients on each side"
+            else f"no candidate cut leaves {least} patients on each side"
         )
     return reasons

@@ -5,6 +5,7 @@ import pytest
 
 from tcga_cuts.cutpoints.binacox import merge_short_runs
 from tcga_cuts.cutpoints.lasso import Lasso
+from tcga_cuts.cutpoints.limits import pick_per_gene
 from tcga_cuts.cutpoints.minilasso import UnivariateLasso
 from tcga_cuts.cutpoints.neighbours import merge_runs
 from tcga_cuts.cutpoints.solver.path import lambda_grid
@@ -153,3 +154,26 @@ def test_a_run_of_neighbours_counts_once():
 def test_binacox_merges_short_runs_of_bins_into_the_closer_neighbour():
     jumps = np.array([0.5, 0, 0, 0, 0.2, 0, 1.0, 0, 0, -1, 0, 0])
     assert merge_short_runs(jumps).tolist() == [0, 0, 0, 0, 0, 0, 1.2, 0, 0, -1, 0, 0]
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_a_weak_threshold_is_not_crowded_out_by_a_strong_ones_neighbours(family):
+    for seed in range(5):
+        rng = np.random.default_rng(seed)
+        values = rng.normal(size=(6000, 1))
+        eta = 3.0 * (values[:, 0] >= -0.3) - 0.8 * (values[:, 0] >= 0.6) - 1.5
+        fit = fit_of(Dataset.of(values, outcome_of(eta, rng, family)))
+        np.testing.assert_allclose(cuts_of(fit, 0), [-0.3, 0.6], atol=0.25)
+
+
+@pytest.mark.parametrize("kind", [Lasso, UnivariateLasso])
+def test_the_two_step_limit_reads_each_gene_as_if_it_were_alone(kind):
+    dataset = stepped(covariates=1)
+    picked = pick_per_gene(lasso_of(dataset, kind, protocol="paper"), 2, exactly=False)
+    for gene in range(6):
+        alone = lasso_of(replace(dataset, values=dataset.values[:, [gene]]), kind, protocol="paper")
+        path = alone.path()
+        steps = [alone.coefficients(b).terms for b in path.advance(lambda_grid(path.lambda_max)).coef]
+        coef = next((b for b in steps if np.count_nonzero(b) >= 2), steps[-1])
+        largest = [term for term in np.argsort(-np.abs(coef))[:2] if coef[term]]
+        assert set(picked.cut[picked.gene == gene]) == set(alone.terms.cut[largest])

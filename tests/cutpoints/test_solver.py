@@ -67,7 +67,7 @@ def test_minilasso_is_optimal_and_keeps_each_terms_own_sign(seed):
     path = lasso.path()
     lambdas = lambda_grid(path.lambda_max)[5:70:8]
     for penalty, theta in zip(lambdas, path.advance(lambdas).coef, strict=True):
-        features = lasso.features.dense
+        features = lasso.design.dense
         relative = features @ residuals(dataset.outcome, theta @ features) / (150 * penalty)
         assert theta.min() == 0 and relative.max() < 1 + SLACK
         np.testing.assert_allclose(relative[theta > 0], 1, atol=SLACK)

@@ -28,7 +28,7 @@ def test_two_steps_follow_the_definition(tied):
     for term, x in enumerate(lasso.terms.indicators(dataset.values).T):
         slope, feature = two_steps(x, dataset.outcome)
         assert lasso.stage_one.slope[term] == pytest.approx(slope, abs=1e-10)
-        np.testing.assert_allclose(lasso.features.dense[term], feature, atol=1e-10)
+        np.testing.assert_allclose(lasso.design.dense[term], feature, atol=1e-10)
 
 
 def test_converged_slopes_are_cox_coefficients_under_a_wide_prior():
@@ -45,6 +45,6 @@ def test_continuous_features_are_means_without_the_row():
     dataset = stepped(rows=40, genes=2, family="continuous")
     lasso = lasso_of(dataset, UnivariateLasso, bins=3)
     y, rows = dataset.outcome.value, np.arange(40)
-    for x, feature in zip(lasso.terms.indicators(dataset.values).T, lasso.features.dense, strict=False):
+    for x, feature in zip(lasso.terms.indicators(dataset.values).T, lasso.design.dense, strict=False):
         left_out = np.array([y[(x == x[row]) & (rows != row)].mean() for row in rows])
         np.testing.assert_allclose(feature, left_out - left_out.mean(), atol=1e-10)

@@ -85,5 +85,12 @@ class Likelihood:
         work = np.empty((3, len(self.rows)))
         return evaluate(self.family, self.target, self.deaths, eta[self.rows], work), work
 
+    def scores(self, eta: Floats) -> tuple[Floats, Floats]:
+        """Each row's residual and its variance, in the order of `rows`; in SD units if continuous."""
+        work = self.at(eta)[1]
+        if self.family == CONTINUOUS:
+            return work[0] / (work[0].std() or 1.0), work[1]
+        return work[0], self.target - work[0] if self.family == SURVIVAL else work[1] ** 2
+
     def deviance(self, eta: Floats) -> float:
         return 2 * (self.at(eta)[0] - self.saturated)

@@ -1,5 +1,6 @@
 """A lasso path that can be advanced a few lambdas at a time, so that folds can move together."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -7,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tcga_cuts.arrays import Floats, Ints
+from tcga_cuts.cutpoints.solver.gene_walks import walk_genes
 from tcga_cuts.cutpoints.solver.likelihoods import Likelihood, evaluate
 from tcga_cuts.cutpoints.solver.walk import Position, Problem, walk
 from tcga_cuts.errors import InputError
@@ -14,6 +16,7 @@ from tcga_cuts.jit import kernel
 
 # The drop in the mean objective that is too small to take a step for.
 TOLERANCE = 1e-11
+_ORDERING_TOLERANCE = 1e-9  # where only the order of the coefficients is needed
 _GRID = np.geomspace(1, 0.01, 100)
 
 
@@ -58,6 +61,54 @@ def _linear_predictor(bins: Ints, starts: Ints, dense: Floats, coef: Floats) -> 
     return eta
 
 
+def _problem(
+    design: Design,
+    likelihood: Likelihood,
+    weight: Floats,
+    nonnegative: bool,
+    group_size: int,
+    tolerance: float,
+) -> Problem:
+    return Problem(
+        likelihood.family,
+        likelihood.target,
+        likelihood.deaths,
+        design.bins.take(likelihood.rows, axis=1) if len(design.bins) else design.bins,
+        design.starts,
+        design.dense,
+        likelihood.rows,
+        design.spread,
+        weight,
+        nonnegative,
+        group_size,
+        tolerance * likelihood.scale,
+    )
+
+
+def first_terms(
+    design: Design,
+    likelihood: Likelihood,
+    weight: Floats,
+    models: Sequence[Ints],
+    *,
+    start: Floats,
+    enough: int,
+    runs: bool,
+    nonnegative: bool,
+) -> Floats:
+    """Walk a path for each of `models` (ascending terms of the design) until it has `enough` terms.
+
+    All models end in the same unpenalised terms, which begin at `start`. The result has an entry for
+    each term of the design. With `runs`, neighbours of one sign count once.
+    """
+    problem = _problem(design, likelihood, weight, nonnegative, 1, _ORDERING_TOLERANCE)
+    terms = np.concatenate([np.zeros(0, dtype=np.int64), *models])
+    starts = np.cumsum([0, *map(len, models)])
+    coef = np.zeros(len(design))
+    coef[terms] = walk_genes(problem, terms, starts, start, _GRID[1:], enough, runs)
+    return coef
+
+
 class Steps(NamedTuple):
     coef: Floats  # lambdas × terms
     loss: Floats  # the summed negative log-likelihood
@@ -66,8 +117,7 @@ class Steps(NamedTuple):
 class Path:
     """Minimises mean loss + lambda Σ weight |coef|, or the group lasso's Σ ‖weight × coef‖.
 
-    Groups are runs of `group_size` penalised terms from the first term on. `start` is a guess at the last
-    few terms, which are unpenalised.
+    Groups are runs of `group_size` penalised terms from the first term on.
     """
 
     def __init__(
@@ -78,30 +128,12 @@ class Path:
         *,
         nonnegative: bool = False,
         group_size: int = 1,
-        tolerance: float = TOLERANCE,
-        start: Floats | None = None,
     ) -> None:
         self.design, self.likelihood, self.weight = design, likelihood, weight
         rows = likelihood.rows
-        self._problem = Problem(
-            likelihood.family,
-            likelihood.target,
-            likelihood.deaths,
-            design.bins.take(rows, axis=1) if len(design.bins) else design.bins,
-            design.starts,
-            design.dense,
-            rows,
-            design.spread,
-            weight,
-            nonnegative,
-            group_size,
-            tolerance * likelihood.scale,
-        )
+        self._problem = _problem(design, likelihood, weight, nonnegative, group_size, TOLERANCE)
         coef, eta, work = np.zeros(len(design)), np.zeros(len(rows)), np.empty((3, len(rows)))
-        if start is not None and len(start):
-            coef[-len(start) :] = start
-            eta = design.linear_predictor(coef)[rows]
-        elif likelihood.has_intercept:
+        if likelihood.has_intercept:
             coef[-1] = eta[:] = likelihood.null_intercept()
         loss = np.array([evaluate(likelihood.family, likelihood.target, likelihood.deaths, eta, work)])
         self._at = Position(coef, eta, work, loss, np.full(len(design), np.inf), work[0].copy())
@@ -119,14 +151,11 @@ class Path:
         """The solution at the last lambda reached."""
         return self._at.coef.copy()
 
-    def advance(
-        self, lambdas: Floats, then: float = 0.0, *, enough: int | None = None, runs: bool = False
-    ) -> Steps:
-        """Solve at descending `lambdas`; `then` is the one to follow, if known. Fewer steps may come back."""
+    def advance(self, lambdas: Floats, then: float = 0.0) -> Steps:
+        """Solve at descending `lambdas`; `then` is the next, if known. After a failure, steps are missing."""
         coefs, losses = np.zeros((len(lambdas), len(self.design))), np.empty(len(lambdas))
-        limit = len(self.design) + 1 if enough is None else enough
-        done = 0
+        done, no_limit = 0, len(self.design) + 1
         if not self.failed:
-            done = walk(self._problem, self._at, np.append(lambdas, then), coefs, losses, limit, runs)
+            done = walk(self._problem, self._at, np.append(lambdas, then), coefs, losses, no_limit, False)
             self.failed = bool(np.isnan(self._at.loss[0]))
         return Steps(coefs[:done], losses[:done])

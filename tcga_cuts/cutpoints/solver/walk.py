@@ -109,7 +109,7 @@ def _admit(strength: Floats, penalty: float, room: int, working: Ints) -> int:
 
 
 @kernel
-def _fill_columns(problem: Problem, terms: Ints, columns: Floats) -> None:
+def fill_columns(problem: Problem, terms: Ints, columns: Floats) -> None:
     gene, indicators = 0, problem.starts[-1]
     for slot in range(len(terms)):
         term, column = terms[slot], columns[slot]
@@ -151,7 +151,7 @@ def _solve(problem: Problem, at: Position, penalty: float, next_penalty: float) 
                     penalties[slot] = rows * penalty * problem.weight[term]
                 slot += 1
         columns = np.empty((size, rows))
-        _fill_columns(problem, terms, columns)
+        fill_columns(problem, terms, columns)
         at.loss[0] = minimise(
             problem.family,
             problem.target,
