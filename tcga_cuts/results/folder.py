@@ -36,8 +36,7 @@ def claim_folder(out: Path, inputs: Iterable[Path]) -> None:
         if path.resolve() in ours:
             raise InputError(f"The results would replace the input {path}. Choose another --out.")
     try:
-        out.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=out).close()
+        tempfile.TemporaryFile(dir=next(at for at in (out, *out.parents) if at.exists())).close()
     except OSError as error:
         raise InputError(
             f"Results cannot be written to {out} ({error.strerror}). Choose another --out."

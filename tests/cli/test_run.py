@@ -1,0 +1,116 @@
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.cli.running import QUICK, command, refusal, saved, synthetic_table
+
+COLUMNS = {
+    "cohort.csv": "sample patient time event",
+    "excluded.csv": "sample reason",
+    "screen.csv": "gene coef se aic ibs kept status",
+    "cuts.csv": "method gene cut coef hazard_ratio ci_low ci_high n_above events_above",
+    "metrics.csv": "method fold aic ibs c_index n_cuts rel_aic rel_ibs rel_c_index",
+}
+
+
+def results(folder):
+    return {path.name: path.read_bytes() for path in [*folder.glob("*.csv"), *folder.glob("models/*")]}
+
+
+def test_the_demo_writes_every_documented_file(tmp_path):
+    result = command("demo", "--out", tmp_path, *QUICK, "--covariates", "age,er")
+    for name, columns in COLUMNS.items():
+        assert list(pd.read_csv(tmp_path / name))[: len(columns.split())] == columns.split()
+    methods = ["binilasso", "minilasso", "median", "ridge", "clinical"]
+    assert (
+        pd.read_csv(tmp_path / "metrics.csv")["method"].tolist() == np.repeat([*methods, "cgam"], 3).tolist()
+    )
+    assert {path.stem for path in (tmp_path / "models").iterdir()} == set(methods)
+    assert json.loads((tmp_path / "run.json").read_text())["cohort"]["events"] == 51
+    assert (
+        result.stdout.endswith(f"Report: {tmp_path / 'report.html'}\n") and "Clinical only" in result.stdout
+    )
+    assert "198 patients" in result.stderr
+
+
+def test_results_are_the_same_for_any_jobs_and_when_resumed_but_not_for_changed_input(tmp_path):
+    table = synthetic_table()
+    words = ("run", "--expression", saved(table, tmp_path), "--folds", 3, "--bootstrap", 3)
+    command(*words, "--jobs", 1, "--out", tmp_path / "one", "--no-resume")
+    command(*words, "--jobs", 2, "--out", tmp_path / "two")
+    assert results(tmp_path / "one") == results(tmp_path / "two")
+    assert "reused 3 of 3" in command(*words, "--jobs", 1, "--out", tmp_path / "two").stderr
+    assert results(tmp_path / "one") == results(tmp_path / "two")
+    table.loc[0, "NOISE0"] += 1e-6
+    saved(table, tmp_path)
+    assert "reused" not in command(*words, "--jobs", 1, "--out", tmp_path / "two").stderr
+
+
+def test_finding_no_cuts_is_a_result_with_a_report(tmp_path):
+    table = synthetic_table().drop(columns=["UP", "A1BG-AS1"])
+    result = command(
+        "run", "--expression", saved(table, tmp_path), "--rule", "1se", "--out", tmp_path, *QUICK
+    )
+    assert pd.read_csv(tmp_path / "cuts.csv").empty and (tmp_path / "report.html").is_file()
+    assert "No cut-point was found." in result.stdout
+
+
+@pytest.mark.parametrize("protocol", ["nested", "paper"])
+def test_ten_events_among_many_genes_run_with_every_method(tmp_path, protocol):
+    table = synthetic_table(rows=40, genes=60)
+    table.loc[table.index[table["event"] == 1][10:], "event"] = 0
+    options = ("--methods", "binilasso,minilasso,binacox,median,maxstat,ridge", "--protocol", protocol)
+    command("run", "--expression", saved(table, tmp_path), *options, "--out", tmp_path, *QUICK)
+    assert np.isfinite(pd.read_csv(tmp_path / "metrics.csv")["aic"]).all()
+
+
+def test_too_few_events_are_refused_and_nothing_is_written(tmp_path):
+    table = synthetic_table().assign(event=np.arange(200) < 8)
+    message = refusal("run", "--expression", saved(table, tmp_path), "--out", tmp_path / "out")
+    assert "too few events" in message and "8 among 200" in message
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (("--methods", "binilaso"), "Did you mean 'binilasso'?"),
+        (("--covariates", "stge"), "Did you mean 'stage'?"),
+        (("--max-cuts", "0"), "1 or more"),
+        (("--max-cuts", "two"), "whole number"),
+        (("--max-cuts", "none", "--limit", "exactly"), "needs a number of cuts"),
+        (("--bins", "300"), "the most is 255"),
+        (("--candidates", "quantiles"), "Did you mean 'quantile'?"),
+        (("--source", "xena"), "--source is for a TCGA project"),
+        (("--clinical", "nowhere.csv"), "nowhere.csv does not exist"),
+        (("--jobs", "0"), "--jobs must be at least 1"),
+        (("brca",), "not both"),
+    ],
+)
+def test_a_mistaken_option_is_explained(tmp_path, options, message):
+    assert message in refusal(
+        "run", "--expression", saved(synthetic_table(), tmp_path), "--out", tmp_path, *options
+    )
+
+
+def test_mistaken_targets_are_explained(tmp_path):
+    assert "Name a TCGA project" in refusal("run")
+    assert "Did you mean 'case-study'?" in refusal("run", "casestudy")
+    assert "--expression" in refusal("run", saved(synthetic_table(), tmp_path))
+
+
+def test_results_never_replace_an_input(tmp_path):
+    path = saved(synthetic_table(), tmp_path, "cohort.csv")
+    assert "would replace the input" in refusal("run", "--expression", path, "--out", tmp_path)
+    assert "cannot be written" in refusal("run", "--expression", path, "--out", path / "below")
+
+
+def test_help_imports_no_numerical_library():
+    script = "import sys, tcga_cuts.cli; print(*{'numpy', 'pandas', 'numba', 'sklearn'} & set(sys.modules))"
+    assert (
+        subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout.strip() == b""
+    )
