@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from tcga_cuts.diagnostics.kaplan_meier import median_follow_up, median_time
@@ -16,8 +17,10 @@ def describe_patients(study: Study) -> dict[str, Any]:
     outcome, clinical = study.cohort.survival, study.cohort.clinical
     names = [covariate.name for covariate in study.covariates]
     names += [name for name in clinical if name not in names and _USUAL.fullmatch(str(name))]
+    censored = outcome.time[~outcome.event]
     return {
         "median_follow_up": median_follow_up(outcome),
+        "median_if_censored": float(np.median(censored)) if len(censored) else None,
         "median_survival": median_time(outcome),
         "characteristics": [own for name in names if (own := _characteristic(name, clinical[name]))],
     }

@@ -32,7 +32,7 @@ def gene_figure(name: str, unit: str, curve: GeneCurve, cuts: pd.DataFrame) -> P
 def _draw_curve(panel: Panel, curve: GeneCurve) -> None:
     """The band is cropped where few patients make it far wider than elsewhere."""
     middle, low, high = np.array([curve["log_hazard"], curve["low"], curve["high"]])
-    usual = 1.5 * np.median(high - low) / 2
+    usual = 1.5 * np.median(high - low)
     bottom = min(np.maximum(low, middle - usual).min(), -0.1)
     top = max(np.minimum(high, middle + usual).max(), 0.1)
     floor = bottom - (top - bottom) * (_HISTOGRAM + 4) / (_PLOT - _HISTOGRAM - 4)

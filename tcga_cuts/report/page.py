@@ -50,23 +50,23 @@ def write_report(out: Path) -> Path:
     return out / "report.html"
 
 
-def _cut_figures(stored: Stored, method: str, gallery: Gallery) -> list[list[str]]:
+def _cut_figures(stored: Stored, method: str, gallery: Gallery) -> list[str]:
     """A forest plot, beside the stability of the same cuts if it was measured. Long lists come in parts."""
     cuts, kinds = stored.cuts_of(method), {"forest": forest_figure}
     if stored.record["resamples"]:
         kinds["stability"] = stability_figure
-    count, parts = -(-len(cuts) // _CUTS_PER_FIGURE), []
+    count, figures = -(-len(cuts) // _CUTS_PER_FIGURE), []
     for part in range(count):
-        own = cuts.iloc[len(cuts) * part // count : len(cuts) * (part + 1) // count]
+        rows = slice(len(cuts) * part // count, len(cuts) * (part + 1) // count)
         number = f"-{part + 1}" * bool(part)
         title = METHODS[method].label + f", part {part + 1}" * (count > 1)
-        parts.append(
+        figures.extend(
             [
-                gallery.add(f"{kind}-{method}{number}", draw(own, method, title))
+                gallery.add(f"{kind}-{method}{number}", draw(cuts, rows, method, title))
                 for kind, draw in kinds.items()
             ]
         )
-    return parts
+    return figures
 
 
 def _held_out_figures(stored: Stored, method: str, gallery: Gallery) -> list[str]:

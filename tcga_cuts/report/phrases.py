@@ -76,14 +76,10 @@ def duration(time: float | None, unit: str) -> str:
     if time is None:
         return "not reached"
     if unit not in PER_YEAR:
-        return f"{time:,.{0 if time >= 100 else 3}f}".removesuffix(".000") + f" {unit or 'time units'}"
+        return f"{float(f'{time:.4g}'):,.12g} {unit or 'time units'}"
     years = time / PER_YEAR[unit]
-    amount, name = next(
-        (years * PER_YEAR[name], name)
-        for name in ("years", "months", "days")
-        if years * PER_YEAR[name] >= 1 or name == "days"
-    )
-    number = f"{amount:.1f}".removesuffix(".0")
+    name = "years" if years >= 1 else "months" if years >= 0.5 else "days"
+    number = f"{years * PER_YEAR[name]:.1f}".removesuffix(".0")
     return f"{number} {name.removesuffix('s') if number == '1' else name}"
 
 

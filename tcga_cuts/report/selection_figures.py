@@ -1,13 +1,11 @@
 """How genes and penalties were chosen: the screen, and a method's cross-validation curve."""
 
-import math
-
 import numpy as np
 import pandas as pd
 
 from tcga_cuts.methods import METHODS
 from tcga_cuts.report.canvas import INK, NARROW, QUIET, RULE, WIDE, Panel, drawn
-from tcga_cuts.report.ticks import padded, round_ticks
+from tcga_cuts.report.ticks import log_ticks, padded, round_ticks
 
 _CELLS = 110  # a side. Dots that share a cell would hide each other, so one is drawn for them all.
 
@@ -41,7 +39,7 @@ def tuning_figure(tuning: pd.DataFrame, method: str) -> Panel:
     x, mean, se = np.log10(tuning["lambda"].to_numpy()), tuning["cv_mean"], tuning["cv_se"]
     across = padded(x.min(), x.max(), 0.03) if len(x) else (-1, 0)
     up = padded((mean - se).min(), (mean + se).max()) if len(x) else (0, 1)
-    panel.x_axis("Penalty λ (log scale)", across, _penalty_ticks(*across))
+    panel.x_axis("Penalty λ (log scale)", across, log_ticks(*across))
     panel.y_axis("Deviance per event", up, round_ticks(*up))
     panel.axes.fill_between(x, mean - se, mean + se, color=colour, alpha=0.14, linewidth=0)
     panel.line(x, mean, color=colour, linewidth=1.7)
@@ -49,11 +47,3 @@ def tuning_figure(tuning: pd.DataFrame, method: str) -> Panel:
         panel.guide(x=x[chosen])
         panel.line(x[chosen], mean.iloc[chosen], color=colour, marker="o", markersize=6.5)
     return panel
-
-
-def _penalty_ticks(low: float, high: float) -> list[tuple[float, str]]:
-    if high - low < 0.8:
-        return [(math.log10(at), label) for at, label in round_ticks(10**low, 10**high, most=4)]
-    digits = (1,) if high - low > 2 else (1, 3) if high - low > 1.4 else (1, 2, 5)
-    values = [digit * 10.0**power for power in range(math.floor(low), math.ceil(high)) for digit in digits]
-    return [(math.log10(value), f"{value:g}") for value in values if low <= math.log10(value) <= high]

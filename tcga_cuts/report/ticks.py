@@ -25,17 +25,20 @@ def round_ticks(low: float, high: float, most: int = 5) -> Ticks:
     return [(float(value), _label(value, step)) for value in inside]
 
 
-def ratio_ticks(low: float, high: float) -> Ticks:
-    """For an axis of natural logs that contains 0."""
-    base = next(base for base in (2, 4, 10, 100) if (high - low) / math.log(base) <= 5.5)
-    powers = range(math.ceil(low / math.log(base)), math.floor(high / math.log(base)) + 1)
-    return [(power * math.log(base), f"{float(base) ** power:g}") for power in powers]
+def log_ticks(low: float, high: float) -> Ticks:
+    """For an axis of base-10 logs."""
+    if high - low < 0.6:
+        return [(math.log10(at), label) for at, label in round_ticks(10**low, 10**high, most=4)]
+    digits = (1,) if high - low > 2.2 else (1, 3) if high - low > 1.4 else (1, 2, 5)
+    powers = range(math.floor(low), math.ceil(high) + 1, 1 + int((high - low) / 5))
+    values = [digit * 10.0**power for power in powers for digit in digits]
+    return [(math.log10(value), f"{value:g}") for value in values if low <= math.log10(value) <= high]
 
 
 def expression_ticks(axis: ExpressionAxis, pixels: float) -> Ticks:
     """At positions from 0 to 1, on an axis so many `pixels` long."""
     if axis.shift is None:
-        wanted = round_ticks(axis.low, axis.high)
+        wanted = round_ticks(axis.low, axis.high, most=7)
     else:
         edges = axis.value(np.linspace(0, 1, 11))
         wanted = [_roundest(*edges[first : first + 2]) for first in range(0, 10, 2)]
