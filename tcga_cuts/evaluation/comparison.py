@@ -83,10 +83,10 @@ def training_split(plan: Plan, fold: int) -> Split:
 def score_fold(plan: Plan, fold: int) -> dict[str, FoldScore]:
     split = training_split(plan, fold)
     held_out = np.flatnonzero(plan.folds == fold)
-    return {name: _score(plan, split, METHODS[name].fit(split), held_out) for name in plan.methods}
+    return {name: score_fit(plan, split, METHODS[name].fit(split), held_out) for name in plan.methods}
 
 
-def _score(plan: Plan, split: Split, fit: Any, held_out: Ints) -> FoldScore:
+def score_fit(plan: Plan, split: Split, fit: Any, held_out: Ints) -> FoldScore:
     training, test = split.sample, split.sample_of(held_out)
     trained_on, observed = cast(Survival, training.outcome), cast(Survival, test.outcome)
     fitted: Floats = fit.linear_predictor(training.values, training.covariates)

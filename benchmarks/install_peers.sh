@@ -1,0 +1,12 @@
+#!/usr/bin/env bash
+# The peers, apart from the product: R from Debian, and adelie in its own environment, as it needs numpy 1.
+set -euo pipefail
+cd "$(dirname "$0")"
+
+if ! Rscript -e 'for (p in c("survival", "glmnet", "mgcv", "pec")) loadNamespace(p)' >/dev/null 2>&1; then
+    as_root=$([ "$(id -u)" = 0 ] || echo sudo)
+    $as_root apt-get update -qq
+    $as_root apt-get install -y -qq --no-install-recommends r-base-core r-cran-{survival,glmnet,mgcv,pec,maxstat}
+fi
+[ -d .peers ] || "${PYTHON:-python3}" -m venv .peers
+.peers/bin/python -m pip install --quiet --disable-pip-version-check adelie==1.1.52 numpy==1.26.4

@@ -1,0 +1,79 @@
+"""biniLasso's path over the first 36 lambdas of each paper table, against adelie, Coxnet and glmnet.
+
+Each peer gets its matrix ready-made, and the loosest of its tolerances that brings every objective within
+1e-6 of the reference. Our time is the public `lasso_path`, from raw expression to coefficients.
+"""
+
+import timeit
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from sksurv.linear_model import CoxnetSurvivalAnalysis
+from sksurv.util import Surv
+from threadpoolctl import threadpool_limits
+
+from benchmarks.peers import ADELIE, GLMNET, run_peer
+from benchmarks.real_cohorts import PAPER_TABLES, data_folder
+from tcga_cuts import lasso_path, quantile_candidates
+from tcga_cuts.cutpoints.candidates import Terms
+from tcga_cuts.survival.partial_likelihood import PartialLikelihood
+from tests.reference.values import paper_table
+
+STEPS, ACCURACY = 36, 1e-6
+TOLERANCES = 10.0 ** np.arange(-4, -14, -1)
+
+
+def coxnet(tolerance, x, time, event, lambdas):
+    model, y = (
+        CoxnetSurvivalAnalysis(l1_ratio=1.0, alphas=lambdas, tol=tolerance),
+        Surv.from_arrays(event, time),
+    )
+    seconds = np.median(timeit.repeat(lambda: model.fit(x, y), number=1, repeat=3))
+    return np.append(seconds, model.coef_.T)
+
+
+def peer_seconds(solve, x, outcome, reference):
+    lambdas, likelihood = reference["lambda"].to_numpy(), PartialLikelihood(outcome)
+    for tolerance in TOLERANCES:
+        result = solve(tolerance, x=x, time=outcome.time, event=outcome.event, lambdas=lambdas)
+        coefs = result[1:].reshape(-1, x.shape[1])
+        if len(coefs) == STEPS:
+            losses = np.array([-likelihood.log_likelihood(x @ coef) / len(x) for coef in coefs])
+            if (losses + lambdas * np.abs(coefs).sum(axis=1) - reference["objective"]).max() < ACCURACY:
+                return result[0]
+    return np.nan
+
+
+def rows(cohort):
+    genes, outcome = paper_table(data_folder(), cohort)
+    reference = pd.read_csv(data_folder() / "reference" / cohort / "path.csv")
+    reference = reference[reference["method"] == "binilasso"][:STEPS]
+    values, y = genes.to_numpy(), Surv.from_arrays(outcome.event, outcome.time)
+    candidates = quantile_candidates(values)
+    x = Terms.of(candidates).indicators(values)
+    x = np.asfortranarray((x - x.mean(axis=0)) / x.std(axis=0))
+    solve = partial(lasso_path, values, y, candidates, reference["lambda"].to_numpy())
+    error = np.abs(solve().objective - reference["objective"]).max()
+    for threads in (1, 2):
+        peers = [
+            lambda tolerance, count=threads, **arrays: run_peer(
+                ADELIE, tolerance, count, threads=count, **arrays
+            ),
+            coxnet,
+            partial(run_peer, GLMNET, "path", threads=threads),
+        ]
+        with threadpool_limits(threads):
+            ours = np.median(timeit.repeat(solve, number=1, repeat=9))
+            theirs = [peer_seconds(peer, x, outcome, reference) for peer in peers]
+        times = " | ".join(f"{1e3 * seconds:.0f}" for seconds in (ours, *theirs))
+        ratios = f"{np.nanmin(theirs) / ours:.1f}× | {theirs[1] / ours:.1f}×"
+        yield f"| {cohort.upper()} | {threads} | {times} | {ratios} | {error:.0e} |"
+
+
+if __name__ == "__main__":
+    print("| Table | Threads | tcga-cuts (ms) | adelie | Coxnet | glmnet | To fastest | To Coxnet | Error |")
+    print("|---|---|---|---|---|---|---|---|---|")
+    for table in PAPER_TABLES:
+        for row in rows(table):
+            print(row, flush=True)

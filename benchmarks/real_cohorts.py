@@ -1,0 +1,31 @@
+"""The real cohorts that benchmarks use, from the folder in TCGA_CUTS_TEST_DATA."""
+
+import os
+import sys
+from pathlib import Path
+
+from tcga_cuts.cohort import Cohort
+from tcga_cuts.jobs import load_cohort, make_job
+
+PAPER_TABLES = ("brca", "gbm", "kirc")
+_PORPOISE = {"event_value": "0"}
+LARGER_COHORTS = {
+    "KIRC TPM": ("kirc_tpm500.txt", {}),
+    "KIRC": ("tcga_kirc_all_clean.csv.zip", _PORPOISE),
+    "BRCA": ("tcga_brca_all_clean.csv.zip", _PORPOISE),
+    "GBM": ("gbm670.csv.gz", {}),
+    "NKI": ("NKI_cleaned.csv", {}),
+    "GSE3143": ("gse3143.csv.gz", {}),
+}
+
+
+def data_folder() -> Path:
+    folder = os.environ.get("TCGA_CUTS_TEST_DATA")
+    if not folder:
+        sys.exit("This benchmark needs real cohorts: set TCGA_CUTS_TEST_DATA to their folder.")
+    return Path(folder)
+
+
+def larger_cohort(name: str) -> Cohort:
+    file, options = LARGER_COHORTS[name]
+    return load_cohort(make_job({"expression": data_folder() / "cohorts" / file, "name": name, **options}))

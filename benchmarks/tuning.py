@@ -1,0 +1,64 @@
+"""Choosing cuts by 10-fold cross-validation, against cv.glmnet with its defaults, on the same folds.
+
+Our time runs from raw expression to the refit, miniLasso's first stage included. glmnet gets its matrix
+ready-made. Neither side uses a second thread: tcga-cuts spends its cores on whole folds and resamples.
+"""
+
+import timeit
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from benchmarks.peers import GLMNET, run_peer
+from benchmarks.real_cohorts import data_folder
+from tcga_cuts.cutpoints.lasso import Lasso
+from tcga_cuts.cutpoints.minilasso import UnivariateLasso
+from tcga_cuts.cutpoints.selection import deviance_fold, tune
+from tcga_cuts.cutpoints.shortlist import candidate_terms
+from tcga_cuts.fitting.dataset import Dataset
+from tcga_cuts.fitting.folds import assign_folds
+from tcga_cuts.fitting.split import Split
+from tcga_cuts.methods import METHODS
+from tcga_cuts.settings import Settings
+from tests.reference.values import paper_table
+
+SETTINGS = Settings(protocol="paper", max_cuts=None, top=None)
+KINDS = {"binilasso": Lasso, "minilasso": UnivariateLasso}
+
+
+def row(cohort, method):
+    genes, outcome = paper_table(data_folder(), cohort)
+    dataset = Dataset.of(genes.to_numpy(), outcome)
+    folds = assign_folds(outcome.event, dataset.units, 10, (0,))
+
+    def split():
+        return Split(dataset, SETTINGS, folds=folds)
+
+    def formulate(part):
+        return KINDS[method](part.sample, part.train, candidate_terms(part), SETTINGS)
+
+    early = METHODS[method].fit(split()).curve
+    ours = np.median(timeit.repeat(lambda: METHODS[method].fit(split()), number=1, repeat=5))
+    started = timeit.default_timer()
+    whole = tune(split(), formulate, deviance_fold, "min", stop_early=False)[2]
+    unstopped = timeit.default_timer() - started
+
+    lasso = formulate(split())
+    x = lasso.design.dense.T if method == "minilasso" else lasso.terms.indicators(dataset.values)
+    theirs, step = run_peer(GLMNET, method, x=x, time=outcome.time, event=outcome.event, folds=folds)
+    steps = f"{early.chosen + 1}, {whole.chosen + 1}, {step:.0f}"
+    return (
+        f"| {cohort.upper()} | {METHODS[method].label} | {ours:.2f} | {theirs:.1f} | {theirs / ours:.0f}× "
+        f"| {unstopped:.1f} | {theirs / unstopped:.0f}× | {steps} |"
+    )
+
+
+if __name__ == "__main__":
+    print(
+        "| Table | Method | tcga-cuts (s) | cv.glmnet (s) | Ratio | Whole path (s) | Ratio | Steps chosen |"
+    )
+    print("|---|---|---|---|---|---|---|---|")
+    with threadpool_limits(1):
+        for name in KINDS:
+            for table in ("gbm", "kirc"):
+                print(row(table, name), flush=True)
