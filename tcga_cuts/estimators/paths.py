@@ -91,9 +91,9 @@ def lasso_path(
     lasso = _PROBLEMS[method](sample, np.arange(len(sample)), terms, Settings(protocol="paper"))
 
     stage_one = None
-    if method == "minilasso":
+    if isinstance(lasso, UnivariateLasso):
         slopes = np.zeros(len(cut) + 1)  # the last is for candidates with no stand-in
-        slopes[solved_for[terms.weight > 0]] = lasso.slopes
+        slopes[solved_for[terms.weight > 0]] = lasso.stage_one.slope
         stage_one = slopes[stand_in]
     objective, solved_coef, covariate_coef, intercept = _solve(lasso, penalties)
     coef = np.zeros((len(cut), len(penalties)))

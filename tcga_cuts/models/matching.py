@@ -61,10 +61,10 @@ class GeneIndex:
             yield sorted({column for key in keys for column in self._by_key(depth).get(key, ())})
 
     def _by_key(self, depth: int) -> dict[str, list[int]]:
-        if depth == len(self._columns):
+        while depth >= len(self._columns):
             columns = defaultdict(list)
             for column, names in enumerate(zip(self._genes, self._symbols, strict=True)):
-                for key in _RULES[depth](*names):
+                for key in _RULES[len(self._columns)](*names):
                     columns[key].append(column)
             self._columns.append(columns)
         return self._columns[depth]

@@ -36,6 +36,12 @@ def verdict(document: Document) -> list[str]:
     return sentences
 
 
+def tone(document: Document) -> str:
+    if not document["harrell_c"] or document["harrell_c"]["low"] <= 0.5:
+        return "negative"
+    return "mixed" if len(verdict(document)) > 1 else "holds"
+
+
 def measure_rows(document: Document) -> Rows:
     horizon, landmark = (
         duration(document[name], document["time_unit"]) for name in ("horizon", "landmark_time")

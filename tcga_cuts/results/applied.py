@@ -18,7 +18,7 @@ from tcga_cuts.models.prediction import Prediction
 from tcga_cuts.models.remarks import Remarks
 from tcga_cuts.results.cohort_tables import excluded_table
 from tcga_cuts.results.csv_files import write_table
-from tcga_cuts.results.folder import check_folder
+from tcga_cuts.results.folder import claim_folder
 
 FORMAT = 1
 PREDICTION_FILES = ("predictions.csv", "applied_cuts.csv", "predictions.json")
@@ -33,7 +33,7 @@ def check_files(out: Path, names: Iterable[str], inputs: Sequence[Path]) -> None
             raise InputError(f"{file} is a folder, where a result should go. Choose another --out.")
         if file.exists() and any(path.exists() and file.samefile(path) for path in inputs):
             raise InputError(f"The results would replace the input {file}. Choose another --out.")
-    check_folder(out, ())
+    claim_folder(out, ())
 
 
 def prediction_record(
