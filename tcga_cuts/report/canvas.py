@@ -71,6 +71,9 @@ class Panel:
         """It may reach into the margins."""
         self.axes.plot(x, y, transform=transform or self.axes.transData, clip_on=False, **style)
 
+    def dots(self, x: Any, y: Any, colour: str, transform: Transform | None = None) -> None:
+        self.line(x, y, transform, linestyle="", marker="o", markersize=4.8, markeredgewidth=0, color=colour)
+
     def x_axis(self, title: str, limits: tuple[float, float], ticks: Sequence[tuple[float, str]]) -> None:
         self.axes.set_xlim(limits)
         self._marks([at for at, _ in ticks], [self.bottom] * len(ticks), self.x_in_data, marker=3)

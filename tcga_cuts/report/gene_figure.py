@@ -5,7 +5,7 @@ import pandas as pd
 
 from tcga_cuts.diagnostics.gene_curves import ExpressionAxis, GeneCurve
 from tcga_cuts.methods import METHODS
-from tcga_cuts.report.canvas import INK, RULE, WASH, WIDE, Panel, drawn, shortened, text_width
+from tcga_cuts.report.canvas import RULE, WASH, WIDE, Panel, drawn, shortened, text_width
 from tcga_cuts.report.ticks import expression_ticks, round_ticks
 
 _LANE = 15
@@ -45,7 +45,10 @@ def _draw_curve(panel: Panel, curve: GeneCurve) -> None:
 
 
 def _draw_histogram(panel: Panel, counts: list[int]) -> None:
-    heights = np.where(counts, np.maximum(np.divide(counts, max(counts)) * _HISTOGRAM, 1), 0)
+    """A spike, as of zeros, is cropped so that the other bars can be seen."""
+    second, tallest = sorted(counts)[-2:]
+    heights = np.divide(counts, min(tallest, 3 * second) or tallest) * _HISTOGRAM
+    heights = np.where(counts, np.clip(heights, 1.5, _HISTOGRAM), 0)
     x = np.repeat(np.linspace(panel.left, panel.right, len(counts) + 1), 2)
     y = panel.bottom + np.concatenate([[0], np.repeat(heights, 2), [0]])
     panel.axes.fill(x, y, transform=panel.pixels, color=RULE, linewidth=0, clip_on=False)
@@ -53,11 +56,19 @@ def _draw_histogram(panel: Panel, counts: list[int]) -> None:
 
 def _draw_lane(panel: Panel, y: float, method: str, cuts: pd.DataFrame, axis: ExpressionAxis) -> None:
     colour = METHODS[method].colour
-    panel.text(panel.left - 9, y, METHODS[method].label, panel.pixels, "right", color=INK)
-    panel.line([0, 1], [y, y], panel.x_in_data, color=WASH, linewidth=1)
+    panel.text(panel.left - 9, y, METHODS[method].label, panel.pixels, "right")
+    panel.line([0, 1], [y, y], panel.x_in_data, color=WASH, linewidth=1, zorder=1)
     for cut in cuts.itertuples():
         at, *interval = axis.position(np.array([cut.cut, cut.position_low, cut.position_high], dtype=float))
         if np.isfinite(interval).all():
             panel.line(interval, [y, y], panel.x_in_data, color=colour, linewidth=4, alpha=0.35)
         panel.line([at, at], [panel.bottom, y], panel.x_in_data, color=colour, linewidth=1)
-        panel.line(at, y, panel.x_in_data, color=colour, marker="^" if cut.coef > 0 else "v", markersize=6.5)
+        panel.line(
+            at,
+            y,
+            panel.x_in_data,
+            color=colour,
+            marker="^" if cut.coef > 0 else "v",
+            markersize=6.5,
+            zorder=3,
+        )

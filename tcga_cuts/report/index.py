@@ -51,12 +51,9 @@ def _cells(stored: Stored, metric: _Metric, methods: list[str]) -> list[dict[str
     scores = stored.summary.set_index("method")
     merit = (scores.loc[stored.cut_methods, metric.column] * metric.better).round(metric.decimals)
     best = merit.index[merit == merit.max()] if metric.better and len(merit) > 1 else ()
-    return [
-        {
-            "text": with_sd(*scores.loc[method, [metric.column, f"{metric.column}_sd"]], metric.decimals)
-            if method in scores.index and (metric.better or METHODS[method].cuts)
-            else "–",
-            "best": method in best,
-        }
-        for method in methods
-    ]
+    texts = {
+        method: with_sd(own[metric.column], own[f"{metric.column}_sd"], metric.decimals)
+        for method, own in scores.iterrows()
+        if metric.better or METHODS[method].cuts
+    }
+    return [{"text": texts.get(method, "–"), "best": method in best} for method in methods]

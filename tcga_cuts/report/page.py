@@ -1,5 +1,6 @@
 """A cohort's report.html and its figures, from the stored results alone."""
 
+import math
 from pathlib import Path
 from typing import Any
 
@@ -55,7 +56,8 @@ def _cut_figures(stored: Stored, method: str, gallery: Gallery) -> list[str]:
     cuts, kinds = stored.cuts_of(method), {"forest": forest_figure}
     if stored.record["resamples"]:
         kinds["stability"] = stability_figure
-    count, figures = -(-len(cuts) // _CUTS_PER_FIGURE), []
+    count = math.ceil(len(cuts) / _CUTS_PER_FIGURE)
+    figures: list[str] = []
     for part in range(count):
         rows = slice(len(cuts) * part // count, len(cuts) * (part + 1) // count)
         number = f"-{part + 1}" * bool(part)

@@ -39,5 +39,5 @@ def folds_figure(metrics: pd.DataFrame, column: str, title: str) -> Panel:
     panel.guide(x=1)
     for row, (method, scores) in enumerate(methods):
         y, colour = row + np.linspace(-0.2, 0.2, len(scores)), METHODS[str(method)].colour
-        panel.line(scores, y, linestyle="", marker="o", markersize=5, markeredgewidth=0, color=colour)
+        panel.dots(scores, y, colour)
     return panel

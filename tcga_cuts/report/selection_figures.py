@@ -23,9 +23,8 @@ def screen_figure(screen: pd.DataFrame) -> Panel:
         points = scored.loc[scored["kept"] == kept, ["aic", "ibs"]].to_numpy()
         cells = (points / [x[1] - x[0], y[1] - y[0]] * _CELLS).round()
         points = points[np.unique(cells, axis=0, return_index=True)[1]]
-        dot = {"linestyle": "", "marker": "o", "markersize": 4.5, "markeredgewidth": 0, "color": colour}
-        panel.line(*points.T, **dot)
-        panel.line(key_x, panel.top + 13, panel.pixels, **dot)
+        panel.dots(points[:, 0], points[:, 1], colour)
+        panel.dots(key_x, panel.top + 13, colour, panel.pixels)
         panel.text(key_x + 8, panel.top + 13, label, panel.pixels, "left", color=QUIET)
     return panel
 

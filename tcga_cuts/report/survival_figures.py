@@ -14,7 +14,7 @@ from tcga_cuts.report.ticks import round_ticks
 _ROW = 16
 _SWATCH = 24
 # From the first group to the last: how much white is mixed in (black, if negative), and the dashes.
-_LOOKS = {
+_LOOKS: dict[int, list[tuple[float, tuple[float, ...]]]] = {
     1: [(0.0, ())],
     2: [(0.1, (4, 2)), (-0.3, ())],
     3: [(0.15, (2, 1.5)), (0.0, (6, 2)), (-0.4, ())],

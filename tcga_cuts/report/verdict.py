@@ -8,7 +8,7 @@ from tcga_cuts.report.phrases import counted, fixed, listed, with_interval
 from tcga_cuts.report.stored import Stored
 
 STABLE = 0.8
-_ENOUGH_RESAMPLES = 50
+_FEWEST_RESAMPLES, _ENOUGH_RESAMPLES = 20, 50
 
 Tone = Literal["holds", "mixed", "negative"]
 
@@ -47,6 +47,8 @@ def _headline(stored: Stored) -> tuple[Tone, str]:
     found += ". The model predicts better than chance"
     if not stored.record["resamples"]:
         return "mixed", f"{found}; the stability of its cuts was not measured."
+    if stored.record["resamples"] < _FEWEST_RESAMPLES:
+        return "mixed", f"{found}; there were too few resamples to call a cut stable."
     if stable := stable_cuts(stored, stored.lead):
         tone: Tone = "holds" if 2 * stable >= len(cuts) else "mixed"
         joined = "and" if tone == "holds" else "but only"
@@ -83,7 +85,8 @@ def _covariates(stored: Stored) -> str:
         return ""
     return (
         f"That includes {listed(stored.settings['covariates'])}. Adding the genes changes the C-index by "
-        f"{with_interval(**gain)}, which is {'a' if _adds_to_covariates(stored) else 'no'} clear gain."
+        f"{with_interval(gain['value'], gain['low'], gain['high'])}, "
+        f"which is {'a' if _adds_to_covariates(stored) else 'no'} clear gain."
     )
 
 

@@ -17,7 +17,7 @@ def planted_cohort():
 def planted(planted_cohort, tmp_path_factory):
     methods = ("binilasso", "median", "ridge")
     return reported(
-        planted_cohort, tmp_path_factory.mktemp("planted"), methods=methods, max_cuts=1, bootstrap=6
+        planted_cohort, tmp_path_factory.mktemp("planted"), methods=methods, max_cuts=1, bootstrap=20
     )
 
 

@@ -28,7 +28,7 @@ def photograph(report):
             document.querySelector("main").style.paddingBottom = "18px";
         }""")
         picture = Image.open(io.BytesIO(page.locator("body").screenshot()))
-    picture.convert("RGB").quantize(256, Image.Quantize.FASTOCTREE).save(PICTURE, optimize=True)
+    picture.convert("RGB").quantize(256, Image.Quantize.MEDIANCUT).save(PICTURE, optimize=True)
     print(f"{PICTURE}: {PICTURE.stat().st_size // 1000} KB")
 
 

@@ -71,7 +71,7 @@ def test_the_methods_paragraph_follows_the_settings(planted, odd):
         "at most 1 cut per gene",
         "at least 5%",
         "5-fold cross-validation, stratified",
-        "6 bootstrap",
+        "20 bootstrap",
     ):
         assert phrase in words(planted, "methods") and phrase not in words(odd, "methods")
     for phrase in (
@@ -144,7 +144,7 @@ def test_a_genome_of_dots_stays_small_and_keeps_its_outlier():
     assert len(svg) < 400_000 and ">−5<" in svg
 
 
-def test_a_hundred_genes_would_fit_in_five_megabytes(odd):
+def test_a_genes_figures_are_light_enough_for_a_hundred_in_five_megabytes(odd):
     genes = sum(
         path.stat().st_size for kind in ("curve", "survival") for path in odd.glob(f"figures/{kind}-*")
     )

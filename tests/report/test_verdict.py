@@ -47,6 +47,12 @@ def test_stable_means_four_resamples_in_five(copy, frequency, ending):
     assert (answer.tone == "holds") == (frequency == 0.8)
 
 
+def test_a_handful_of_resamples_cannot_make_a_cut_stable(planted):
+    stored = read_stored(planted)
+    stored.record["resamples"] = 19
+    assert verdict(stored).headline.endswith("too few resamples to call a cut stable.")
+
+
 def test_an_input_that_was_already_screened_cannot_hold_even_when_nested(copy):
     record = json.loads((copy / "run.json").read_text())
     record["cohort"]["already_screened"] = True
