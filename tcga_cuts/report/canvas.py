@@ -10,8 +10,10 @@ from typing import Any, ParamSpec
 from xml.etree import ElementTree
 
 import matplotlib.style
+import numpy as np
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.transforms import Affine2D, IdentityTransform, Transform, blended_transform_factory
 
 MARK = "tcga-cuts-figure"  # the class of every SVG that we write
@@ -45,7 +47,7 @@ _TICK = 3.5
 
 
 class Panel:
-    """Ticks are drawn as plain text and lines: matplotlib's own would triple the time and the bytes."""
+    """Ticks are drawn as plain text and lines: a page has hundreds of axes, and matplotlib's own are slow."""
 
     def __init__(
         self, description: str, width: int, plot_height: float, margins: tuple[float, float, float, float]
@@ -65,11 +67,12 @@ class Panel:
 
     def text(self, x: float, y: float, text: str, transform: Transform, ha: str, **style: Any) -> None:
         clean = _NOT_IN_XML.sub("\ufffd", text)
-        self.axes.text(x, y, clean, transform=transform, ha=ha, va="center_baseline", **style)
+        self.figure.text(x, y, clean, transform=transform, ha=ha, va="center_baseline", **style)
 
     def line(self, x: Any, y: Any, transform: Transform | None = None, **style: Any) -> None:
         """It may reach into the margins."""
-        self.axes.plot(x, y, transform=transform or self.axes.transData, clip_on=False, **style)
+        line = Line2D(np.atleast_1d(x), np.atleast_1d(y), transform=transform or self.axes.transData, **style)
+        self.figure.add_artist(line)
 
     def dots(self, x: Any, y: Any, colour: str, transform: Transform | None = None) -> None:
         self.line(x, y, transform, linestyle="", marker="o", markersize=4.8, markeredgewidth=0, color=colour)

@@ -128,6 +128,7 @@ def test_infinite_ratios_and_undefined_scores_are_flagged(copy):
     write_report(copy)
     forest = (copy / "figures" / "forest-binilasso.svg").read_text(encoding="utf-8")
     assert "infinite †" in forest and "zero †" in forest and "has no finite estimate" in words(copy, "cuts")
+    assert "▲ higher †" in words(copy, "summary")
     assert "In 1 of the 5 folds a score is undefined" in words(copy) and "biniLasso 2 n/a" in words(copy)
     assert not re.search(r"\b(nan|inf)\b", words(copy))
 
