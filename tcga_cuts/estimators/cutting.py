@@ -22,8 +22,8 @@ from tcga_cuts.estimators.features import (
     Column,
     Matrix,
     as_frame,
-    clinical_columns,
     covariate_names,
+    fitted_covariates,
     gene_values,
 )
 from tcga_cuts.estimators.studies import GivenCuts, GivenWeights, make_study
@@ -169,9 +169,9 @@ class _CutEstimator(TransformerMixin, Estimator):
     def _inputs(self, X: Matrix) -> tuple[Floats, pd.DataFrame]:
         self._require_fit()
         genes = [effect.gene for effect in self.model_.genes]
-        covariates = [effect.name for effect in self.model_.covariates]
-        frame = self._like_training(X, genes + covariates)
-        return gene_values(frame, genes).astype(np.float64), clinical_columns(frame, covariates)
+        covariates = [effect.covariate for effect in self.model_.covariates]
+        frame = self._like_training(X, genes + [covariate.name for covariate in covariates])
+        return gene_values(frame, genes).astype(np.float64), fitted_covariates(frame, covariates)
 
     def _linear_predictor(self, X: Matrix) -> Floats:
         values, clinical = self._inputs(X)

@@ -11,7 +11,9 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from tcga_cuts.arrays import Floats
+from tcga_cuts.covariates import Covariate
 from tcga_cuts.errors import InputError
+from tcga_cuts.models.alignment import recoded
 from tcga_cuts.readers.notes import some
 from tcga_cuts.suggestions import suggest
 
@@ -83,6 +85,19 @@ def clinical_columns(frame: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
             raise InputError(f"The covariate '{name}' has missing values. Fill them, or leave the rows out.")
         is_number = not isinstance(column.dtype, pd.CategoricalDtype) and _is_numeric(column)
         columns[name] = column.to_numpy(np.float64) if is_number else column.astype(str).to_numpy(object)
+    return pd.DataFrame(columns, index=pd.RangeIndex(len(frame)))
+
+
+def fitted_covariates(frame: pd.DataFrame, covariates: Sequence[Covariate]) -> pd.DataFrame:
+    """Each is a number or a category as it was in training, whatever these rows would make of it."""
+    columns = {}
+    for covariate in covariates:
+        given = frame[covariate.name].astype(object)
+        column = recoded(covariate, given)
+        if (odd := column.isna().to_numpy()).any():
+            expected = f"one of {', '.join(covariate.levels)}" if covariate.levels else "a number"
+            raise InputError(f"The covariate '{covariate.name}' holds {given[odd].iloc[0]}, not {expected}.")
+        columns[covariate.name] = column.to_numpy()
     return pd.DataFrame(columns, index=pd.RangeIndex(len(frame)))
 
 

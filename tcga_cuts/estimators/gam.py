@@ -15,9 +15,9 @@ from tcga_cuts.estimators.features import (
     Column,
     Matrix,
     as_frame,
-    clinical_columns,
     column_name,
     covariate_names,
+    fitted_covariates,
     gene_values,
 )
 from tcga_cuts.estimators.studies import make_study
@@ -70,7 +70,7 @@ class CoxGAM(Estimator):
         names = [covariate.name for covariate in self._covariates]
         frame = self._like_training(X, [*self.edf_, *names])
         values = gene_values(frame, list(self.edf_))
-        terms = encode_all(self._covariates, clinical_columns(frame, names))
+        terms = encode_all(self._covariates, fitted_covariates(frame, self._covariates))
         return self._fit.linear_predictor(np.where(np.isnan(values), self._medians, values), terms)
 
     def predict_survival_function(self, X: Matrix, return_array: bool = False) -> NDArray[Any]:

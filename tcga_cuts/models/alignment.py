@@ -8,9 +8,10 @@ import pandas as pd
 
 from tcga_cuts.arrays import Floats
 from tcga_cuts.cohort import Expression
+from tcga_cuts.covariates import Covariate
 from tcga_cuts.errors import InputError
 from tcga_cuts.models.matching import GeneIndex
-from tcga_cuts.models.model import CovariateEffect, GeneEffect, Model
+from tcga_cuts.models.model import GeneEffect, Model
 from tcga_cuts.models.remarks import Remarks
 from tcga_cuts.readers.notes import count, some
 
@@ -83,11 +84,11 @@ def align_covariates(
     reasons: dict[int, str] = {}
     for effect, column in zip(model.covariates, columns.values(), strict=True):
         assert column is not None
-        aligned[effect.name] = _recoded(effect, column).to_numpy()
+        aligned[effect.name] = recoded(effect.covariate, column).to_numpy()
         expected = f"one of {', '.join(effect.levels)}" if effect.levels else "a number"
         for row in np.flatnonzero(aligned[effect.name].isna()).tolist():
             cell = column.iloc[row]
-            odd = f"covariate {effect.name} is '{cell}', not {expected}"
+            odd = f"covariate {effect.name} is '{str(cell).removesuffix('.0')}', not {expected}"
             reasons.setdefault(row, f"missing covariate {effect.name}" if pd.isna(cell) else odd)
     if len(reasons) == len(aligned):
         causes = "; ".join(list(dict.fromkeys(reasons.values()))[:3])
@@ -122,11 +123,12 @@ def _column(name: str, expression: Expression, clinical: pd.DataFrame) -> pd.Ser
     return None
 
 
-def _recoded(effect: CovariateEffect, column: pd.Series) -> pd.Series:
-    if not effect.levels:
+def recoded(covariate: Covariate, column: pd.Series) -> pd.Series:
+    """The column in the training cohort's spelling, and missing where it has none."""
+    if not covariate.levels:
         return pd.to_numeric(column, errors="coerce").replace([np.inf, -np.inf], np.nan)
-    levels = {_spelling(level): level for level in effect.levels}
-    return column.map(lambda cell: cell if cell in effect.levels else levels.get(_spelling(cell)))
+    levels = {_spelling(level): level for level in covariate.levels}
+    return column.map(lambda cell: cell if cell in covariate.levels else levels.get(_spelling(cell)))
 
 
 def _spelling(level: object) -> str:

@@ -16,7 +16,7 @@ _GENERIC = re.compile(
     r"(id|no)?\d+[a-z]?\d?|[a-z]{0,2}"
 )
 # Digits that a row of values must have before a match cannot be chance, alone and together with a name.
-_DIGITS_ALONE, _DIGITS_WITH_NAME = 15, 3
+_DIGITS_ALONE, _DIGITS_WITH_NAME = 12, 3
 
 
 def name_hash(patient: str) -> str:

@@ -140,6 +140,16 @@ def test_transform_gives_the_named_terms_of_the_model():
     np.testing.assert_allclose(terms @ model.coef_ + model.intercept_, model.predict(table), atol=1e-12)
 
 
+@pytest.mark.parametrize("kind", [BiniLasso, CoxGAM])
+def test_a_category_stays_one_in_rows_where_it_looks_like_a_number(kind):
+    table = X.join(synthetic_cohort()[1])
+    model, numeric = kind(covariates=["age", "stage"]).fit(table, Y), table["stage"] != "2b"
+    found = model.predict(table[numeric].astype({"stage": int}))
+    np.testing.assert_allclose(found, model.predict(table)[numeric], atol=1e-12)
+    with pytest.raises(InputError, match="holds 4, not one of 1, 2, 2b"):
+        model.predict(table.assign(stage=4))
+
+
 def test_no_cuts_is_a_model_too():
     model = BiniLasso().fit(np.ones((len(Y), 2)), Y)
     assert model.cuts_ == {}
