@@ -95,33 +95,34 @@ def lasso_path(
         slopes = np.zeros(len(cut) + 1)  # the last is for candidates with no stand-in
         slopes[solved_for[terms.weight > 0]] = lasso.stage_one.slope
         stage_one = slopes[stand_in]
-    objective, solved_coef, covariate_coef, intercept = _solve(lasso, penalties)
-    coef = np.zeros((len(cut), len(penalties)))
-    coef[solved_for] = solved_coef
-    coef[:, np.isnan(objective)] = np.nan
+    objective, coef, covariate_coef, intercept = _solve(lasso, penalties, solved_for, len(cut))
     return LassoPath(penalties, objective, coef, gene, cut, covariate_coef, intercept, stage_one)
 
 
-def _solve(lasso: Lasso, penalties: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+def _solve(lasso: Lasso, penalties: Floats, solved_for: Ints, candidates: int) -> tuple[Floats, ...]:
+    """The lasso's terms are those at the positions `solved_for` among all candidates."""
     path, order = lasso.path(), np.argsort(-penalties, kind="stable")
     steps = path.advance(penalties[order])
     if len(steps.coef) < len(order):
         log.warning("The fits stop converging at lambda %g.", penalties[order[len(steps.coef)]])
     objective, intercept = np.full((2, len(order)), np.nan)
-    coef = np.full((len(lasso.terms), len(order)), np.nan)
+    coef = np.zeros((len(order), candidates)).T
+    coef[:, order[len(steps.coef) :]] = np.nan
     covariate_coef = np.full((lasso.sample.covariates.shape[1], len(order)), np.nan)
     for at, solved, loss in zip(order, steps.coef, steps.loss, strict=False):
-        used = solved != 0
+        used = np.flatnonzero(solved != 0)
         objective[at] = loss / len(lasso.sample) + penalties[at] * (path.weight[used] @ np.abs(solved[used]))
-        coef[:, at], covariate_coef[:, at], intercept[at] = lasso.coefficients(solved)
+        terms, covariate_coef[:, at], intercept[at] = lasso.coefficients(solved)
+        kept = np.flatnonzero(terms != 0)
+        coef[solved_for[kept], at] = terms[kept]
     return objective, coef, covariate_coef, intercept
 
 
 def _sample(X: Matrix, y: ArrayLike, covariates: Matrix | None, family: Family | None) -> Sample:
     values = gene_values(as_frame(X)).astype(np.float64)
-    for column in values.T:
-        if (missing := np.isnan(column)).any():
-            column[missing] = 0.0 if missing.all() else np.median(column[~missing])
+    for gene in np.flatnonzero(np.isnan(values).any(axis=0)):
+        missing = np.isnan(values[:, gene])
+        values[missing, gene] = 0.0 if missing.all() else np.median(values[~missing, gene])
     outcome = read_target(y, family or evident_family(y), len(values))
     if not outcome.strata.any() and outcome.family != "continuous":
         raise InputError("y has no events, so there is nothing to fit.")

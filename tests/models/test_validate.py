@@ -17,6 +17,8 @@ from tcga_cuts.models.file import load_model, save_model
 from tests.estimators.synthetic import GENES, survival_data
 from tests.models.conftest import cohort_table, command
 from tests.reference.values import demo_cohort
+from tests.sources.loopback import Loopback
+from tests.sources.synthetic import SyntheticProject
 
 X, Y = survival_data()
 MONTHS = "--time-unit", "months"
@@ -157,6 +159,23 @@ def test_the_page_keeps_names_as_text_and_loads_nothing(validate, new, tmp_path)
     assert "&lt;b&gt;x&lt;/b&gt;" in page
     assert page.count("<svg") == 2
     assert not any(text in page for text in ("<b>x", "<i>a", "<script", "src="))
+
+
+def test_a_tcga_project_is_an_input_and_its_patients_are_known_by_barcode(tmp_path, monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    project = SyntheticProject(tmp_path / "downloads", files=120)
+    patients = project.patients[:90]
+    y = Surv.from_dataframe("event", "time", patients)
+    # By symbol, and with values of no relation to the project's.
+    table = X[:90].rename(columns={"UP": "SYN1"})[["SYN1"]]
+    model = BiniLasso(weights={"SYN1": {5.0: 0}}).fit(table, y, patients.index.str.replace("-", "."))
+    model.save(tmp_path / "model.json", time_unit="days")
+    with Loopback(project) as server:
+        options = "--gdc-url", server.url, "--transfer", "quantile", "--out", tmp_path
+        said = command("validate", tmp_path / "model.json", "brca", *options)
+    assert f"SYN1 as {project.genes[1]}" in said
+    assert f"90 of {len(project.patients)} patients were in the training set" in said
+    assert "TCGA Research Network" in (tmp_path / "validation.html").read_text()
 
 
 def test_a_model_of_one_glioma_cohort_is_validated_on_another(shared_data, tmp_path):
