@@ -35,13 +35,13 @@ def check_screen(targets: tuple[str, ...], out: Path | None, jobs: int | None, *
     """Compare the screen's ranking of genes with a cut-point log-rank ranking."""
     from tcga_cuts.cli.targets import jobs_for
     from tcga_cuts.cli.terminal import talking
-    from tcga_cuts.results.folder import check_folder
+    from tcga_cuts.results.folder import claim_folder
     from tcga_cuts.tasks.runner import Runner
 
     queue, threads = jobs_for(targets, o.given(options), {}), Runner(jobs).threads
     for job in queue:
         folder = out if out and len(queue) == 1 else (out or Path("results")) / job.folder_name
-        check_folder(folder, [])
+        claim_folder(folder, [])
         with talking():
             _check(job, folder, threads)
 

@@ -77,14 +77,14 @@ def simulate(
     simulation = Simulation(**{name: _converted(name, value) for name, value in o.given(options).items()})
 
     from tcga_cuts.cli.terminal import talking
-    from tcga_cuts.results.folder import check_folder
+    from tcga_cuts.results.folder import claim_folder
     from tcga_cuts.simulation import replicates, tables
     from tcga_cuts.simulation.folder import write_simulation
     from tcga_cuts.tasks.runner import Runner
 
     out = out or Path("results") / "simulation"
     runner = Runner(jobs, scheduler, None if no_resume else out / ".tasks")
-    check_folder(out, [])
+    claim_folder(out, [])
     with talking(), runner:
         table = tables.replicates_table(replicates.simulate(simulation, runner))
     summary = tables.summary_table(table)
