@@ -141,5 +141,9 @@ def _run_one(job: Job, until: "Stage", out: Path, runner: "Runner") -> None:
         summary.show_comparison(out)
         click.echo(f"Report: {write_report(out)}")
     else:
+        if (out / "figures").is_dir():
+            from tcga_cuts.report.figure_files import Gallery
+
+            Gallery().save(out / "figures")  # an earlier run's report has gone, so its figures go too
         (summary.show_screen if until == "screen" else summary.show_cuts)(out)
         click.echo(f"Results: {out}")

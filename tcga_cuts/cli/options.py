@@ -66,7 +66,7 @@ OWN_FILES = section(
     option("--clinical", "FILE", "A table of outcomes and covariates. May be repeated.", multiple=True),
     option("--id", "COLUMN", "The column of sample names."),
     option("--patient", "COLUMN", "The column of patient names, when patients have several samples."),
-    option("--genes", "PATTERN", "A glob that picks the genes of a mixed table, such as '*_rnaseq'."),
+    option("--genes", "PATTERN", "The genes of a mixed table: '*_rnaseq', 'A,B', or '!X' for all but X."),
     option("--exclude", "FILE", "A list of samples or patients to leave out."),
     option("--name", "TEXT", "What to call the cohort."),
     option("--unit", "TEXT", "The unit of expression. For GDC files: fpkm (the default), tpm or fpkm-uq."),

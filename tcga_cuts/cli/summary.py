@@ -9,11 +9,12 @@ from rich.table import Table
 
 from tcga_cuts.cli.terminal import console, printable
 from tcga_cuts.methods import METHODS
+from tcga_cuts.report.stored import read_stored
+from tcga_cuts.report.verdict import verdict
 from tcga_cuts.results.csv_files import read_result_table
 from tcga_cuts.results.run_record import read_run_record
 
 _ROWS_SHOWN = 10
-_STABLE = 0.8
 
 
 def show_screen(out: Path) -> None:
@@ -36,30 +37,18 @@ def show_cuts(out: Path) -> None:
 
 
 def show_comparison(out: Path) -> None:
-    cuts, summary = read_result_table(out / "cuts.csv"), read_result_table(out / "summary.csv")
-    record = read_run_record(out)
+    stored = read_stored(out)
     table = _table("Method", "Cuts", "Genes", "C-index (95% CI)", "IBS", "Rel. C", "Rel. IBS")
-    for row in summary.itertuples():
+    for row in stored.summary.itertuples():
         c_index = f"{_figure(row.c_index)} ({_figure(row.c_index_low, 2)}-{_figure(row.c_index_high, 2)})"
         figures = _figure(row.ibs), _figure(row.rel_c_index, 2), _figure(row.rel_ibs, 2)
-        table.add_row(METHODS[row.method].label, *_counts(row.method, cuts), c_index, *figures)
+        table.add_row(METHODS[row.method].label, *_counts(row.method, stored.cuts), c_index, *figures)
 
-    notes = ["C-index: higher is better, 0.5 is chance. IBS: lower is better. Rel.: against the Cox-GAM."]
-    cutting = summary[[METHODS[method].cuts for method in summary["method"]]]
-    if len(cutting) and cuts.empty:
-        notes.append("No cut-point was found.")
-    elif len(cutting) and not cutting["beats_chance"].any():
-        notes.append("No cut-point model clearly beats chance on held-out patients.")
-    if record["resamples"] and len(cuts):
-        stable = (cuts["selection_frequency"] >= _STABLE).sum()
-        notes.append(f"Cuts found again in {_STABLE:.0%} or more of the resamples: {stable} of {len(cuts)}.")
-    if record["settings"]["protocol"] == "paper" or record["cohort"]["already_screened"]:
-        notes.append(
-            "These figures are optimistic: the genes were screened on all patients, held-out ones too."
-        )
-    _show(
-        f"{record['cohort']['name']}: held-out means over {record['settings']['folds']} folds", table, notes
-    )
+    notes = ["C-index: higher is better, 0.5 is chance. IBS: lower is better. Rel.: ratio to the Cox-GAM."]
+    if stored.optimistic:
+        notes.append("These figures are optimistic: the genes were screened on held-out patients too.")
+    title = f"{stored.cohort['name']}: held-out means over {stored.settings['folds']} folds"
+    _show(title, table, [*notes, verdict(stored).headline])
 
 
 def _counts(method: str, cuts: pd.DataFrame) -> tuple[str, str]:

@@ -32,6 +32,7 @@ class Lasso:
         self.settings, self.group_size = settings, group_size
         self.penalised = terms.take(terms.weight > 0)
         self._unpenalised = terms.take(terms.weight == 0)
+        self._solver_place = np.argsort(np.argsort(terms.weight == 0, kind="stable"), kind="stable")
 
         # Standardised, so that a covariate's unit cannot matter to the solver.
         covariates = sample.covariates[train]
@@ -103,9 +104,7 @@ class Lasso:
 
     def coefficients(self, solved: Floats) -> Coefficients:
         coef = self.on_indicators(solved)
-        terms = np.empty(len(self.terms))
-        terms[self.terms.weight > 0] = coef[: len(self.penalised)]
-        terms[self.terms.weight == 0] = coef[len(self.penalised) : len(terms)]
+        terms = coef[self._solver_place]
         covariates = coef[len(terms) :][: len(self._scale)] / self._scale
         intercept = coef[len(terms) + len(covariates) :].sum() - covariates @ self._mean
         return Coefficients(terms, covariates, 0.0 if self.sample.outcome.family == "survival" else intercept)
