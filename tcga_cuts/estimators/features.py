@@ -35,7 +35,7 @@ def as_frame(X: Matrix, what: str = "X") -> pd.DataFrame:
     frame = pd.DataFrame(table, copy=False)
     if not is_named(frame):
         frame.columns = [f"x{position}" for position in range(frame.shape[1])]
-    if repeated := [name for name, count in Counter(frame.columns).items() if count > 1]:
+    elif repeated := [name for name, count in Counter(frame.columns).items() if count > 1]:
         raise InputError(f"{what} has several columns called {some(repeated)}. Give each its own name.")
     return frame
 
@@ -57,9 +57,10 @@ def gene_values(frame: pd.DataFrame, genes: Sequence[str] | None = None, what: s
     """Single precision stays as it is, so that a genome-wide matrix is not doubled."""
     if genes is not None and list(genes) != list(frame.columns):
         frame = frame[list(genes)]
-    dtype = np.float32 if (frame.dtypes == np.float32).all() else np.float64
+    dtypes = set(frame.dtypes.tolist())
+    dtype = np.float32 if dtypes == {np.dtype(np.float32)} else np.float64
     try:
-        if all(isinstance(own, np.dtype) and own.kind in "biuf" for own in frame.dtypes):
+        if all(isinstance(own, np.dtype) and own.kind in "biuf" for own in dtypes):
             values = frame.to_numpy(dtype=dtype)
         else:
             values = frame.astype(object).where(frame.notna(), np.nan).to_numpy(dtype=dtype)

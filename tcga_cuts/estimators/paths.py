@@ -105,17 +105,16 @@ def _solve(lasso: Lasso, penalties: Floats, solved_for: Ints, candidates: int) -
     steps = path.advance(penalties[order])
     if len(steps.coef) < len(order):
         log.warning("The fits stop converging at lambda %g.", penalties[order[len(steps.coef)]])
+    solved, used = order[: len(steps.coef)], np.flatnonzero(steps.coef.any(axis=0))
     objective, intercept = np.full((2, len(order)), np.nan)
-    coef = np.zeros((len(order), candidates)).T
-    coef[:, order[len(steps.coef) :]] = np.nan
+    penalty = np.abs(steps.coef[:, used]) @ path.weight[used]
+    objective[solved] = steps.loss / len(lasso.sample) + penalties[solved] * penalty
+    coef = np.zeros((len(order), candidates))
+    coef[order[len(solved) :]] = np.nan
     covariate_coef = np.full((lasso.sample.covariates.shape[1], len(order)), np.nan)
-    for at, solved, loss in zip(order, steps.coef, steps.loss, strict=False):
-        used = np.flatnonzero(solved != 0)
-        objective[at] = loss / len(lasso.sample) + penalties[at] * (path.weight[used] @ np.abs(solved[used]))
-        terms, covariate_coef[:, at], intercept[at] = lasso.coefficients(solved)
-        kept = np.flatnonzero(terms != 0)
-        coef[solved_for[kept], at] = terms[kept]
-    return objective, coef, covariate_coef, intercept
+    for at, step in zip(solved.tolist(), steps.coef, strict=True):
+        coef[at][solved_for], covariate_coef[:, at], intercept[at] = lasso.coefficients(step)
+    return objective, coef.T, covariate_coef, intercept
 
 
 def _sample(X: Matrix, y: ArrayLike, covariates: Matrix | None, family: Family | None) -> Sample:

@@ -64,16 +64,20 @@ def breslow_hessian_root(columns: Floats, risk: Floats, hazard: Floats, root: Fl
         inverse[i] = 1.0 / before
         scale[i] = math.sqrt(hazard[i] * risk[i] * (before / (before + risk[i])))
         before += risk[i]
-    running = np.empty(rows)
-    for term in range(columns.shape[0]):
-        column = columns[term]
-        total = 0.0
+    # Four running sums at once, so that none waits on its own last addition.
+    running, last = np.empty((4, rows)), len(columns) - 1
+    for first in range(0, len(columns), 4):
+        a, b = columns[first], columns[min(first + 1, last)]
+        c, d = columns[min(first + 2, last)], columns[min(first + 3, last)]
+        sum_a = sum_b = sum_c = sum_d = 0.0
         for i in range(rows):
-            running[i] = total
-            total += risk[i] * column[i]
-        out = root[term]
-        for i in range(rows):
-            out[i] = scale[i] * (column[i] - running[i] * inverse[i])
+            running[0, i], running[1, i], running[2, i], running[3, i] = sum_a, sum_b, sum_c, sum_d
+            sum_a, sum_b = sum_a + risk[i] * a[i], sum_b + risk[i] * b[i]
+            sum_c, sum_d = sum_c + risk[i] * c[i], sum_d + risk[i] * d[i]
+        for term in range(first, min(first + 4, len(columns))):
+            column, sums, out = columns[term], running[term - first], root[term]
+            for i in range(rows):
+                out[i] = scale[i] * (column[i] - sums[i] * inverse[i])
 
 
 class PartialLikelihood:

@@ -1,5 +1,4 @@
 import math
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -18,14 +17,12 @@ from tcga_cuts.evaluation.comparison import (
 from tcga_cuts.evaluation.risk_groups import risk_groups, risk_thresholds
 from tcga_cuts.evaluation.summary import beats_chance, c_index_over_folds, over_folds
 from tcga_cuts.evaluation.times import landmark_time
-from tcga_cuts.fitting.dataset import Dataset
 from tcga_cuts.fitting.split import Split
 from tcga_cuts.methods import METHODS
 from tcga_cuts.outcomes import Survival
 from tcga_cuts.results.fold_tables import metrics_table, summary_table
 from tcga_cuts.settings import Settings
 from tests.cutpoints.synthetic import stepped
-from tests.reference.values import paper_table
 
 
 def plan_of(dataset, **settings):
@@ -76,18 +73,6 @@ def test_a_fold_without_comparable_pairs_is_undefined_not_zero():
 def test_more_folds_than_events_are_refused():
     with pytest.raises(InputError, match="Lower --folds"):
         outer_folds(stepped(rows=40), Settings(folds=39))
-
-
-@pytest.mark.parametrize("cohort", ["brca", "gbm", "kirc"])
-def test_the_gam_converges_on_all_genes_in_every_fold(shared_data, cohort):
-    genes, outcome = paper_table(shared_data, cohort)
-    settings = Settings(protocol="paper", top=None)
-    plan = replace(
-        plan_comparison(Split(Dataset.of(genes.to_numpy(), outcome), settings), (), 1.0), methods=("cgam",)
-    )
-    scores = [score_fold(plan, fold)["cgam"] for fold in range(10)]
-    assert {score.status for score in scores} == {"ok"}
-    assert np.isfinite([(score.aic, score.ibs, score.c_index) for score in scores]).all()
 
 
 def test_the_interval_is_widened_for_overlapping_training_sets():

@@ -13,13 +13,14 @@ _MOST_UNPENALISED_STEPS = 5000
 # The Hessian only steers: gradients and losses are in double precision, so it can be in single precision,
 # be a few steps old, and carry a ridge that makes collinear columns harmless.
 _RIDGE = 2e-6
-_SLOW_PROGRESS = 0.03
+_SLOW_PROGRESS = 0.2
 
 
 @kernel
 def _fresh_hessian(family: int, columns: Floats, work: Floats) -> Floats:
-    terms, rows = columns.shape
-    root = np.empty((terms, rows), dtype=np.float32)
+    # Padded with zeros: the scalar end of a vectorised loop would take as long as all the rest.
+    terms, rows = len(columns), -(-columns.shape[1] // 32) * 32
+    root = np.zeros((terms, rows), dtype=np.float32)
     hessian_root(family, columns, work, root)
     hessian = np.empty((terms, terms))
     # Blocks of four by four, lower triangle only. Indices past the end repeat the last term.
