@@ -50,6 +50,8 @@ def difference(table, metric, label):
 
 
 def main():
+    from benchmarks.quality import score_all  # workers cannot import it from __main__
+
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=3)
     tasks = [(repeat, fold) for repeat in range(parser.parse_args().repeats) for fold in range(FOLDS)]

@@ -8,7 +8,7 @@ import pandas as pd
 
 from tcga_cuts.arrays import Floats
 from tcga_cuts.errors import InputError
-from tcga_cuts.suggestions import suggest
+from tcga_cuts.phrasing import suggest
 
 _MOST_LEVELS = 40
 

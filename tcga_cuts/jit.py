@@ -23,15 +23,26 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered so that loops vectorise; NaN and infinity keep their meaning.
 _FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "fastmath": _FAST_MATH,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+}
 
 
 def kernel(function: Function) -> Function:
-    compiled: Any = numba.njit(nogil=True, fastmath=_FAST_MATH, error_model="numpy")(function)
+    compiled: Any = numba.njit(function, **_OPTIONS)
     try:
         compiled._cache = _KernelCache(function)
     except RuntimeError:  # numba found no folder to write to
         _warn_uncached()
     return cast(Function, compiled)
+
+
+def inlined(function: Function) -> Function:
+    """For a large kernel with one caller, which would otherwise be optimised once alone and again there."""
+    return cast(Function, numba.njit(function, inline="always"))
 
 
 class _KernelCache(FunctionCache):

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, get_args
 
 from tcga_cuts.errors import InputError
 from tcga_cuts.inputs import Endpoint, Family, FileInput, TcgaInput
+from tcga_cuts.phrasing import suggest
 from tcga_cuts.settings import SPACINGS, Settings
-from tcga_cuts.suggestions import suggest
 
 if TYPE_CHECKING:
     from tcga_cuts.cohort import Cohort

@@ -7,9 +7,9 @@ from typing import Any
 
 from tcga_cuts.errors import InputError
 from tcga_cuts.jobs import KEYS, PATH_KEYS, Job, Options, make_job
+from tcga_cuts.phrasing import suggest
 from tcga_cuts.settings import SPACINGS
 from tcga_cuts.shipped import shipped_folder
-from tcga_cuts.suggestions import suggest
 
 FORMAT = 1
 _SECTIONS = ("format_version", "description", "settings", "cohorts")

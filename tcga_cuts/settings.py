@@ -6,7 +6,7 @@ from pathlib import Path
 
 from tcga_cuts.errors import InputError
 from tcga_cuts.methods import CHOICES
-from tcga_cuts.suggestions import suggest
+from tcga_cuts.phrasing import suggest
 
 MOST_CANDIDATES = 255  # a bin index is one byte
 

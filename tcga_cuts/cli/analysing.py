@@ -1,7 +1,5 @@
 """The commands that take a cohort through some or all of the stages."""
 
-import shlex
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,8 +15,7 @@ if TYPE_CHECKING:
     from tcga_cuts.pipeline import Stage
     from tcga_cuts.tasks.runner import Runner
 
-_TARGETS = click.Argument(["targets"], nargs=-1, metavar="[PROJECT|PIPELINE]...")
-_INPUT = [_TARGETS, *o.OWN_FILES, *o.OUTCOME, *o.LAYOUT, *o.DOWNLOAD, *o.ROWS]
+_INPUT = [o.TARGETS, *o.OWN_FILES, *o.OUTCOME, *o.LAYOUT, *o.DOWNLOAD, *o.ROWS]
 _RUNNING = [*o.OUT, *o.WORKERS]
 
 
@@ -53,7 +50,7 @@ def fit(**options: Any) -> None:
     _run_targets("fit", options, bootstrap=0)
 
 
-@click.command(cls=o.SectionedCommand, params=[_TARGETS, *o.DOWNLOAD, *o.GDC_UNIT])
+@click.command(cls=o.SectionedCommand, params=[o.TARGETS, *o.DOWNLOAD, *o.GDC_UNIT])
 def fetch(targets: tuple[str, ...], **options: Any) -> None:
     """Download TCGA projects into the cache, for later runs offline."""
     from tcga_cuts.cli.targets import jobs_for
@@ -99,14 +96,15 @@ def _run_all(
 ) -> None:
     """One cohort's failure does not stop the others, but it is the command's exit status."""
     from tcga_cuts.cli.terminal import show_error, talking
-    from tcga_cuts.results.folder import claim_folder
+    from tcga_cuts.results.destination import check_destination
+    from tcga_cuts.results.folder import RESULT_FILES
     from tcga_cuts.tasks.runner import Runner
 
     several = len(queue) > 1
     top = out or Path("results") / ("" if several else queue[0].folder_name)
     folders = [top / job.folder_name if several else top for job in queue]
     for folder in folders:
-        claim_folder(folder, [file for job in queue for file in job.input_files])
+        check_destination(folder, RESULT_FILES, [file for job in queue for file in job.input_files])
     finished, failures = [], []
     with talking(), Runner(jobs, scheduler, None if no_resume else top / ".tasks") as runner:
         for job, folder in zip(queue, folders, strict=True):
@@ -134,7 +132,7 @@ def _run_one(job: Job, until: "Stage", out: Path, runner: "Runner") -> None:
     from tcga_cuts.results.folder import write_results
 
     analysis = analyse(load_cohort(job), job.settings, runner, until)
-    write_results(analysis, out, shlex.join(["tcga-cuts", *sys.argv[1:]]))
+    write_results(analysis, out, o.command_line())
     if until == "evaluate":
         from tcga_cuts.report.page import write_report
 

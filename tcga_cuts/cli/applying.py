@@ -1,30 +1,22 @@
 """The commands that apply a saved model to new patients."""
 
-import logging
-import shlex
-import sys
 from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
 import click
 
+from tcga_cuts.checksums import checksum
 from tcga_cuts.cli import options as o
 from tcga_cuts.errors import InputError
 from tcga_cuts.inputs import FileInput
 from tcga_cuts.jobs import Job, load_cohort, make_job
 
 if TYPE_CHECKING:
-    import pandas as pd
-
-    from tcga_cuts.cohort import Expression
     from tcga_cuts.models.model import Model
     from tcga_cuts.models.prediction import Carrying
 
-log = logging.getLogger(__name__)
-
 _MODEL = click.Argument(["model_file"], metavar="MODEL", type=click.Path(path_type=Path))
-_TARGETS = click.Argument(["targets"], nargs=-1, metavar="[PROJECT|PIPELINE]...")
 _FILES = [
     *o.section(
         "Your own cohort", o.option("--expression", "FILE", "A table of the new patients' expression.")
@@ -61,21 +53,24 @@ def predict(model_file: Path, times: str | None, out: Path | None, **options: An
     """
     from tcga_cuts.cli.terminal import talking
     from tcga_cuts.models.prediction import apply_model
-    from tcga_cuts.models.remarks import Remarks
+    from tcga_cuts.notes import Notes
+    from tcga_cuts.readers.new_samples import read_new_samples
     from tcga_cuts.results import applied
+    from tcga_cuts.results.destination import check_destination
 
     if not options["expression"]:
         raise InputError("Give the new patients' expression with --expression FILE.")
     model, at, carrying = _take_model(model_file, times, options)
     job = make_job(o.given(options))
     out = out or _default_folder(job, model)
-    applied.check_files(out, applied.PREDICTION_FILES, [model_file, *job.input_files])
-    remarks = Remarks()
+    check_destination(out, applied.PREDICTION_FILES, [model_file, *job.input_files])
+    notes = Notes()
     with talking():
-        expression, clinical = _read_samples(job, model)
-        prediction = apply_model(model, expression, clinical, options["expression"].name, carrying, remarks)
-    checksums = {path.name: applied.checksum(path) for path in job.input_files if path.is_file()}
-    record = applied.prediction_record(prediction, remarks, _command(), model_file, checksums)
+        wanted = {name for effect in model.genes for name in (effect.gene, effect.symbol)}
+        expression, clinical = read_new_samples(cast(FileInput, job.input), wanted, job.exclude)
+        prediction = apply_model(model, expression, clinical, options["expression"].name, carrying, notes)
+    checksums = {path.name: checksum(path) for path in job.input_files if path.is_file()}
+    record = applied.prediction_record(prediction, notes, o.command_line(), model_file, checksums)
     applied.write_predictions(prediction, at, record, out)
     groups = Counter(
         group or "not scored" for _, group in sorted(zip(prediction.score, prediction.groups, strict=True))
@@ -88,7 +83,7 @@ def predict(model_file: Path, times: str | None, out: Path | None, **options: An
     cls=o.SectionedCommand,
     params=[
         _MODEL,
-        _TARGETS,
+        o.TARGETS,
         *o.OWN_FILES,
         *_APPLYING,
         *o.OUTCOME,
@@ -116,9 +111,10 @@ def validate(
     from tcga_cuts.cli.targets import jobs_for
     from tcga_cuts.cli.terminal import talking
     from tcga_cuts.evaluation import validation
-    from tcga_cuts.models.remarks import Remarks
+    from tcga_cuts.notes import Notes
     from tcga_cuts.report.validation import write_validation_page
     from tcga_cuts.results import applied
+    from tcga_cuts.results.destination import check_destination
 
     model, at, carrying = _take_model(model_file, times, options)
     if model.family != "survival":
@@ -131,16 +127,16 @@ def validate(
     ]
     for folder in folders:
         inputs = [model_file, *(file for job in jobs for file in job.input_files)]
-        applied.check_files(folder, applied.VALIDATION_FILES, inputs)
+        check_destination(folder, applied.VALIDATION_FILES, inputs)
     for job, folder in zip(jobs, folders, strict=True):
-        remarks = Remarks()
+        notes = Notes()
         with talking():
             cohort = load_cohort(job)
             result = validation.validate(
-                model, cohort, carrying, remarks, exclude_training=bool(exclude_training)
+                model, cohort, carrying, notes, exclude_training=bool(exclude_training)
             )
         checksums = dict(cohort.origin.checksums)
-        record = applied.prediction_record(result.prediction, remarks, _command(), model_file, checksums)
+        record = applied.prediction_record(result.prediction, notes, o.command_line(), model_file, checksums)
         document = applied.write_validation(result, at, record, folder)
         _show_validation(document)
         click.echo(f"Report: {write_validation_page(document, folder)}")
@@ -165,38 +161,6 @@ def _default_folder(job: Job, model: "Model") -> Path:
     from tcga_cuts.methods import METHODS
 
     return Path("results") / f"{job.folder_name}-{model.method if model.method in METHODS else 'model'}"
-
-
-def _command() -> str:
-    return shlex.join(["tcga-cuts", *sys.argv[1:]])
-
-
-def _read_samples(job: Job, model: "Model") -> tuple["Expression", "pd.DataFrame"]:
-    import numpy as np
-
-    from tcga_cuts.readers.cohorts import read_name_list, read_unlabelled
-    from tcga_cuts.readers.expression_files import ExpressionFile
-    from tcga_cuts.readers.notes import count, some
-    from tcga_cuts.readers.patients import samples_to_exclude
-
-    spec = cast(FileInput, job.input)
-    if spec.expression.is_dir():
-        raise InputError(f"{spec.expression} is a folder; `predict` reads a table. `validate` reads both.")
-    wanted = {name for effect in model.genes for name in (effect.gene, effect.symbol)}
-    expression, clinical = read_unlabelled(spec, wanted)
-    if job.exclude is None:
-        return expression, clinical
-    samples = list(expression.samples)
-    meant = samples_to_exclude(
-        read_name_list(job.exclude), ExpressionFile(expression, samples, [], ""), samples
-    )
-    if unknown := sorted(meant.difference(samples)):
-        log.warning("%s to exclude not in the input: %s", count(len(unknown), "name"), some(unknown))
-    rows = np.flatnonzero([sample not in meant for sample in samples])
-    if not len(rows):
-        raise InputError(f"{job.exclude.name} excludes every sample of {spec.expression.name}.")
-    log.info("Left out, as %s asks: %s", job.exclude.name, count(len(samples) - len(rows), "sample"))
-    return expression.take(rows), clinical.iloc[rows].reset_index(drop=True)
 
 
 def _show_validation(document: dict[str, Any]) -> None:

@@ -3,6 +3,8 @@
 An option that is not given arrives as None, so that a pipeline file's value or the default can stand.
 """
 
+import shlex
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -48,6 +50,10 @@ def section(title: str, *options: SectionOption) -> list[click.Parameter]:
     return list(options)
 
 
+def command_line() -> str:
+    return shlex.join(["tcga-cuts", *sys.argv[1:]])
+
+
 def given(options: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None and value != ()}
 
@@ -58,6 +64,7 @@ def _setting(flag: str, metavar: str | None, text: str, **extra: Any) -> Section
     return option(flag, metavar, f"{text}  [default: {shown}]", **extra)
 
 
+TARGETS = click.Argument(["targets"], nargs=-1, metavar="[PROJECT|PIPELINE]...")
 OWN_FILES = section(
     "Your own cohort",
     option(

@@ -1,7 +1,5 @@
 """The `simulate` command."""
 
-import shlex
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -77,18 +75,18 @@ def simulate(
     simulation = Simulation(**{name: _converted(name, value) for name, value in o.given(options).items()})
 
     from tcga_cuts.cli.terminal import talking
-    from tcga_cuts.results.folder import claim_folder
+    from tcga_cuts.results.destination import check_destination
     from tcga_cuts.simulation import replicates, tables
     from tcga_cuts.simulation.folder import write_simulation
     from tcga_cuts.tasks.runner import Runner
 
     out = out or Path("results") / "simulation"
     runner = Runner(jobs, scheduler, None if no_resume else out / ".tasks")
-    claim_folder(out, [])
+    check_destination(out)
     with talking(), runner:
         table = tables.replicates_table(replicates.simulate(simulation, runner))
     summary = tables.summary_table(table)
-    write_simulation(simulation, table, summary, out, shlex.join(["tcga-cuts", *sys.argv[1:]]))
+    write_simulation(simulation, table, summary, out, o.command_line())
     _show(summary)
     click.echo(f"Results: {out}")
 
@@ -109,17 +107,17 @@ def _converted(name: str, value: Any) -> Any:
 
 
 def _show(summary: "pd.DataFrame") -> None:
-    from tcga_cuts.cli.summary import _figure, _show, _table
+    from tcga_cuts.cli.tables import figure, new_table, show_table
     from tcga_cuts.simulation.replicates import TRUE_MODEL
     from tcga_cuts.simulation.tables import caption, label, series
 
     for study, fixed, rows in series(summary):
         axis = STUDIES[study].axis
         for spacing, own in rows.groupby("candidates"):
-            table = _table("Method", axis.capitalize(), *(title for title, _ in _COLUMNS.values()))
+            table = new_table("Method", axis.capitalize(), *(title for title, _ in _COLUMNS.values()))
             for row in own.to_dict("records"):
                 if row["method"] != TRUE_MODEL or axis != "bins":
-                    figures = [_figure(row[name], digits) for name, (_, digits) in _COLUMNS.items()]
+                    figures = [figure(row[name], digits) for name, (_, digits) in _COLUMNS.items()]
                     table.add_row(label(row["method"]), str(row[axis]), *figures)
-            _show(f"{caption(study, fixed)}, {spacing}", table, [])
+            show_table(f"{caption(study, fixed)}, {spacing}", table, [])
     click.echo(_NOTES.strip())

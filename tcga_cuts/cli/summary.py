@@ -1,13 +1,11 @@
 """The short table that ends a run, on standard output."""
 
-import math
 from pathlib import Path
 
 import pandas as pd
-from rich import box
-from rich.table import Table
 
-from tcga_cuts.cli.terminal import console, printable
+from tcga_cuts.cli.tables import figure, new_table, show_table
+from tcga_cuts.cli.terminal import printable
 from tcga_cuts.methods import METHODS
 from tcga_cuts.report.stored import read_stored
 from tcga_cuts.report.verdict import verdict
@@ -19,56 +17,38 @@ _ROWS_SHOWN = 10
 
 def show_screen(out: Path) -> None:
     screen = read_result_table(out / "screen.csv")
-    table = _table("Gene", "Coefficient", "AIC", "IBS")
+    table = new_table("Gene", "Coefficient", "AIC", "IBS")
     for gene in screen[screen["kept"]].nsmallest(_ROWS_SHOWN, "aic").itertuples():
-        table.add_row(printable(gene.symbol), f"{gene.coef:.3g}", f"{gene.aic:.1f}", _figure(gene.ibs, 4))
-    _show(f"The best by AIC, of {screen['kept'].sum()} genes kept", table, [])
+        table.add_row(printable(gene.symbol), f"{gene.coef:.3g}", f"{gene.aic:.1f}", figure(gene.ibs, 4))
+    show_table(f"The best by AIC, of {screen['kept'].sum()} genes kept", table, [])
 
 
 def show_cuts(out: Path) -> None:
     cuts, record = read_result_table(out / "cuts.csv"), read_run_record(out)
-    table = _table("Method", "Cuts", "Genes", "AIC")
+    table = new_table("Method", "Cuts", "Genes", "AIC")
     for method, fit in record["fits"].items():
         table.add_row(METHODS[method].label, *_counts(method, cuts), f"{fit['aic']:.1f}")
     notes = ["AIC is in-sample, and flatters selected cuts."]
     if record["cohort"]["family"] == "survival":
         notes.append("`tcga-cuts run` measures how they do on held-out patients.")
-    _show(record["cohort"]["name"], table, notes)
+    show_table(record["cohort"]["name"], table, notes)
 
 
 def show_comparison(out: Path) -> None:
     stored = read_stored(out)
-    table = _table("Method", "Cuts", "Genes", "C-index (95% CI)", "IBS", "Rel. C", "Rel. IBS")
+    table = new_table("Method", "Cuts", "Genes", "C-index (95% CI)", "IBS", "Rel. C", "Rel. IBS")
     for row in stored.summary.itertuples():
-        c_index = f"{_figure(row.c_index)} ({_figure(row.c_index_low, 2)}-{_figure(row.c_index_high, 2)})"
-        figures = _figure(row.ibs), _figure(row.rel_c_index, 2), _figure(row.rel_ibs, 2)
+        c_index = f"{figure(row.c_index)} ({figure(row.c_index_low, 2)}-{figure(row.c_index_high, 2)})"
+        figures = figure(row.ibs), figure(row.rel_c_index, 2), figure(row.rel_ibs, 2)
         table.add_row(METHODS[row.method].label, *_counts(row.method, stored.cuts), c_index, *figures)
 
     notes = ["C-index: higher is better, 0.5 is chance. IBS: lower is better. Rel.: ratio to the Cox-GAM."]
     if stored.optimistic:
         notes.append("These figures are optimistic: the genes were screened on held-out patients too.")
     title = f"{stored.cohort['name']}: held-out means over {stored.settings['folds']} folds"
-    _show(title, table, [*notes, verdict(stored).headline])
+    show_table(title, table, [*notes, verdict(stored).headline])
 
 
 def _counts(method: str, cuts: pd.DataFrame) -> tuple[str, str]:
     own = cuts[cuts["method"] == method]
     return (str(len(own)), str(own["gene"].nunique())) if METHODS[method].cuts else ("-", "-")
-
-
-def _figure(value: float, digits: int = 3) -> str:
-    return f"{value:.{digits}f}" if math.isfinite(value) else "n/a"
-
-
-def _table(first: str, *others: str) -> Table:
-    table = Table(first, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for title in others:
-        table.add_column(title, justify="right")
-    return table
-
-
-def _show(title: str, table: Table, notes: list[str]) -> None:
-    screen = console()
-    screen.print(f"\n{printable(title)}", style="bold")
-    screen.print(table)
-    screen.print("\n" + "\n".join(notes) if notes else "")

@@ -100,27 +100,25 @@ def _bin_indices(by_gene: Floats, cuts: Floats, starts: Ints) -> Ints:
 @kernel
 def sum_above(bins: Ints, starts: Ints, amounts: Floats, sums: Floats) -> None:
     """For every term, the sum of `amounts` over its rows of ones: a histogram and a running sum per gene."""
-    rows = len(amounts)
-    whole = rows // 4
-    # Four histograms, so that a run of rows in one bin (zeros, mostly) does not wait on one cell.
-    histogram = np.zeros((4, MOST_CANDIDATES + 9))
-    for gene in range(bins.shape[0]):
-        first, count = starts[gene], starts[gene + 1] - starts[gene]
-        if count == 0:
-            continue
-        own = bins[gene]
-        for block in range(whole):
-            for lane in range(4):
-                i = np.uint64(4 * block + lane)
-                histogram[lane, own[i]] += amounts[i]
-        for rest in range(4 * whole, rows):
-            histogram[0, own[rest]] += amounts[rest]
-        running = 0.0
-        for level in range(count, 0, -1):
-            for lane in range(4):
-                running += histogram[lane, level]
-                histogram[lane, level] = 0.0
-            sums[first + level - 1] = running
+    # Four genes at a time, so that a run of rows in one bin (zeros, mostly) does not wait on one cell.
+    histograms, last = np.zeros((4, MOST_CANDIDATES + 9)), len(bins) - 1
+    in_a, in_b, in_c, in_d = histograms[0], histograms[1], histograms[2], histograms[3]
+    for first in range(0, len(bins), 4):
+        a, b = bins[first], bins[min(first + 1, last)]
+        c, d = bins[min(first + 2, last)], bins[min(first + 3, last)]
+        for i in range(len(amounts)):
+            amount = amounts[i]
+            in_a[a[i]] += amount
+            in_b[b[i]] += amount
+            in_c[c[i]] += amount
+            in_d[d[i]] += amount
+        for gene in range(first, min(first + 4, len(bins))):
+            own, histogram = sums[starts[gene] : starts[gene + 1]], histograms[gene - first]
+            running = 0.0
+            for level in range(len(own), 0, -1):
+                running += histogram[np.uint64(level)]
+                histogram[np.uint64(level)] = 0.0
+                own[np.uint64(level - 1)] = running
 
 
 def count_above(bins: Ints, starts: Ints) -> Floats:

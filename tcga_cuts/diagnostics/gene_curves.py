@@ -6,8 +6,8 @@ from typing import NamedTuple, TypedDict
 import numpy as np
 
 from tcga_cuts.arrays import Floats
+from tcga_cuts.survival.refit import Z_95
 
-_Z_95 = 1.959963984540054
 _TAIL = 0.005
 _SKEWED = 0.2  # the median lies within this share of the range from its low end
 _POINTS, _BARS = 61, 30
@@ -62,7 +62,7 @@ def gene_curve(values: Floats, cuts: Floats, smooth: Callable[[Floats], tuple[Fl
     return GeneCurve(
         axis=axis,
         log_hazard=curve.round(5).tolist(),
-        low=(curve - _Z_95 * se).round(5).tolist(),
-        high=(curve + _Z_95 * se).round(5).tolist(),
+        low=(curve - Z_95 * se).round(5).tolist(),
+        high=(curve + Z_95 * se).round(5).tolist(),
         histogram=np.histogram(np.clip(axis.position(values), 0, 1), _BARS, range=(0, 1))[0].tolist(),
     )

@@ -15,7 +15,7 @@ from tcga_cuts.arrays import Floats
 from tcga_cuts.errors import InputError
 from tcga_cuts.estimators.features import Matrix, as_frame, is_named
 from tcga_cuts.models.model import Baseline
-from tcga_cuts.readers.notes import some
+from tcga_cuts.phrasing import some
 
 
 class Estimator(BaseEstimator):

@@ -14,15 +14,14 @@ from tcga_cuts.arrays import Floats
 from tcga_cuts.covariates import Covariate
 from tcga_cuts.errors import InputError
 from tcga_cuts.models.alignment import recoded
-from tcga_cuts.readers.notes import some
-from tcga_cuts.suggestions import suggest
+from tcga_cuts.phrasing import some, suggest
 
 Matrix: TypeAlias = pd.DataFrame | ArrayLike
 Column: TypeAlias = str | int  # a name, or a position
 
 
 def is_named(X: Matrix) -> bool:
-    return isinstance(X, pd.DataFrame) and all(isinstance(column, str) for column in X.columns)
+    return isinstance(X, pd.DataFrame) and all(isinstance(column, str) for column in X.columns.tolist())
 
 
 def as_frame(X: Matrix, what: str = "X") -> pd.DataFrame:

@@ -18,8 +18,8 @@ from tcga_cuts.estimators.features import Matrix, as_frame, gene_values
 from tcga_cuts.estimators.targets import evident_family, read_target
 from tcga_cuts.fitting.dataset import Sample
 from tcga_cuts.inputs import Family
+from tcga_cuts.phrasing import suggest
 from tcga_cuts.settings import Settings
-from tcga_cuts.suggestions import suggest
 
 log = logging.getLogger(__name__)
 
@@ -118,7 +118,7 @@ def _solve(lasso: Lasso, penalties: Floats, solved_for: Ints, candidates: int) -
 
 
 def _sample(X: Matrix, y: ArrayLike, covariates: Matrix | None, family: Family | None) -> Sample:
-    values = gene_values(as_frame(X)).astype(np.float64)
+    values = np.array(gene_values(as_frame(X)), np.float64, order="F")  # it is read gene by gene
     for gene in np.flatnonzero(np.isnan(values).any(axis=0)):
         missing = np.isnan(values[:, gene])
         values[missing, gene] = 0.0 if missing.all() else np.median(values[~missing, gene])
@@ -147,8 +147,9 @@ def _stand_ins(values: Floats, cuts: list[Floats], weight: Floats) -> Ints:
 
 
 def _flat(numbers: ArrayLike | Sequence[ArrayLike], name: str) -> Floats:
-    parts = numbers if isinstance(numbers, list | tuple) else [numbers]
     try:
-        return np.concatenate([np.empty(0), *(np.asarray(part, np.float64).ravel() for part in parts)])
+        if not isinstance(numbers, list | tuple):
+            return np.array(numbers, np.float64).ravel()
+        return np.concatenate([np.empty(0), *(np.asarray(part, np.float64).ravel() for part in numbers)])
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must hold numbers: {error}.") from None

@@ -10,7 +10,7 @@ from tcga_cuts.arrays import Floats
 from tcga_cuts.errors import InputError
 from tcga_cuts.inputs import Family
 from tcga_cuts.outcomes import Outcome, Response, ResponseFamily, Survival
-from tcga_cuts.suggestions import suggest
+from tcga_cuts.phrasing import suggest
 
 
 def read_target(y: ArrayLike, family: str, rows: int, classes: NDArray[Any] | None = None) -> Outcome:

@@ -14,19 +14,19 @@ from tcga_cuts.cohort import Cohort
 from tcga_cuts.diagnostics.calibration import calibration
 from tcga_cuts.diagnostics.kaplan_meier import group_curves, median_follow_up, survival_at, time_axis
 from tcga_cuts.errors import InputError
+from tcga_cuts.evaluation.concordance import harrell_interval, uno_interval
 from tcga_cuts.evaluation.risk_groups import GROUP_NAMES
 from tcga_cuts.evaluation.times import landmark_time
-from tcga_cuts.evaluation.validation_concordance import Z_95, harrell_interval, uno_interval
 from tcga_cuts.fitting.dataset import FEWEST_EVENTS
 from tcga_cuts.models.alignment import align_covariates, align_genes
 from tcga_cuts.models.model import Model
 from tcga_cuts.models.prediction import Carrying, Prediction, apply_model
 from tcga_cuts.models.recognition import in_training, shared_names
-from tcga_cuts.models.remarks import Remarks
 from tcga_cuts.models.time_scale import in_model_time
+from tcga_cuts.notes import Notes
 from tcga_cuts.outcomes import Survival
-from tcga_cuts.readers.notes import count, some
-from tcga_cuts.survival.refit import refit_cox
+from tcga_cuts.phrasing import count, some
+from tcga_cuts.survival.refit import Z_95, refit_cox
 from tcga_cuts.survival.scores import brier_horizon, integrated_brier
 
 _FEW_EVENTS = 100  # the usual advice for the least size of an external validation
@@ -42,29 +42,27 @@ class Validation:
 
 
 def validate(
-    model: Model, cohort: Cohort, carrying: Carrying, remarks: Remarks, *, exclude_training: bool = False
+    model: Model, cohort: Cohort, carrying: Carrying, notes: Notes, *, exclude_training: bool = False
 ) -> Validation:
     cohort = cohort.without(align_covariates(model, cohort.expression, cohort.clinical, cohort.name)[1])
     if exclude_training:
         cohort = _without_training_patients(model, cohort)
     if cohort.excluded:
-        remarks.say(f"Left out, and listed in validation_excluded.csv: {count_reasons(cohort.excluded)}")
+        notes.say(f"Left out, and listed in validation_excluded.csv: {count_reasons(cohort.excluded)}")
     if (events := int(cohort.survival.event.sum())) < FEWEST_EVENTS:
         raise InputError(
             f"{cohort.name} has {count(events, 'event')} among {count(len(cohort.samples), 'patient')}; a "
             f"validation needs at least {FEWEST_EVENTS}. Check how the outcome is coded, or use `predict`."
         )
-    prediction = apply_model(model, cohort.expression, cohort.clinical, cohort.name, carrying, remarks)
-    outcome = in_model_time(model, cohort.survival, cohort.origin.time_unit, remarks)
+    prediction = apply_model(model, cohort.expression, cohort.clinical, cohort.name, carrying, notes)
+    outcome = in_model_time(model, cohort.survival, cohort.origin.time_unit, notes)
     seen = in_training(model.training, cohort.patients, prediction.genes.values)
-    _review_overlap(model, cohort, seen, remarks)
+    _review_overlap(model, cohort, seen, notes)
     trained, here = model.training.endpoint, cohort.origin.endpoint
     if trained and here and trained != here:
-        remarks.warn(f"The model was fitted to the endpoint {trained}, and is validated on {here}.")
+        notes.warn(f"The model was fitted to the endpoint {trained}, and is validated on {here}.")
     if events < _FEW_EVENTS:
-        remarks.say(
-            f"With {events} events the intervals are wide; {_FEW_EVENTS} or more are usually advised."
-        )
+        notes.say(f"With {events} events the intervals are wide; {_FEW_EVENTS} or more are usually advised.")
     return Validation(cohort, outcome, prediction, seen, _figures(prediction, outcome, seen))
 
 
@@ -76,15 +74,15 @@ def _without_training_patients(model: Model, cohort: Cohort) -> Cohort:
     return cohort.without(dict.fromkeys(np.flatnonzero(seen).tolist(), "in the training set"))
 
 
-def _review_overlap(model: Model, cohort: Cohort, seen: Bools, remarks: Remarks) -> None:
+def _review_overlap(model: Model, cohort: Cohort, seen: Bools, notes: Notes) -> None:
     if seen.any():
-        remarks.warn(
+        notes.warn(
             f"{seen.sum():,} of {len(seen):,} patients were in the training set "
             f"({some((cohort.samples[row] for row in np.flatnonzero(seen)), 3)}), so these figures are "
             "optimistic. Pass --exclude-training to leave them out."
         )
     if (namesakes := shared_names(model.training, cohort.patients) & ~seen).any():
-        remarks.say(
+        notes.say(
             f"Taken for new patients, as their names are plain numbering that the training cohort also used "
             f"and nothing else agrees: {some((cohort.patients[row] for row in np.flatnonzero(namesakes)), 3)}"
         )

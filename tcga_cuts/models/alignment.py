@@ -12,8 +12,8 @@ from tcga_cuts.covariates import Covariate
 from tcga_cuts.errors import InputError
 from tcga_cuts.models.matching import GeneIndex
 from tcga_cuts.models.model import GeneEffect, Model
-from tcga_cuts.models.remarks import Remarks
-from tcga_cuts.readers.notes import count, some
+from tcga_cuts.notes import Notes
+from tcga_cuts.phrasing import count, some
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ def align_genes(model: Model, expression: Expression, clinical: pd.DataFrame, wh
 
 
 def review_genes(
-    model: Model, genes: AlignedGenes, expression: Expression, where: str, remarks: Remarks, *, fill: bool
+    model: Model, genes: AlignedGenes, expression: Expression, where: str, notes: Notes, *, fill: bool
 ) -> None:
     """A missing gene is an error, unless `fill` lets its training median stand in."""
     found = genes.found(model)
@@ -60,11 +60,11 @@ def review_genes(
                 f"{lack} Add or rename them, fit the model again on the genes that both cohorts have, or "
                 "pass --fill-missing-genes to give every patient the training median."
             )
-        remarks.warn(f"{lack} Every patient gets the training median, so this is not the whole model.")
+        notes.warn(f"{lack} Every patient gets the training median, so this is not the whole model.")
     if renamed := [f"{gene} as {name}" for gene, name in found.items() if name != gene]:
-        remarks.say(f"Found under another name: {some(renamed, 8)}")
+        notes.say(f"Found under another name: {some(renamed, 8)}")
     if gaps := np.flatnonzero(np.isnan(genes.values).sum(axis=1) > len(genes.missing)).tolist():
-        remarks.warn(
+        notes.warn(
             f"Medians stand in for missing values of the model's genes in {count(len(gaps), 'sample')}: "
             f"{some(expression.samples[row] for row in gaps)}"
         )

@@ -13,9 +13,9 @@ from tcga_cuts.errors import InputError
 from tcga_cuts.evaluation.risk_groups import risk_groups
 from tcga_cuts.models.alignment import AlignedGenes, align_covariates, align_genes, review_genes
 from tcga_cuts.models.model import Model
-from tcga_cuts.models.remarks import Remarks
 from tcga_cuts.models.scales import review_scale, transfer_by_quantile
-from tcga_cuts.readers.notes import count, some
+from tcga_cuts.notes import Notes
+from tcga_cuts.phrasing import count, some
 
 
 class Carrying(NamedTuple):
@@ -47,28 +47,28 @@ def apply_model(
     clinical: pd.DataFrame,
     where: str,
     carrying: Carrying,
-    remarks: Remarks,
+    notes: Notes,
 ) -> Prediction:
     """`where` names the cohort in messages."""
     genes = align_genes(model, expression, clinical, where)
-    review_genes(model, genes, expression, where, remarks, fill=carrying.fill_missing_genes)
+    review_genes(model, genes, expression, where, notes, fill=carrying.fill_missing_genes)
     covariates, unscored = align_covariates(model, expression, clinical, where)
     if not model.genes and not model.covariates:
-        remarks.warn("The model has no cuts, so every patient gets the same prediction.")
+        notes.warn("The model has no cuts, so every patient gets the same prediction.")
     if unscored:
         listed = some(f"{expression.samples[row]} ({reason})" for row, reason in unscored.items())
-        remarks.warn(f"No prediction for {count(len(unscored), 'sample')}: {listed}")
+        notes.warn(f"No prediction for {count(len(unscored), 'sample')}: {listed}")
     barcodes = filter(None, map(parse_barcode, expression.samples))
     if others := [own.tissue for own in barcodes if own.sample_type not in ("", *PRIMARY_TYPES)]:
-        remarks.warn(
+        notes.warn(
             f"Scored, but not primary tumours: {count(len(others), 'sample')} ({some(sorted(set(others)))})"
         )
 
     applied, values = model, genes.values
     if carrying.transfer == "quantile":
-        applied, values = transfer_by_quantile(model, values, remarks)
+        applied, values = transfer_by_quantile(model, values, notes)
     else:
-        review_scale(model, values, expression.unit, remarks)
+        review_scale(model, values, expression.unit, notes)
     score = np.full(len(values), np.nan)
     rows = np.setdiff1d(np.arange(len(values)), list(unscored))
     with np.errstate(over="ignore", invalid="ignore"):

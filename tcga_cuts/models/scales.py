@@ -9,8 +9,8 @@ from scipy import stats
 from tcga_cuts.arrays import Floats
 from tcga_cuts.errors import InputError
 from tcga_cuts.models.model import QUANTILES, GeneEffect, Model, Step
-from tcga_cuts.models.remarks import Remarks
-from tcga_cuts.readers.notes import count, some
+from tcga_cuts.notes import Notes
+from tcga_cuts.phrasing import count, some
 
 FEWEST_TO_TRANSFER = 20
 _REMEDY = "Convert the values, or pass --transfer quantile to carry each cut by its training quantile."
@@ -20,9 +20,9 @@ _NEARLY_ALL = 0.95
 _BY_CHANCE = 0.001
 
 
-def review_scale(model: Model, values: Floats, unit: str, remarks: Remarks) -> None:
+def review_scale(model: Model, values: Floats, unit: str, notes: Notes) -> None:
     if unit and model.expression_unit and unit.casefold() != model.expression_unit.casefold():
-        remarks.warn(
+        notes.warn(
             f"The model's cuts are in {model.expression_unit}, but these values are in {unit}. {_REMEDY}"
         )
     measured = [(effect, own[~np.isnan(own)]) for effect, own in zip(model.genes, values.T, strict=True)]
@@ -33,19 +33,19 @@ def review_scale(model: Model, values: Floats, unit: str, remarks: Remarks) -> N
     # The cap lets even one patient be noticed, if most of the values lie outside the training range.
     if measured and np.median(distances) > min(max(chance, _LEAST_DISTANCE), 0.999):
         effect, own = measured[int(np.argsort(distances)[len(distances) // 2])]
-        remarks.warn(
+        notes.warn(
             "The expression seems to be on another scale than the training cohort's, or from quite different "
             f"patients. For example, the quartiles of {effect.symbol} are {_quartiles(own)} here, and were "
             f"{_quartiles(np.array(effect.quantiles))}. {_REMEDY}"
         )
     if lopsided := [text for effect, own in measured for text in _lopsided_cuts(effect, own)]:
-        remarks.warn(
+        notes.warn(
             f"Nearly all patients fall on one side of {count(len(lopsided), 'cut')}, unlike in training: "
             f"{'; '.join(lopsided[:5])}{'; ...' * (len(lopsided) > 5)}."
         )
 
 
-def transfer_by_quantile(model: Model, values: Floats, remarks: Remarks) -> tuple[Model, Floats]:
+def transfer_by_quantile(model: Model, values: Floats, notes: Notes) -> tuple[Model, Floats]:
     """A model and values whose scores depend only on each gene's ranks among these patients."""
     known = np.count_nonzero(~np.isnan(values), axis=0)
     if few := [
@@ -64,12 +64,12 @@ def transfer_by_quantile(model: Model, values: Floats, remarks: Remarks) -> tupl
         else:
             effect = replace(effect, median=float(np.nanmedian(own)))
             effects[place] = replace(effect, cuts=tuple(_carried(s, effect.filled(own)) for s in effect.cuts))
-    remarks.say(
+    notes.say(
         "Each cut is carried by its training quantile. That assumes a like mix of patients, and makes each "
         "prediction depend on the others in the cohort."
     )
     if tied := [effect.symbol for effect in effects if any(math.isinf(step.cut) for step in effect.cuts)]:
-        remarks.warn(f"Too many values are equal for a cut to divide them in: {some(tied)}")
+        notes.warn(f"Too many values are equal for a cut to divide them in: {some(tied)}")
     return replace(model, genes=tuple(effects)), moved
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from tcga_cuts.errors import InputError
 from tcga_cuts.evaluation.times import PER_YEAR
 from tcga_cuts.models.model import Model
-from tcga_cuts.models.remarks import Remarks
+from tcga_cuts.notes import Notes
 from tcga_cuts.outcomes import Survival
 
 _USUAL_YEARS = (1, 3, 5)
@@ -42,18 +42,18 @@ def chosen_times(model: Model, text: str | None) -> list[float]:
     return sorted({_time(model, part.strip()) for part in text.split(",")})
 
 
-def in_model_time(model: Model, outcome: Survival, unit: str, remarks: Remarks) -> Survival:
+def in_model_time(model: Model, outcome: Survival, unit: str, notes: Notes) -> Survival:
     unit, own = unit_name(unit), model.time_unit
     settled = (unit in PER_YEAR and own in PER_YEAR) or bool(unit and unit == own)
     if settled and unit != own:
-        remarks.say(f"Times are converted from {unit} to the model's {own}")
+        notes.say(f"Times are converted from {unit} to the model's {own}")
         outcome = Survival(outcome.time * PER_YEAR[own] / PER_YEAR[unit], outcome.event)
     here = float(np.median(np.unique(outcome.time[outcome.event])))
     trained = float(np.median(model.survival_baseline.time))
     contrast = f"The median event time is {here:.3g} here, and was {trained:.3g} in training"
     alike = trained / _SUSPECT_RATIO < here < trained * _SUSPECT_RATIO
     if settled and not alike:
-        remarks.warn(f"{contrast}, both in {own}. Check the units.")
+        notes.warn(f"{contrast}, both in {own}. Check the units.")
     elif not settled:
         flags = [
             flag for flag, said in (("--time-unit", unit), ("--model-time-unit", own)) if said not in PER_YEAR
@@ -61,7 +61,7 @@ def in_model_time(model: Model, outcome: Survival, unit: str, remarks: Remarks) 
         remedy = f"{' and '.join(flags)} (days, weeks, months or years)"
         if not alike:
             raise InputError(f"{contrast}, so the units of time seem to differ. State them with {remedy}.")
-        remarks.say(f"{contrast}, so both are taken to be in one unit. If they are not, pass {remedy}.")
+        notes.say(f"{contrast}, so both are taken to be in one unit. If they are not, pass {remedy}.")
     return outcome
 
 

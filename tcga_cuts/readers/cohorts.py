@@ -1,31 +1,28 @@
 """A user's own files to a Cohort, or to expression alone for prediction."""
 
-import hashlib
 import re
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from tcga_cuts.assembly import RowRules, assemble_cohort
+from tcga_cuts.checksums import checksum
 from tcga_cuts.cohort import Cohort, Expression, Origin
 from tcga_cuts.inputs import FileInput
+from tcga_cuts.notes import Notes
+from tcga_cuts.phrasing import some
 from tcga_cuts.readers.expression_files import ExpressionFile, read_expression, without_genes
 from tcga_cuts.readers.gene_columns import copies_of_outcome
 from tcga_cuts.readers.joining import distinct_columns, join_clinical, possible_samples
 from tcga_cuts.readers.loading import load_table
 from tcga_cuts.readers.names import find_name, no_such_column
-from tcga_cuts.readers.notes import Notes, some
 from tcga_cuts.readers.outcomes import ReadOutcome, check_outcome_flags, read_outcome
 from tcga_cuts.readers.patients import find_patients, samples_to_exclude
-from tcga_cuts.readers.small_files import read_name_list, read_table
 from tcga_cuts.readers.table import Column, Table
 from tcga_cuts.readers.tcga_clinical import TcgaClinical, tcga_files
 from tcga_cuts.readers.vocabulary import ENSEMBL, PATIENT_NAMES, squash
-
-__all__ = ["read_cohort", "read_name_list", "read_table", "read_unlabelled"]
 
 _FORMAT_SUFFIXES = re.compile(
     r"(\.(csv|tsv|txt|tab|gct|xlsx?|xls[bm]|ods|parquet|pq|rds|rdata|rda|h5ad|gz|bz2|xz|zip))+$",
@@ -71,9 +68,7 @@ def read_cohort(spec: FileInput, rules: RowRules) -> Cohort:
             "One of the paper's tables: time in months, genes as z-scores and already screened on all rows"
         )
     origin = Origin(
-        checksums={
-            path.name: _checksum(path) for path in (spec.expression, *spec.clinical) if path.is_file()
-        },
+        checksums={path.name: checksum(path) for path in (spec.expression, *spec.clinical) if path.is_file()},
         endpoint=outcome.endpoint,
         time_unit=outcome.time_unit or ("months" if is_paper else ""),
         already_screened=is_paper,
@@ -148,8 +143,3 @@ def _is_paper_table(expression: Expression, outcome: ReadOutcome) -> bool:
         return False
     values = expression.values
     return bool((values.min(axis=0) < 0).all() and abs(np.median(values.mean(axis=0))) < 0.5)
-
-
-def _checksum(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -6,7 +6,8 @@ import numpy as np
 
 from tcga_cuts.arrays import Floats
 from tcga_cuts.errors import InputError
-from tcga_cuts.readers.notes import Notes, some
+from tcga_cuts.notes import Notes
+from tcga_cuts.phrasing import some
 from tcga_cuts.readers.table import Column
 from tcga_cuts.readers.vocabulary import squash, time_unit_in
 

@@ -8,8 +8,9 @@ import numpy as np
 
 from tcga_cuts.arrays import Floats
 from tcga_cuts.errors import InputError
+from tcga_cuts.notes import Notes
+from tcga_cuts.phrasing import count, shorten, some
 from tcga_cuts.readers.cells import number_text, to_number
-from tcga_cuts.readers.notes import Notes, count, shorten, some
 from tcga_cuts.readers.table import Column
 from tcga_cuts.readers.vocabulary import (
     leaves_direction_open,

@@ -10,6 +10,8 @@ from tcga_cuts.barcodes import parse_barcode
 from tcga_cuts.cohort import Expression
 from tcga_cuts.errors import InputError
 from tcga_cuts.inputs import FileInput
+from tcga_cuts.notes import Notes
+from tcga_cuts.phrasing import count, ends, some
 from tcga_cuts.readers.cells import is_date, number_text
 from tcga_cuts.readers.framing import without_units
 from tcga_cuts.readers.gene_columns import choose_genes, require_numbers
@@ -23,7 +25,6 @@ from tcga_cuts.readers.names import (
     numbered,
     repeats,
 )
-from tcga_cuts.readers.notes import Notes, count, ends, some
 from tcga_cuts.readers.orientation import find_orientation, label_columns
 from tcga_cuts.readers.table import Column, Orientation, Table
 from tcga_cuts.readers.vocabulary import GENE_HEADINGS, PATIENT_NAMES, SAMPLE_NAMES, squash

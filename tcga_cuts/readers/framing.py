@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from tcga_cuts.errors import InputError
+from tcga_cuts.notes import Notes
+from tcga_cuts.phrasing import count, shorten, some
 from tcga_cuts.readers.building import SEPARATOR, TableBuilder
 from tcga_cuts.readers.cells import Mark, is_missing, is_number
 from tcga_cuts.readers.limits import check_shape
-from tcga_cuts.readers.notes import Notes, count, shorten, some
 from tcga_cuts.readers.table import Table
 
 _SAMPLE_ROWS, _SAMPLE_CELLS = 60, 500_000

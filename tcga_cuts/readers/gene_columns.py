@@ -9,10 +9,10 @@ import numpy as np
 
 from tcga_cuts.arrays import Bools, Floats
 from tcga_cuts.errors import InputError
+from tcga_cuts.phrasing import shorten, some
 from tcga_cuts.readers.cells import is_number
 from tcga_cuts.readers.gene_names import EXPRESSION_SUFFIX, GeneLabels
 from tcga_cuts.readers.names import is_counter
-from tcga_cuts.readers.notes import shorten, some
 from tcga_cuts.readers.table import Table
 from tcga_cuts.readers.vocabulary import ENSEMBL, is_clinical_name
 

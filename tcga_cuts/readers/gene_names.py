@@ -5,9 +5,10 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from tcga_cuts.cohort import Exclusion
+from tcga_cuts.notes import Notes
+from tcga_cuts.phrasing import count, some
 from tcga_cuts.readers.cells import is_missing
 from tcga_cuts.readers.names import fingerprint, is_counter, numbered, repeats
-from tcga_cuts.readers.notes import Notes, count, some
 from tcga_cuts.readers.table import Table
 from tcga_cuts.readers.vocabulary import (
     ENSEMBL,

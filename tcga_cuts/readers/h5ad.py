@@ -12,8 +12,9 @@ import pandas as pd
 from scipy import sparse
 
 from tcga_cuts.errors import InputError
+from tcga_cuts.notes import Notes
+from tcga_cuts.phrasing import some
 from tcga_cuts.readers.limits import check_shape
-from tcga_cuts.readers.notes import Notes, some
 from tcga_cuts.readers.table import Table
 from tcga_cuts.readers.typed_formats import table_of_frame
 
@@ -26,7 +27,7 @@ def read_h5ad(source: Path | bytes, name: str, layer: str | None, notes: Notes) 
         import h5py
         from anndata.io import read_elem
     except ImportError as error:
-        raise InputError(f"Reading {name} needs anndata: pip install 'tcga-cuts[h5ad]'.") from error
+        raise InputError(f"Reading {name} needs anndata: pip install anndata.") from error
     _probe(source, name)
     try:
         with (

@@ -7,8 +7,9 @@ import numpy as np
 
 from tcga_cuts.errors import InputError
 from tcga_cuts.inputs import FileInput
+from tcga_cuts.notes import Notes
+from tcga_cuts.phrasing import count, some
 from tcga_cuts.readers.names import SampleIndex, find_name, is_counter, numbered
-from tcga_cuts.readers.notes import Notes, count, some
 from tcga_cuts.readers.table import Column, Table
 from tcga_cuts.readers.vocabulary import PATIENT_NAMES, SAMPLE_NAMES, outcome_name, squash
 

@@ -4,9 +4,9 @@ from pathlib import Path
 
 from tcga_cuts.errors import InputError
 from tcga_cuts.inputs import FileInput
+from tcga_cuts.notes import Notes
 from tcga_cuts.readers.decoding import as_text
 from tcga_cuts.readers.h5ad import HDF5_MAGIC, read_h5ad
-from tcga_cuts.readers.notes import Notes
 from tcga_cuts.readers.rds import RDATA_MAGIC, RDS_MAGIC, parse_rds
 from tcga_cuts.readers.table import Table
 from tcga_cuts.readers.text_formats import read_text

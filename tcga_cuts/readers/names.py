@@ -12,7 +12,7 @@ import numpy as np
 from tcga_cuts.arrays import Floats
 from tcga_cuts.barcodes import PRIMARY_TYPES, parse_barcode
 from tcga_cuts.errors import InputError
-from tcga_cuts.readers.notes import some
+from tcga_cuts.phrasing import some
 from tcga_cuts.readers.table import Table
 from tcga_cuts.readers.vocabulary import squash
 

@@ -6,8 +6,8 @@ from collections.abc import Callable, Collection, Sequence
 from tcga_cuts.barcodes import parse_barcode
 from tcga_cuts.errors import InputError
 from tcga_cuts.inputs import FileInput
+from tcga_cuts.phrasing import some
 from tcga_cuts.readers.names import SampleIndex, is_counter, loose
-from tcga_cuts.readers.notes import some
 from tcga_cuts.readers.table import Orientation, Table
 from tcga_cuts.readers.vocabulary import (
     ENSEMBL,

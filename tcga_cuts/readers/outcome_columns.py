@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 from tcga_cuts.errors import InputError
 from tcga_cuts.inputs import FileInput
+from tcga_cuts.phrasing import some
 from tcga_cuts.readers.durations import same_durations
 from tcga_cuts.readers.events import recognise_events
 from tcga_cuts.readers.names import find_name, no_such_column
-from tcga_cuts.readers.notes import some
 from tcga_cuts.readers.table import Column
 from tcga_cuts.readers.vocabulary import OutcomeName, outcome_name, squash, time_unit_in
 

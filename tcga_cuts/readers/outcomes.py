@@ -8,9 +8,9 @@ import pandas as pd
 
 from tcga_cuts.errors import InputError
 from tcga_cuts.inputs import FileInput
+from tcga_cuts.notes import Notes
 from tcga_cuts.readers.durations import read_durations, read_time_unit
 from tcga_cuts.readers.events import describe_coding, read_events, require_agreement, require_deaths_to_match
-from tcga_cuts.readers.notes import Notes
 from tcga_cuts.readers.outcome_columns import choose_survival_columns, listing, named_column
 from tcga_cuts.readers.table import Column
 

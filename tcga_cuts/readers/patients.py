@@ -7,9 +7,10 @@ import pandas as pd
 from tcga_cuts.barcodes import parse_barcode
 from tcga_cuts.errors import InputError
 from tcga_cuts.inputs import FileInput
+from tcga_cuts.notes import Notes
+from tcga_cuts.phrasing import count, some
 from tcga_cuts.readers.expression_files import ExpressionFile
 from tcga_cuts.readers.names import find_name, loose, no_such_column
-from tcga_cuts.readers.notes import Notes, count, some
 from tcga_cuts.readers.table import Column
 from tcga_cuts.readers.vocabulary import PATIENT_NAMES, squash
 

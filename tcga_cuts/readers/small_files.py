@@ -7,12 +7,12 @@ import pandas as pd
 
 from tcga_cuts.errors import InputError
 from tcga_cuts.inputs import FileInput
+from tcga_cuts.notes import Notes
 from tcga_cuts.readers.cells import number_text, to_number
 from tcga_cuts.readers.decoding import as_text
 from tcga_cuts.readers.delimited import find_separator, numbered_lines, split_records
 from tcga_cuts.readers.loading import load_table
 from tcga_cuts.readers.names import numbered
-from tcga_cuts.readers.notes import Notes
 from tcga_cuts.readers.unpacking import open_bytes, read_whole
 from tcga_cuts.readers.vocabulary import PATIENT_NAMES, SAMPLE_NAMES, squash
 from tcga_cuts.readers.workbooks import WORKBOOK_MAGIC, cell_text, sheet_rows

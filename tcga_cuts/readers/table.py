@@ -11,8 +11,8 @@ from scipy import sparse
 
 from tcga_cuts.arrays import Bools, Floats, Ints
 from tcga_cuts.errors import InputError
+from tcga_cuts.phrasing import shorten
 from tcga_cuts.readers.cells import is_date, is_missing, number_text
-from tcga_cuts.readers.notes import shorten
 
 Orientation = Literal["rows", "columns"]
 _BLOCK_CELLS = 1 << 22

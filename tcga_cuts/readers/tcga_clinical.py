@@ -8,10 +8,11 @@ import pandas as pd
 
 from tcga_cuts.errors import InputError
 from tcga_cuts.inputs import FileInput
+from tcga_cuts.notes import Notes
+from tcga_cuts.phrasing import count, some
 from tcga_cuts.readers.cells import number_text
 from tcga_cuts.readers.decoding import open_text
 from tcga_cuts.readers.names import SampleIndex
-from tcga_cuts.readers.notes import Notes, count, some
 from tcga_cuts.readers.outcomes import ReadOutcome
 from tcga_cuts.readers.table import Column
 from tcga_cuts.sources.clinical_exports import is_tcga_clinical, read_tcga_clinical, require_follow_up

@@ -7,12 +7,12 @@ from itertools import chain, islice
 from typing import TextIO
 
 from tcga_cuts.errors import InputError
+from tcga_cuts.notes import Notes
 from tcga_cuts.readers.building import table_of
 from tcga_cuts.readers.cells import Mark
 from tcga_cuts.readers.delimited import Line, find_separator, numbered_lines, split_records
 from tcga_cuts.readers.framing import Dialect, frame_table
 from tcga_cuts.readers.limits import check_shape
-from tcga_cuts.readers.notes import Notes
 from tcga_cuts.readers.table import Table
 
 _GEO_FIELDS = ("geo_accession", "title", "source_name_ch1")

@@ -7,11 +7,12 @@ import zipfile
 from typing import Any
 
 from tcga_cuts.errors import InputError
+from tcga_cuts.notes import Notes
+from tcga_cuts.phrasing import some
 from tcga_cuts.readers.building import to_record
 from tcga_cuts.readers.cells import Mark, composed, find_mark, number_text
 from tcga_cuts.readers.framing import Dialect, Record, frame_table
 from tcga_cuts.readers.limits import MAX_SHEET_CELLS
-from tcga_cuts.readers.notes import Notes, some
 from tcga_cuts.readers.table import Table
 
 WORKBOOK_MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")

@@ -1,9 +1,7 @@
 """What `predict` and `validate` write. No name is one of a run's, so they can share its folder."""
 
-import hashlib
 import json
-from collections.abc import Iterable, Sequence
-from dataclasses import asdict
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +10,12 @@ import pandas as pd
 
 import tcga_cuts
 from tcga_cuts.atomic import write_text
-from tcga_cuts.errors import InputError
+from tcga_cuts.checksums import checksum
 from tcga_cuts.evaluation.validation import Validation
 from tcga_cuts.models.prediction import Prediction
-from tcga_cuts.models.remarks import Remarks
+from tcga_cuts.notes import Notes
 from tcga_cuts.results.cohort_tables import excluded_table
 from tcga_cuts.results.csv_files import write_table
-from tcga_cuts.results.folder import claim_folder
 
 FORMAT = 1
 PREDICTION_FILES = ("predictions.csv", "applied_cuts.csv", "predictions.json")
@@ -27,17 +24,8 @@ _EXPECTED = {"binary": "probability", "count": "expected_count", "continuous": "
 _CUT_COLUMNS = ("gene", "symbol", "found_as", "cut", "applied_cut", "coef", "training_above", "above")
 
 
-def check_files(out: Path, names: Iterable[str], inputs: Sequence[Path]) -> None:
-    for file in (out / name for name in names):
-        if file.is_dir():
-            raise InputError(f"{file} is a folder, where a result should go. Choose another --out.")
-        if file.exists() and any(path.exists() and file.samefile(path) for path in inputs):
-            raise InputError(f"The results would replace the input {file}. Choose another --out.")
-    claim_folder(out, ())
-
-
 def prediction_record(
-    prediction: Prediction, remarks: Remarks, command: str, model_file: Path, checksums: dict[str, str]
+    prediction: Prediction, notes: Notes, command: str, model_file: Path, checksums: dict[str, str]
 ) -> dict[str, Any]:
     model = prediction.model
     return {
@@ -60,13 +48,9 @@ def prediction_record(
         "input_checksums": checksums,
         **prediction.carrying._asdict(),
         "missing_genes": [e.gene for e in model.genes if e.gene not in prediction.genes.found(model)],
-        **asdict(remarks),
+        "notes": [line for line in notes.lines if line not in notes.warnings],
+        "warnings": notes.warnings,
     }
-
-
-def checksum(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def write_predictions(

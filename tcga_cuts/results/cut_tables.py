@@ -9,9 +9,8 @@ import pandas as pd
 from tcga_cuts.analysis import Analysis
 from tcga_cuts.evaluation.stability import CutStability, cut_stability, found_cuts
 from tcga_cuts.outcomes import Survival
-from tcga_cuts.survival.refit import Refit
+from tcga_cuts.survival.refit import Z_95, Refit
 
-_Z_95 = 1.959963984540054
 _ESTIMATE = ["coef", "hazard_ratio", "ci_low", "ci_high"]
 _REFIT = ["refit_coef", "refit_se", "status"]
 _CUT_COLUMNS = [
@@ -112,7 +111,7 @@ def _refitted(refit: Refit | None, term: int) -> dict[str, Any]:
     if status == "infinite":
         coef, low, high = np.copysign(np.inf, coef), -np.inf, np.inf
     elif status == "ok":
-        low, high = coef - _Z_95 * se, coef + _Z_95 * se
+        low, high = coef - Z_95 * se, coef + Z_95 * se
     else:
         coef = low = high = np.nan
     estimate = {"hazard_ratio": coef, "ci_low": low, "ci_high": high}  # as logs, until the family is known

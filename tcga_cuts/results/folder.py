@@ -2,7 +2,6 @@
 
 import json
 import tempfile
-from collections.abc import Iterable
 from pathlib import Path
 
 import pandas as pd
@@ -10,7 +9,6 @@ import pandas as pd
 from tcga_cuts.analysis import Analysis
 from tcga_cuts.atomic import write_text
 from tcga_cuts.diagnostics.collect import diagnostics
-from tcga_cuts.errors import InputError
 from tcga_cuts.methods import METHODS
 from tcga_cuts.models.file import save_model
 from tcga_cuts.results import cohort_tables, cut_tables, fold_tables
@@ -27,20 +25,6 @@ RESULT_FILES = (
     *(f"models/{method}.json" for method in METHODS),
     *(_LOCK, "diagnostics.json", "report.html", "run.json"),
 )
-
-
-def claim_folder(out: Path, inputs: Iterable[Path]) -> None:
-    """Fail now, not after the long work, if the results could not be written or would replace an input."""
-    ours = {(out / name).resolve() for name in RESULT_FILES}
-    for path in inputs:
-        if path.resolve() in ours:
-            raise InputError(f"The results would replace the input {path}. Choose another --out.")
-    try:
-        tempfile.TemporaryFile(dir=next(at for at in (out, *out.parents) if at.exists())).close()
-    except OSError as error:
-        raise InputError(
-            f"Results cannot be written to {out} ({error.strerror}). Choose another --out."
-        ) from None
 
 
 def write_results(analysis: Analysis, out: Path, command: str = "") -> None:

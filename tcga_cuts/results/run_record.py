@@ -1,6 +1,5 @@
 """run.json: what was run, on what, with which software. Its format version is that of the whole folder."""
 
-import hashlib
 import json
 import platform
 from dataclasses import asdict
@@ -10,6 +9,7 @@ from typing import Any
 
 import tcga_cuts
 from tcga_cuts.analysis import Analysis
+from tcga_cuts.checksums import checksum
 from tcga_cuts.errors import InputError
 from tcga_cuts.outcomes import Survival
 
@@ -20,7 +20,7 @@ _LIBRARIES = ("numpy", "scipy", "numba", "pandas", "scikit-survival", "lifelines
 def run_record(analysis: Analysis, command: str) -> dict[str, Any]:
     cohort, settings = analysis.study.cohort, asdict(analysis.study.settings)
     tables = {name: value for name, value in settings.items() if isinstance(value, Path)}
-    checksums = {path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in tables.values()}
+    checksums = {path.name: checksum(path) for path in tables.values()}
     plan = analysis.comparison.plan if analysis.comparison else None
     return {
         "format_version": FORMAT,

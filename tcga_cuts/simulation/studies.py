@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from tcga_cuts.errors import InputError
 from tcga_cuts.methods import CHOICES, METHODS
+from tcga_cuts.phrasing import suggest
 from tcga_cuts.settings import SPACINGS, Settings
-from tcga_cuts.suggestions import suggest
 
 CUTTING_METHODS = tuple(name for name in CHOICES if METHODS[name].cuts)
 CUTS_PER_PREDICTOR = 2

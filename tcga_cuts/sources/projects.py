@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from tcga_cuts.errors import InputError
+from tcga_cuts.phrasing import suggest
 from tcga_cuts.shipped import shipped_folder
-from tcga_cuts.suggestions import suggest
 
 _VERSION = 1
 _SOURCES = ("gdc", "xena", "paper")

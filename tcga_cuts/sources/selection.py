@@ -13,6 +13,7 @@ import pandas as pd
 
 from tcga_cuts.assembly import RowRules, assemble_cohort
 from tcga_cuts.barcodes import parse_barcode
+from tcga_cuts.checksums import checksum
 from tcga_cuts.cohort import Cohort, Expression, Origin
 from tcga_cuts.errors import InputError
 from tcga_cuts.inputs import Endpoint
@@ -104,8 +105,7 @@ def file_checksums(paths: Iterable[Path]) -> dict[str, str]:
     checksums = {}
     for path in paths:
         for file in sorted(filter(Path.is_file, path.iterdir())) if path.is_dir() else [path]:
-            with file.open("rb") as stream:
-                checksums[file.name] = hashlib.file_digest(stream, "sha256").hexdigest()
+            checksums[file.name] = checksum(file)
     return checksums
 
 

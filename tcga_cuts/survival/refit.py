@@ -4,12 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import lapack
+from scipy.special import ndtri
 
 from tcga_cuts.arrays import Bools, Floats
 from tcga_cuts.outcomes import Survival
 from tcga_cuts.survival.newton import fit_newton
 from tcga_cuts.survival.partial_likelihood import PartialLikelihood, Ties
 
+Z_95 = float(ndtri(0.975))  # standard errors to either end of a 95% interval
 # A column is collinear when the earlier ones leave less than this share of its variance.
 _UNEXPLAINED = 1e-9
 # At a finite optimum the next step, across a column's range, is near 0; towards an infinite one, near 1.

@@ -28,7 +28,7 @@ class DaskBackend:
             import distributed
         except ImportError as error:
             raise InputError(
-                "--scheduler needs Dask, which is not installed. Run: pip install 'tcga-cuts[dask]'"
+                "--scheduler needs Dask, which is not installed. Run: pip install 'dask[distributed]'"
             ) from error
         self._distributed = distributed
         self._scheduler = scheduler

@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from tcga_cuts.checksums import checksum
+
 _SLAB_BYTES = 1 << 24
 
 
@@ -50,8 +52,7 @@ def _pieces(value: Any) -> Iterator[Any]:
     elif isinstance(value, PurePath):
         yield _label("path", value)
         if Path(value).is_file():
-            with Path(value).open("rb") as file:
-                yield _label("content", hashlib.file_digest(file, "sha256").hexdigest())
+            yield _label("content", checksum(Path(value)))
     elif dataclasses.is_dataclass(value) and not isinstance(value, type):
         yield _label("dataclass", type(value).__qualname__)
         yield from _pieces([(field.name, getattr(value, field.name)) for field in dataclasses.fields(value)])

@@ -6,7 +6,7 @@ import pytest
 from lifelines import CoxPHFitter
 
 from tcga_cuts.results.csv_files import read_result_table
-from tests.cli.running import command, refusal, saved, synthetic_table
+from tests.cli.running import QUICK, command, refusal, saved, synthetic_table
 from tests.survival.synthetic import LIFELINES_TO_CONVERGENCE
 
 
@@ -182,6 +182,9 @@ def test_names_that_look_like_formulas_stay_text(tmp_path):
 
 def test_a_later_run_leaves_no_result_of_an_earlier_one_and_keeps_the_users_files(tmp_path):
     fit(tmp_path, "--methods", "maxstat")
+    command(
+        "run", "--expression", tmp_path / "cohort-in.csv", "--out", tmp_path / "out", *QUICK, "--no-resume"
+    )
     (tmp_path / "out" / "notes.txt").write_text("mine")
     command("screen", "--expression", tmp_path / "cohort-in.csv", "--out", tmp_path / "out")
     left = {path.name for path in (tmp_path / "out").rglob("*") if path.is_file()}

@@ -7,6 +7,9 @@ import pandas as pd
 import pytest
 
 from tests.cli.running import QUICK, command, refusal, saved, synthetic_table
+from tests.sources.loopback import Loopback
+from tests.sources.synthetic import SyntheticProject
+from tests.tasks.cluster import running_cluster
 
 COLUMNS = {
     "cohort.csv": "sample patient time event",
@@ -48,6 +51,28 @@ def test_results_are_the_same_for_any_jobs_and_when_resumed_but_not_for_changed_
     table.loc[0, "NOISE0"] += 1e-6
     saved(table, tmp_path)
     assert "reused" not in command(*words, "--jobs", 1, "--out", tmp_path / "two").stderr
+
+
+def test_results_are_the_same_on_dask(tmp_path):
+    words = ("run", "--expression", saved(synthetic_table(), tmp_path), "--folds", 3, "--bootstrap", 3)
+    command(*words, "--jobs", 1, "--out", tmp_path / "here")
+    with running_cluster(tmp_path) as cluster:
+        command(*words, "--scheduler", cluster.address, "--out", tmp_path / "dask")
+    assert results(tmp_path / "here") == results(tmp_path / "dask")
+
+
+def test_tcga_projects_go_from_their_names_to_reports_that_show_the_planted_genes(tmp_path):
+    projects = [
+        SyntheticProject(tmp_path / name, files=500, genes=100, project=f"TCGA-{name}", seed=seed)
+        for seed, name in enumerate(["BRCA", "KIRC"])
+    ]
+    with Loopback(*projects) as server:
+        command("fetch", "brca", "TCGA-KIRC", "--gdc-url", server.url)
+    words = ("--gdc-url", server.url, "--covariates", "age,stage", "--out", tmp_path / "out", *QUICK)
+    assert "Index: " in command("run", "brca", "kirc", *words).stdout  # the server has gone
+    for name, project in zip(["brca", "kirc"], projects, strict=True):
+        assert set(pd.read_csv(tmp_path / "out" / name / "cuts.csv")["gene"]) & set(project.planted)
+        assert {"gdc.lock.json", "report.html"} < {path.name for path in (tmp_path / "out" / name).iterdir()}
 
 
 def test_finding_no_cuts_is_a_result_with_a_report(tmp_path):

@@ -12,8 +12,9 @@ from sksurv import metrics
 from sksurv.util import Surv
 
 from tcga_cuts import BiniLasso
-from tcga_cuts.evaluation.validation_concordance import Z_95, harrell_interval, uno_interval
+from tcga_cuts.evaluation.concordance import harrell_interval, uno_interval
 from tcga_cuts.models.file import load_model, save_model
+from tcga_cuts.survival.refit import Z_95
 from tests.estimators.synthetic import GENES, survival_data
 from tests.models.conftest import cohort_table, command
 from tests.reference.values import demo_cohort

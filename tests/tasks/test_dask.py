@@ -109,5 +109,5 @@ def test_an_unreachable_scheduler(tmp_path, monkeypatch):
 
 def test_dask_is_not_installed(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"pip install 'tcga-cuts\[dask\]'"):
+    with pytest.raises(InputError, match=r"pip install 'dask\[distributed\]'"):
         run(Runner(scheduler=str(tmp_path / "scheduler.json")), work.refuse, None, [0])

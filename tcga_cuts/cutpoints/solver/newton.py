@@ -1,5 +1,7 @@
 """Proximal Newton steps on a working set of columns."""
 
+from typing import Any
+
 import numpy as np
 
 from tcga_cuts.arrays import Floats
@@ -69,16 +71,18 @@ def minimise(
     terms, rows = columns.shape
     hessian: Floats = np.empty((0, 0))
     factor = np.empty((terms, terms))
-    free, size = np.empty(terms, dtype=np.int64), 0
+    none: Any = np.int64(0)  # a literal 0 would have numba compile each kernel that takes it twice
+    free, size = np.empty(terms, dtype=np.int64), none
     gradient, pull, proposal = np.empty(terms), np.empty(terms), np.empty(terms)
     direction, trial = np.empty(rows), np.empty(rows)
     residual = work[0]
     stale, last_gain = True, np.inf
-    most_steps = _MOST_STEPS if penalty_value(penalty, np.ones(terms), 1) > 0 else _MOST_UNPENALISED_STEPS
+    penalised = penalty_value(penalty, np.ones(terms), group_size)
+    most_steps = _MOST_STEPS if penalised > 0 else _MOST_UNPENALISED_STEPS
     for _ in range(most_steps):
         if stale:
             hessian = _fresh_hessian(family, columns, work)
-            size = 0
+            size = none
             for term in range(terms):
                 if group_size == 1 and (coef[term] != 0 or penalty[term] == 0):
                     append_term(hessian, factor, free, size, term)

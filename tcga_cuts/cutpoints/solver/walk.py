@@ -9,7 +9,7 @@ from tcga_cuts.arrays import Floats, Ints
 from tcga_cuts.cutpoints.candidates import sum_above
 from tcga_cuts.cutpoints.solver.newton import minimise
 from tcga_cuts.cutpoints.solver.quadratic import ENTRY
-from tcga_cuts.jit import kernel
+from tcga_cuts.jit import inlined, kernel
 
 _FEWEST_NEWCOMERS = 30
 
@@ -125,7 +125,7 @@ def fill_columns(problem: Problem, terms: Ints, columns: Floats) -> None:
                 column[i] = values[np.uint64(problem.rows[i])]
 
 
-@kernel
+@inlined
 def _solve(problem: Problem, at: Position, penalty: float, next_penalty: float) -> bool:
     count, rows = len(at.coef), len(at.eta)
     working = np.zeros(count, dtype=np.uint8)

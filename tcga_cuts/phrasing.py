@@ -1,22 +1,19 @@
-"""What was recognised while reading: shown as it is decided, and kept for the report."""
+"""Parts of messages: counts, short lists, and a suggestion for a name that is not known."""
 
-import logging
 from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
 
-log = logging.getLogger(__name__)
+_MOST_LISTED = 30
 
 
-class Notes:
-    def __init__(self) -> None:
-        self.lines: list[str] = []
-
-    def say(self, line: str) -> None:
-        log.info("%s", line)
-        self.lines.append(line)
-
-    def warn(self, line: str) -> None:
-        log.warning("%s", line)
-        self.lines.append(line)
+def suggest(name: str, known: Iterable[str]) -> str:
+    by_folded = {option.casefold(): option for option in known}
+    if close := get_close_matches(name.casefold(), by_folded, n=1):
+        return f"Did you mean '{by_folded[close[0]]}'?"
+    options = list(by_folded.values())
+    if not options:
+        return "There are none to choose from."
+    return f"Choose from: {', '.join(options[:_MOST_LISTED])}{', ...' * (len(options) > _MOST_LISTED)}."
 
 
 def some(names: Iterable[object], most: int = 5) -> str:

@@ -3,14 +3,14 @@
 import math
 
 import numpy as np
-from scipy.special import expit, logit, ndtri
+from scipy.special import expit, logit
 from sksurv.nonparametric import kaplan_meier_estimator
 
 from tcga_cuts.arrays import Floats
 from tcga_cuts.diagnostics.kaplan_meier import Proportion
 from tcga_cuts.outcomes import Survival
+from tcga_cuts.survival.refit import Z_95
 
-Z_95 = float(ndtri(0.975))
 _TIED = 1e-8  # scores this close are equal, as in scikit-survival
 _PAIRS_PER_CHUNK = 1 << 20
 

@@ -1,0 +1,26 @@
+"""Tables of results on standard output, in one style for every command."""
+
+import math
+
+from rich import box
+from rich.table import Table
+
+from tcga_cuts.cli.terminal import console, printable
+
+
+def figure(value: float, digits: int = 3) -> str:
+    return f"{value:.{digits}f}" if math.isfinite(value) else "n/a"
+
+
+def new_table(first: str, *others: str) -> Table:
+    table = Table(first, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for title in others:
+        table.add_column(title, justify="right")
+    return table
+
+
+def show_table(title: str, table: Table, notes: list[str]) -> None:
+    screen = console()
+    screen.print(f"\n{printable(title)}", style="bold")
+    screen.print(table)
+    screen.print("\n" + "\n".join(notes) if notes else "")
