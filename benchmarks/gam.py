@@ -1,4 +1,4 @@
-"""Time the Cox-GAM against mgcv's (cox.ph, REML) on 20 genes: `python benchmarks/gam.py [COHORT...]`.
+"""Time the Cox-GAM against mgcv's (cox.ph, REML) on 20 genes: `python -m benchmarks.gam [COHORT...]`.
 
 It reads the paper's tables from the folder in TCGA_CUTS_TEST_DATA, and makes a synthetic cohort without it.
 """

@@ -1,10 +1,9 @@
 """How the screen agrees with a cut-point log-rank ranking on real cohorts.
 
-`python benchmarks/screen_check.py`
+`python -m benchmarks.screen_check`
 """
 
-from real_cohorts import LARGER_COHORTS, larger_cohort
-
+from benchmarks.real_cohorts import LARGER_COHORTS, larger_cohort
 from tcga_cuts.screening.log_rank_check import agreement, log_ranks
 from tcga_cuts.screening.screen import screen_genes
 from tcga_cuts.settings import WORDS

@@ -1,4 +1,4 @@
-"""Time screening against R's coxph + pec and coxph.fit: `python benchmarks/screening.py [--quick]`.
+"""Time screening against R's coxph + pec and coxph.fit: `python -m benchmarks.screening [--quick]`.
 
 The cohort is synthetic, with BRCA's size and share of deaths. R runs on one core, on a sample of the genes.
 """

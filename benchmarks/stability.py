@@ -1,6 +1,6 @@
 """How well selection frequencies and position intervals behave, on synthetic cohorts with known cuts.
 
-`python benchmarks/stability.py [--hazard-ratios A B ...] [--cohorts N] [--resamples B] [--method NAME]`
+`python -m benchmarks.stability [--hazard-ratios A B ...] [--cohorts N] [--resamples B] [--method NAME]`
 """
 
 import argparse

@@ -35,12 +35,12 @@ class _Commands(click.Group):
 )
 @click.version_option(tcga_cuts.__version__, prog_name="tcga-cuts")
 def main() -> None:
-    """Find prognostic cut-points in gene expression, and measure whether they hold.
+    """Find prognostic cut-points in gene expression, and test if they hold.
 
     \b
-    tcga-cuts demo                                   a small real cohort, offline
-    tcga-cuts run brca gbm kirc                      TCGA, from download to report
-    tcga-cuts run --expression X --clinical Y        your own cohort
+    tcga-cuts demo                              a small real cohort, offline
+    tcga-cuts run brca gbm kirc                 TCGA, from download to report
+    tcga-cuts run --expression X --clinical Y   your own cohort
     """
 
 

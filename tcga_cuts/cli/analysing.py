@@ -31,9 +31,9 @@ def run(**options: Any) -> None:
     """Screen, cut, cross-validate and write a report.
 
     \b
-    tcga-cuts run brca gbm kirc                      TCGA projects by name
-    tcga-cuts run paper                              a shipped pipeline (paper, case-study) or your own .toml
-    tcga-cuts run --expression X [--clinical Y]      your own cohort
+    tcga-cuts run brca gbm kirc                   TCGA projects by name
+    tcga-cuts run paper|case-study|FILE.toml      a pipeline file
+    tcga-cuts run --expression X [--clinical Y]   your own cohort
     """
     _run_targets("evaluate", options)
 
@@ -52,7 +52,7 @@ def fit(**options: Any) -> None:
 
 @click.command(cls=o.SectionedCommand, params=[o.TARGETS, *o.DOWNLOAD, *o.GDC_UNIT])
 def fetch(targets: tuple[str, ...], **options: Any) -> None:
-    """Download TCGA projects into the cache, for later runs offline."""
+    """Download TCGA projects for later runs offline."""
     from tcga_cuts.cli.targets import jobs_for
     from tcga_cuts.cli.terminal import talking
     from tcga_cuts.sources.tcga import fetch_tcga

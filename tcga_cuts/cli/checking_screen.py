@@ -26,7 +26,7 @@ _ROWS_SHOWN = 10
     ],
 )
 def check_screen(targets: tuple[str, ...], out: Path | None, jobs: int | None, **options: Any) -> None:
-    """Compare the screen's ranking of genes with a cut-point log-rank ranking."""
+    """Compare the screen with a cut-point log-rank ranking."""
     from tcga_cuts.cli.targets import jobs_for
     from tcga_cuts.cli.terminal import talking
     from tcga_cuts.preparation import prepare

@@ -42,7 +42,7 @@ def show_comparison(out: Path) -> None:
         figures = figure(row.ibs), figure(row.rel_c_index, 2), figure(row.rel_ibs, 2)
         table.add_row(METHODS[row.method].label, *_counts(row.method, stored.cuts), c_index, *figures)
 
-    notes = ["C-index: higher is better, 0.5 is chance. IBS: lower is better. Rel.: ratio to the Cox-GAM."]
+    notes = ["C-index: 0.5 is chance. IBS: lower is better. Rel.: ratio to the Cox-GAM."]
     if stored.optimistic:
         notes.append("These figures are optimistic: the genes were screened on held-out patients too.")
     title = f"{stored.cohort['name']}: held-out means over {stored.settings['folds']} folds"

@@ -5,8 +5,12 @@ import pandas as pd
 import pytest
 from lifelines import CoxPHFitter
 
+from tcga_cuts.cutpoints.candidates import Terms, quantile_cuts
 from tcga_cuts.cutpoints.minilasso import UnivariateLasso
+from tcga_cuts.fitting.dataset import Sample
+from tcga_cuts.settings import Settings
 from tests.cutpoints.synthetic import lasso_of, stepped
+from tests.reference.values import paper_table
 
 
 def two_steps(x, outcome):
@@ -48,3 +52,17 @@ def test_continuous_features_are_means_without_the_row():
     for x, feature in zip(lasso.terms.indicators(dataset.values).T, lasso.design.dense, strict=False):
         left_out = np.array([y[(x == x[row]) & (rows != row)].mean() for row in rows])
         np.testing.assert_allclose(feature, left_out - left_out.mean(), atol=1e-10)
+
+
+@pytest.mark.parametrize("cohort", ["brca", "gbm", "kirc"])
+def test_features_equal_unilassos(shared_data, cohort):
+    genes, outcome = paper_table(shared_data, cohort)
+    expected = pd.read_csv(shared_data / "reference" / cohort / "samples.csv").filter(like="candidate_")
+    sample, terms = (
+        Sample(genes.to_numpy(), np.empty((len(genes), 0)), outcome),
+        Terms.of(quantile_cuts(genes.to_numpy(), 50)),
+    )
+    features = UnivariateLasso(sample, np.arange(len(genes)), terms, Settings(protocol="paper")).design.dense
+    numbers = [int(title.removeprefix("candidate_")) - 1 for title in expected]
+    assert len(numbers) == 5
+    np.testing.assert_allclose(features[numbers].T, expected, rtol=0, atol=1e-8)
