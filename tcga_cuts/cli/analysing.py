@@ -101,7 +101,9 @@ def _run_all(
     from tcga_cuts.tasks.runner import Runner
 
     several = len(queue) > 1
-    top = out or Path("results") / ("" if several else queue[0].folder_name)
+    # A folder of its own by default, so that a quick `screen` never replaces a whole run.
+    words = [queue[0].folder_name] * (not several) + [until] * (until != "evaluate")
+    top = out or Path("results") / "-".join(words)
     folders = [top / job.folder_name if several else top for job in queue]
     for folder in folders:
         check_destination(folder, RESULT_FILES, [file for job in queue for file in job.input_files])

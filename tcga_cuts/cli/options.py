@@ -151,7 +151,7 @@ FIT = section(
     _setting("--seed", "N", "Seeds the folds and resamples.", type=int),
 )
 EVALUATION = section("Analysis", _setting("--folds", "F", "Folds of the comparison.", type=int))
-OUT = section("Running", option("--out", "DIR", "Where results go.  [default: results/NAME]"))
+OUT = section("Running", option("--out", "DIR", "Where results go.  [default: a folder in results/]"))
 WORKERS = section(
     "Running",
     option("--jobs", "N", "Processes or threads to use.  [default: all cores]", type=int),

@@ -128,6 +128,18 @@ def test_mistaken_targets_are_explained(tmp_path):
     assert "--expression" in refusal("run", saved(synthetic_table(), tmp_path))
 
 
+def test_by_default_a_quicker_command_does_not_replace_anothers_results(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for stage in ("fit", "screen"):
+        command(stage, "--expression", saved(synthetic_table(), tmp_path, "mine.csv"), "--jobs", 1)
+    assert (tmp_path / "results/mine-fit/cuts.csv").is_file()
+    assert (tmp_path / "results/mine-screen/screen.csv").is_file()
+
+
+def test_more_boundary_terms_than_the_events_support_are_refused(tmp_path):
+    assert "lower --top" in refusal("demo", "--boundary-terms", "--out", tmp_path, *QUICK)
+
+
 def test_results_never_replace_an_input(tmp_path):
     path = saved(synthetic_table(), tmp_path, "cohort.csv")
     assert "would replace the input" in refusal("run", "--expression", path, "--out", tmp_path)

@@ -142,7 +142,8 @@ class Path:
         if self.failed:
             raise InputError(
                 "The unpenalised terms (covariates, boundary terms, weights of 0) cannot be fitted: they "
-                "are too many for the data, or they separate the outcomes. Use fewer."
+                "are too many for the data, or they separate the outcomes. Use fewer; every gene "
+                "has two boundary terms, so lower --top or choose --genes."
             )
         self.lambda_max = float(self._at.strength.max(initial=0.0))
 
