@@ -53,7 +53,7 @@ def _parse(path: Path) -> dict[str, Any]:
         if key in KEYS:
             raise InputError(f"'{key}' belongs under [settings] or [[cohorts]].")
     _require_known(document, _SECTIONS, "at the top")
-    if (found := document.get("format_version", FORMAT)) != FORMAT:
+    if str(found := document.get("format_version", FORMAT)) != str(FORMAT):
         raise InputError(f"it has format {found}; this release reads {FORMAT}. Upgrade tcga-cuts.")
     return document
 

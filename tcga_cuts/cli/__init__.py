@@ -1,5 +1,7 @@
 """The `tcga-cuts` command. Commands import their libraries when they run, so that `--help` is quick."""
 
+import io
+import sys
 from typing import Any
 
 import click
@@ -16,6 +18,8 @@ class _Commands(click.Group):
         return list(self.commands)
 
     def invoke(self, ctx: click.Context) -> Any:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the terminal's code page
         try:
             return super().invoke(ctx)
         except (TcgaCutsError, OSError) as error:

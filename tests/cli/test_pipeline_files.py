@@ -10,7 +10,7 @@ from tcga_cuts.settings import Settings
 from tests.cli.running import QUICK, command, refusal, saved, synthetic_table
 
 STUDY = """
-format_version = 1
+format_version = "1"
 
 [settings]
 methods = ["binilasso"]
@@ -65,7 +65,7 @@ def test_one_cohorts_failure_does_not_stop_the_next_but_is_the_exit_status(study
         ("seed = 5", "rule = [1]", "must be text"),
         ("seed = 5", "seed = ", "not valid TOML"),
         ("data/first", "C:\\Users\\first", "single quotes"),
-        ("format_version = 1", "format_version = 2", "Upgrade"),
+        ('version = "1"', "version = 2", "Upgrade"),
     ],
 )
 def test_a_mistake_in_the_file_is_explained(study, old, new, message):

@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 
@@ -144,6 +145,15 @@ def test_results_never_replace_an_input(tmp_path):
     path = saved(synthetic_table(), tmp_path, "cohort.csv")
     assert "would replace the input" in refusal("run", "--expression", path, "--out", tmp_path)
     assert "cannot be written" in refusal("run", "--expression", path, "--out", path / "below")
+
+
+def test_a_name_outside_the_terminals_code_page_is_no_failure(tmp_path):
+    path = saved(synthetic_table().rename(columns={"UP": "TGF-β"}), tmp_path)
+    words = [sys.executable, "-m", "tcga_cuts", "screen", "--expression", path, "--out", tmp_path]
+    ran = subprocess.run(
+        words, capture_output=True, check=True, env=os.environ | {"PYTHONIOENCODING": "cp1252"}
+    )
+    assert rb"TGF-\u03b2" in ran.stdout
 
 
 def test_help_imports_no_numerical_library():
