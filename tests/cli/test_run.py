@@ -25,6 +25,18 @@ def results(folder):
     return {path.name: path.read_bytes() for path in [*folder.glob("*.csv"), *folder.glob("models/*")]}
 
 
+def resampled_run(table, folder, *options):
+    words = ("--expression", saved(table, folder), "--folds", 3, "--bootstrap", 3, "--out", folder / "out")
+    return command("run", *words, *options)
+
+
+@pytest.fixture(scope="module")
+def on_one_core(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("one-core")
+    resampled_run(synthetic_table(), folder, "--jobs", 1, "--no-resume")
+    return results(folder / "out")
+
+
 def test_the_demo_writes_every_documented_file(tmp_path):
     result = command("demo", "--out", tmp_path, *QUICK, "--covariates", "age,er")
     for name, columns in COLUMNS.items():
@@ -41,25 +53,20 @@ def test_the_demo_writes_every_documented_file(tmp_path):
     assert "198 patients" in result.stderr
 
 
-def test_results_are_the_same_for_any_jobs_and_when_resumed_but_not_for_changed_input(tmp_path):
+def test_results_are_the_same_for_any_jobs_and_when_resumed_but_not_for_changed_input(tmp_path, on_one_core):
     table = synthetic_table()
-    words = ("run", "--expression", saved(table, tmp_path), "--folds", 3, "--bootstrap", 3)
-    command(*words, "--jobs", 1, "--out", tmp_path / "one", "--no-resume")
-    command(*words, "--jobs", 2, "--out", tmp_path / "two")
-    assert results(tmp_path / "one") == results(tmp_path / "two")
-    assert "reused 3 of 3" in command(*words, "--jobs", 1, "--out", tmp_path / "two").stderr
-    assert results(tmp_path / "one") == results(tmp_path / "two")
+    resampled_run(table, tmp_path, "--jobs", 2)
+    assert results(tmp_path / "out") == on_one_core
+    assert "reused 3 of 3" in resampled_run(table, tmp_path, "--jobs", 1).stderr
+    assert results(tmp_path / "out") == on_one_core
     table.loc[0, "NOISE0"] += 1e-6
-    saved(table, tmp_path)
-    assert "reused" not in command(*words, "--jobs", 1, "--out", tmp_path / "two").stderr
+    assert "reused" not in resampled_run(table, tmp_path, "--jobs", 1).stderr
 
 
-def test_results_are_the_same_on_dask(tmp_path):
-    words = ("run", "--expression", saved(synthetic_table(), tmp_path), "--folds", 3, "--bootstrap", 3)
-    command(*words, "--jobs", 1, "--out", tmp_path / "here")
+def test_results_are_the_same_on_dask(tmp_path, on_one_core):
     with running_cluster(tmp_path) as cluster:
-        command(*words, "--scheduler", cluster.address, "--out", tmp_path / "dask")
-    assert results(tmp_path / "here") == results(tmp_path / "dask")
+        resampled_run(synthetic_table(), tmp_path, "--scheduler", cluster.address)
+    assert results(tmp_path / "out") == on_one_core
 
 
 def test_tcga_projects_go_from_their_names_to_reports_that_show_the_planted_genes(tmp_path):
@@ -69,8 +76,8 @@ def test_tcga_projects_go_from_their_names_to_reports_that_show_the_planted_gene
     ]
     with Loopback(*projects) as server:
         command("fetch", "brca", "TCGA-KIRC", "--gdc-url", server.url)
-    words = ("--gdc-url", server.url, "--covariates", "age,stage", "--out", tmp_path / "out", *QUICK)
-    assert "Index: " in command("run", "brca", "kirc", *words).stdout  # the server has gone
+    words = ("--gdc-url", server.url, "--covariates", "age,stage", "--top", 8, "--out", tmp_path / "out")
+    assert "Index: " in command("run", "brca", "kirc", *words, *QUICK).stdout  # the server has gone
     for name, project in zip(["brca", "kirc"], projects, strict=True):
         assert set(pd.read_csv(tmp_path / "out" / name / "cuts.csv")["gene"]) & set(project.planted)
         assert {"gdc.lock.json", "report.html"} < {path.name for path in (tmp_path / "out" / name).iterdir()}
