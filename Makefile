@@ -27,7 +27,7 @@ bench: .venv/.installed-dev
 browser:
 	@command -v chromium >/dev/null \
 	|| { [ "$$(id -u)" = 0 ] && apt-get update -qq && DEBIAN_FRONTEND=noninteractive \
-	     apt-get install -y -qq --no-install-recommends chromium fonts-dejavu-core >/dev/null; } \
+	     apt-get install -y -qq --no-install-recommends chromium fonts-liberation fonts-dejavu-core >/dev/null; } \
 	|| echo "Install chromium to run the report's browser tests."
 
 $(BIN)/python:

@@ -36,8 +36,10 @@ _STYLE: dict[str, Any] = {
     "lines.solid_capstyle": "butt",
     "path.simplify_threshold": 0.2,
 }
+# Labels are placed for Helvetica, whose digits are 0.556 em wide; any other font is scaled to match.
 _ROOT_STYLE = (
-    "font-family: Helvetica, Arial, 'Liberation Sans', sans-serif; stroke-linejoin: round; background: #fff"
+    "font-family: Helvetica, Arial, 'Liberation Sans', sans-serif; font-size-adjust: ch-width 0.556; "
+    "stroke-linejoin: round; background: #fff"
 )
 _SVG, _XLINK = "http://www.w3.org/2000/svg", "http://www.w3.org/1999/xlink"
 _NOT_IN_XML = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")

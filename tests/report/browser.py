@@ -13,6 +13,9 @@ LAPTOP, PHONE, PAPER = (
     {"width": 680, "height": 1000},
 )
 
+# All that a bare Linux machine has, and a seventh wider than the Helvetica that the page is laid out for.
+_STAND_IN_FONT = 'body, svg { font-family: "DejaVu Sans" !important }'
+
 _FAULTS = """() => {
   const faults = [], page = document.documentElement;
   if (page.scrollWidth > page.clientWidth) faults.push(`the page is ${page.scrollWidth} px wide`);
@@ -51,8 +54,14 @@ def chromium():
 
 
 def layout_faults(page):
-    """At laptop and phone widths and in print, with every folded part open."""
+    """In two fonts, at laptop and phone widths and in print, with every folded part open."""
     page.evaluate("document.querySelectorAll('details').forEach(part => part.open = true)")
+    faults = _faults_at_each_size(page)
+    page.add_style_tag(content=_STAND_IN_FONT)
+    return faults + [f"in DejaVu, {fault}" for fault in _faults_at_each_size(page)]
+
+
+def _faults_at_each_size(page):
     faults = []
     for size, media in (LAPTOP, "screen"), (PHONE, "screen"), (PAPER, "print"):
         page.set_viewport_size(size)
