@@ -2,6 +2,7 @@
 
 Each peer gets its matrix ready-made, and the loosest of its tolerances that brings every objective within
 1e-6 of the reference. Our time is the public `lasso_path`, from raw expression to coefficients.
+The solvers take turns for several rounds, so that a drift in the machine's speed falls on all of them.
 """
 
 import timeit
@@ -20,7 +21,7 @@ from tcga_cuts.cutpoints.candidates import Terms
 from tcga_cuts.survival.partial_likelihood import PartialLikelihood
 from tests.reference.values import paper_table
 
-STEPS, ACCURACY = 36, 1e-6
+STEPS, ACCURACY, ROUNDS = 36, 1e-6, 5
 TOLERANCES = 10.0 ** np.arange(-4, -14, -1)
 
 
@@ -33,16 +34,17 @@ def coxnet(tolerance, x, time, event, lambdas):
     return np.append(seconds, model.coef_.T)
 
 
-def peer_seconds(solve, x, outcome, reference):
+def peer_timer(solve, x, outcome, reference):
+    """A function that gives the peer's seconds at its loosest accurate tolerance; NaN if it has none."""
     lambdas, likelihood = reference["lambda"].to_numpy(), PartialLikelihood(outcome)
     for tolerance in TOLERANCES:
-        result = solve(tolerance, x=x, time=outcome.time, event=outcome.event, lambdas=lambdas)
-        coefs = result[1:].reshape(-1, x.shape[1])
+        run = partial(solve, tolerance, x=x, time=outcome.time, event=outcome.event, lambdas=lambdas)
+        coefs = run()[1:].reshape(-1, x.shape[1])
         if len(coefs) == STEPS:
             losses = np.array([-likelihood.log_likelihood(x @ coef) / len(x) for coef in coefs])
             if (losses + lambdas * np.abs(coefs).sum(axis=1) - reference["objective"]).max() < ACCURACY:
-                return result[0]
-    return np.nan
+                return lambda run=run: run()[0]
+    return lambda: np.nan
 
 
 def rows(cohort):
@@ -64,10 +66,15 @@ def rows(cohort):
             partial(run_peer, GLMNET, "path", threads=threads),
         ]
         with threadpool_limits(threads):
-            ours = np.median(timeit.repeat(solve, number=1, repeat=9))
-            theirs = [peer_seconds(peer, x, outcome, reference) for peer in peers]
+            timers = [
+                lambda: np.median(timeit.repeat(solve, number=1, repeat=9)),
+                *(peer_timer(peer, x, outcome, reference) for peer in peers),
+            ]
+            rounds = np.array([[timer() for timer in timers] for _ in range(ROUNDS)])
+        ours, *theirs = np.median(rounds, axis=0)
         times = " | ".join(f"{1e3 * seconds:.0f}" for seconds in (ours, *theirs))
-        ratios = f"{np.nanmin(theirs) / ours:.1f}× | {theirs[1] / ours:.1f}×"
+        each = rounds[:, 1 + np.nanargmin(theirs)] / rounds[:, 0]
+        ratios = f"{np.median(each):.1f}× ({each.min():.1f} to {each.max():.1f}) | {theirs[1] / ours:.1f}×"
         yield f"| {cohort.upper()} | {threads} | {times} | {ratios} | {error:.0e} |"
 
 
