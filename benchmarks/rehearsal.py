@@ -81,14 +81,16 @@ def ingest_rows(project: SyntheticProject, url: str, scratch: Path) -> list[Row]
     ]
 
 
-def run_rows(project: SyntheticProject, url: str, scratch: Path, out: Path, extra: list[str]) -> list[Row]:
+def run_rows(
+    project: SyntheticProject, url: str, scratch: Path, out: Path, resamples: int, extra: list[str]
+) -> list[Row]:
     program = shutil.which("tcga-cuts", path=Path(sys.executable).parent) or "tcga-cuts"
-    options = ["--gdc-url", url, "--cache", scratch / "cache", "--out", out, "--bootstrap", "0", *extra]
-    _, seconds, peak = watched([program, "run", "brca", *options])
+    options = ["--gdc-url", url, "--cache", scratch / "cache", "--out", out, "--bootstrap", str(resamples)]
+    _, seconds, peak = watched([program, "run", "brca", *options, *extra])
     met = peak < RUN_MEMORY and (out / "report.html").is_file()
     rows: list[Row] = [
         (
-            "`run brca`, empty cache to report",
+            f"`run brca --bootstrap {resamples}`, empty cache to report",
             f"{seconds:.0f} s, {peak / 1e9:.2f} GB",
             f"< {RUN_MEMORY / 1e9:g} GB",
             met,
@@ -128,6 +130,7 @@ def main() -> None:
     parser.add_argument("--ingest-only", action="store_true", help="skip the analysis")
     parser.add_argument("--out", type=Path, help="keep the run's results in this folder")
     parser.add_argument("--screen-on", choices=["values", "ranks"], help="passed on to the run")
+    parser.add_argument("--bootstrap", type=int, default=100, help="resamples in the run (default: 100)")
     options = parser.parse_args()
     extra = ["--screen-on", options.screen_on] if options.screen_on else []
     if options.files < 10:
@@ -146,7 +149,8 @@ def main() -> None:
             print("| Rehearsal | Measured | Target | Met |\n|---|---|---|---|")
             show(rows)
             if not options.ingest_only:
-                analysed = run_rows(project, server.url, scratch, options.out or scratch / "results", extra)
+                out = options.out or scratch / "results"
+                analysed = run_rows(project, server.url, scratch, out, options.bootstrap, extra)
                 show(analysed)
                 rows += analysed
     sys.exit(any(met is not None and not met for *_, met in rows))
