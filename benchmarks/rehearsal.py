@@ -19,6 +19,7 @@ import psutil
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))  # the server and the data are the tests' own
 
+from tcga_cuts.settings import Settings
 from tests.sources.loopback import Loopback
 from tests.sources.synthetic import PLANTED_QUANTILES, SyntheticProject
 
@@ -130,7 +131,7 @@ def main() -> None:
     parser.add_argument("--ingest-only", action="store_true", help="skip the analysis")
     parser.add_argument("--out", type=Path, help="keep the run's results in this folder")
     parser.add_argument("--screen-on", choices=["values", "ranks"], help="passed on to the run")
-    parser.add_argument("--bootstrap", type=int, default=100, help="resamples in the run (default: 100)")
+    parser.add_argument("--bootstrap", type=int, default=Settings().bootstrap, help="passed on to the run")
     options = parser.parse_args()
     extra = ["--screen-on", options.screen_on] if options.screen_on else []
     if options.files < 10:
