@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from tcga_cuts.cutpoints.lasso import Coefficients, Lasso
-from tcga_cuts.cutpoints.limits import pick_per_gene
-from tcga_cuts.cutpoints.selection import finish
-from tcga_cuts.cutpoints.shortlist import candidate_terms
-from tcga_cuts.fitting.fit import Fit
-from tcga_cuts.fitting.folds import resample
-from tcga_cuts.fitting.split import Split
+from tcga_cuts.methods.cutting.lasso import Coefficients, Lasso
+from tcga_cuts.methods.cutting.limits import pick_per_gene
+from tcga_cuts.methods.cutting.selection import finish
+from tcga_cuts.methods.cutting.shortlist import candidate_terms
+from tcga_cuts.methods.fitting.fit import Fit
+from tcga_cuts.methods.fitting.folds import resample
+from tcga_cuts.methods.fitting.split import Split
 
 RESAMPLES = 15
 

@@ -14,8 +14,8 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from tcga_cuts.comparators.gam import fit_gam
-from tcga_cuts.outcomes import Survival
+from tcga_cuts.numerics.outcomes import Survival
+from tcga_cuts.numerics.smooth.gam import fit_gam
 
 GENES = 20
 REPEATS = 3

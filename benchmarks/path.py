@@ -17,9 +17,9 @@ from threadpoolctl import threadpool_limits
 from benchmarks.peers import ADELIE, GLMNET, run_peer
 from benchmarks.real_cohorts import PAPER_TABLES, data_folder
 from tcga_cuts import lasso_path, quantile_candidates
-from tcga_cuts.cutpoints.candidates import Terms
-from tcga_cuts.survival.partial_likelihood import PartialLikelihood
-from tests.reference.values import paper_table
+from tcga_cuts.numerics.solver.candidates import Terms
+from tcga_cuts.numerics.survival.partial_likelihood import PartialLikelihood
+from tests.numerics.reference.values import paper_table
 
 STEPS, ACCURACY, ROUNDS = 36, 1e-6, 5
 TOLERANCES = 10.0 ** np.arange(-4, -14, -1)

@@ -9,12 +9,12 @@ import pandas as pd
 
 from benchmarks.averaging import averaged
 from benchmarks.real_cohorts import LARGER_COHORTS, larger_cohort
-from tcga_cuts.evaluation.comparison import plan_comparison, score_fit, training_split
-from tcga_cuts.fitting.split import Split
-from tcga_cuts.methods import CHOICES, METHODS
-from tcga_cuts.preparation import prepare
-from tcga_cuts.settings import Settings
-from tcga_cuts.tasks.runner import Runner
+from tcga_cuts.base.tasks.runner import Runner
+from tcga_cuts.methods.fitting.split import Split
+from tcga_cuts.methods.settings import Settings
+from tcga_cuts.methods.table import CHOICES, METHODS
+from tcga_cuts.study.evaluation.comparison import plan_comparison, score_fit, training_split
+from tcga_cuts.study.preparation import prepare
 
 FOLDS = 10
 BASE = METHODS["binilasso"].label
@@ -27,7 +27,7 @@ def score_all(dataset, task):
     fits = {METHODS[name].label: (split, METHODS[name].fit(split)) for name in (*CHOICES, "cgam")}
 
     fits["biniLasso, averaged over resamples"] = split, averaged(split, fits[BASE][1])
-    with mock.patch("tcga_cuts.cutpoints.limits.relocate", lambda lasso, picked: picked):
+    with mock.patch("tcga_cuts.methods.cutting.limits.relocate", lambda lasso, picked: picked):
         fits["biniLasso, cuts not relocated"] = split, METHODS["binilasso"].fit(split)
     for label, method, change in [
         ("biniLasso, screen on ranks", "binilasso", {"screen_on": "ranks"}),

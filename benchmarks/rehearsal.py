@@ -19,9 +19,9 @@ import psutil
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))  # the server and the data are the tests' own
 
-from tcga_cuts.settings import Settings
-from tests.sources.loopback import Loopback
-from tests.sources.synthetic import PLANTED_QUANTILES, SyntheticProject
+from tcga_cuts.methods.settings import Settings
+from tests.sources.tcga.loopback import Loopback
+from tests.sources.tcga.synthetic import PLANTED_QUANTILES, SyntheticProject
 
 GENES = 60_660
 INGEST_MEMORY, RUN_MEMORY, SPEED_UP = 2e9, 4e9, 3

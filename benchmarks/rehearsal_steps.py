@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from tcga_cuts.assembly import RowRules
-from tcga_cuts.inputs import FileInput, TcgaInput
-from tcga_cuts.sources.download_folder import load_download_folder
-from tcga_cuts.sources.tcga import load_tcga
+from tcga_cuts.cohort.assembly import RowRules
+from tcga_cuts.sources.inputs import FileInput, TcgaInput
+from tcga_cuts.sources.tcga.download_folder import load_download_folder
+from tcga_cuts.sources.tcga.loading import load_tcga
 
 EVERY_FILE = RowRules(one_per_patient=False)  # as many as the loop reads
 

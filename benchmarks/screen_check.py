@@ -4,9 +4,9 @@
 """
 
 from benchmarks.real_cohorts import LARGER_COHORTS, larger_cohort
-from tcga_cuts.screening.log_rank_check import agreement, log_ranks
-from tcga_cuts.screening.screen import screen_genes
-from tcga_cuts.settings import WORDS
+from tcga_cuts.methods.settings import WORDS
+from tcga_cuts.numerics.screening.screen import screen_genes
+from tcga_cuts.study.screen_check import agreement, log_ranks
 
 TOP = 50
 

@@ -14,8 +14,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from tcga_cuts.outcomes import Survival
-from tcga_cuts.screening.screen import Status, screen_genes
+from tcga_cuts.numerics.outcomes import Survival
+from tcga_cuts.numerics.screening.screen import Status, screen_genes
 
 PATIENTS, GENES = 1_100, 60_660
 R_FITTED, R_SCORED = 2_000, 100

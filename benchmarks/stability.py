@@ -11,13 +11,19 @@ import pandas as pd
 from scipy.special import ndtri
 from scipy.stats import binomtest
 
-from tcga_cuts.evaluation.stability import FoundCut, bootstrap, cut_stability, found_cuts, resampled_split
-from tcga_cuts.fitting.dataset import Dataset
-from tcga_cuts.fitting.split import Split
-from tcga_cuts.methods import METHODS
-from tcga_cuts.settings import Settings
-from tcga_cuts.simulation.cohorts import Truth, draw_patients
-from tcga_cuts.tasks.runner import Runner
+from tcga_cuts.base.tasks.runner import Runner
+from tcga_cuts.methods.fitting.dataset import Dataset
+from tcga_cuts.methods.fitting.split import Split
+from tcga_cuts.methods.settings import Settings
+from tcga_cuts.methods.table import METHODS
+from tcga_cuts.study.evaluation.stability import (
+    FoundCut,
+    bootstrap,
+    cut_stability,
+    found_cuts,
+    resampled_split,
+)
+from tcga_cuts.study.simulation.cohorts import Truth, draw_patients
 
 PATIENTS, GENES, TOP = 400, 200, 10
 NEAR = 0.25  # SD

@@ -11,16 +11,16 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.peers import GLMNET, run_peer
 from benchmarks.real_cohorts import data_folder
-from tcga_cuts.cutpoints.lasso import Lasso
-from tcga_cuts.cutpoints.minilasso import UnivariateLasso
-from tcga_cuts.cutpoints.selection import deviance_fold, tune
-from tcga_cuts.cutpoints.shortlist import candidate_terms
-from tcga_cuts.fitting.dataset import Dataset
-from tcga_cuts.fitting.folds import assign_folds
-from tcga_cuts.fitting.split import Split
-from tcga_cuts.methods import METHODS
-from tcga_cuts.settings import Settings
-from tests.reference.values import paper_table
+from tcga_cuts.methods.cutting.lasso import Lasso
+from tcga_cuts.methods.cutting.selection import deviance_fold, tune
+from tcga_cuts.methods.cutting.shortlist import candidate_terms
+from tcga_cuts.methods.fitting.dataset import Dataset
+from tcga_cuts.methods.fitting.folds import assign_folds
+from tcga_cuts.methods.fitting.split import Split
+from tcga_cuts.methods.minilasso import UnivariateLasso
+from tcga_cuts.methods.settings import Settings
+from tcga_cuts.methods.table import METHODS
+from tests.numerics.reference.values import paper_table
 
 SETTINGS = Settings(protocol="paper", max_cuts=None, top=None)
 KINDS = {"binilasso": Lasso, "minilasso": UnivariateLasso}

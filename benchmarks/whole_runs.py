@@ -13,10 +13,10 @@ from threadpoolctl import threadpool_limits
 from benchmarks.real_cohorts import data_folder
 from benchmarks.rehearsal import watched
 from benchmarks.screening import synthetic_cohort
-from tcga_cuts.evaluation.comparison import plan_comparison, score_fold
-from tcga_cuts.fitting.dataset import Dataset
-from tcga_cuts.fitting.split import Split
-from tcga_cuts.settings import Settings
+from tcga_cuts.methods.fitting.dataset import Dataset
+from tcga_cuts.methods.fitting.split import Split
+from tcga_cuts.methods.settings import Settings
+from tcga_cuts.study.evaluation.comparison import plan_comparison, score_fold
 
 COMMAND = [sys.executable, "-m", "tcga_cuts"]
 

@@ -3,13 +3,13 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from tcga_cuts.errors import DownloadError, InputError, TcgaCutsError
+from tcga_cuts.base.errors import DownloadError, InputError, TcgaCutsError
 
 if TYPE_CHECKING:
-    from tcga_cuts.estimators.cutting import Binacox, BiniLasso, MiniLasso
-    from tcga_cuts.estimators.gam import CoxGAM
-    from tcga_cuts.estimators.paths import LassoPath, lasso_path, quantile_candidates
-    from tcga_cuts.estimators.screen import GeneScreen
+    from tcga_cuts.api.estimators.cutting import Binacox, BiniLasso, MiniLasso
+    from tcga_cuts.api.estimators.gam import CoxGAM
+    from tcga_cuts.api.estimators.paths import LassoPath, lasso_path, quantile_candidates
+    from tcga_cuts.api.estimators.screen import GeneScreen
 
 __version__ = "0.1.0"
 __all__ = [
@@ -39,7 +39,7 @@ if not TYPE_CHECKING:  # or a type checker would accept any misspelt name
     def __getattr__(name: str) -> object:
         if name not in _MODULES:
             raise AttributeError(f"module 'tcga_cuts' has no attribute {name!r}")
-        return getattr(import_module(f"tcga_cuts.estimators.{_MODULES[name]}"), name)
+        return getattr(import_module(f"tcga_cuts.api.estimators.{_MODULES[name]}"), name)
 
 
 def __dir__() -> list[str]:

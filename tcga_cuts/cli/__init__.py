@@ -7,8 +7,8 @@ from typing import Any
 import click
 
 import tcga_cuts
+from tcga_cuts.base.errors import TcgaCutsError
 from tcga_cuts.cli import analysing, applying, checking_screen, reporting, simulating
-from tcga_cuts.errors import TcgaCutsError
 
 _INTERRUPTED = 130
 

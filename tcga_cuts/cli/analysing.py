@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from tcga_cuts.base.errors import InputError, TcgaCutsError
+from tcga_cuts.base.shipped import shipped_folder
 from tcga_cuts.cli import options as o
-from tcga_cuts.errors import InputError, TcgaCutsError
-from tcga_cuts.inputs import TcgaInput
-from tcga_cuts.jobs import Job, load_cohort, make_job
-from tcga_cuts.shipped import shipped_folder
+from tcga_cuts.sources.inputs import TcgaInput
+from tcga_cuts.study.jobs import Job, load_cohort, make_job
 
 if TYPE_CHECKING:
-    from tcga_cuts.pipeline import Stage
-    from tcga_cuts.tasks.runner import Runner
+    from tcga_cuts.base.tasks.runner import Runner
+    from tcga_cuts.study.pipeline import Stage
 
 _INPUT = [o.TARGETS, *o.OWN_FILES, *o.OUTCOME, *o.LAYOUT, *o.DOWNLOAD, *o.ROWS]
 _RUNNING = [*o.OUT, *o.WORKERS]
@@ -55,7 +55,7 @@ def fetch(targets: tuple[str, ...], **options: Any) -> None:
     """Download TCGA projects for later runs offline."""
     from tcga_cuts.cli.targets import jobs_for
     from tcga_cuts.cli.terminal import talking
-    from tcga_cuts.sources.tcga import fetch_tcga
+    from tcga_cuts.sources.tcga.loading import fetch_tcga
 
     if not targets:
         raise InputError("Name the projects to fetch, as in: tcga-cuts fetch brca gbm kirc")
@@ -95,10 +95,10 @@ def _run_all(
     no_resume: bool,
 ) -> None:
     """One cohort's failure does not stop the others, but it is the command's exit status."""
+    from tcga_cuts.base.tasks.runner import Runner
     from tcga_cuts.cli.terminal import show_error, talking
-    from tcga_cuts.results.destination import check_destination
-    from tcga_cuts.results.folder import RESULT_FILES
-    from tcga_cuts.tasks.runner import Runner
+    from tcga_cuts.output.destination import check_destination
+    from tcga_cuts.output.folder import RESULT_FILES
 
     several = len(queue) > 1
     # A folder of its own by default, so that a quick `screen` never replaces a whole run.
@@ -119,7 +119,7 @@ def _run_all(
                 show_error(error)
                 failures.append((folder.name, error))
     if several and finished and until == "evaluate":
-        from tcga_cuts.report.index import write_index
+        from tcga_cuts.output.report.index import write_index
 
         click.echo(f"Index: {write_index(top, finished)}")
     if failures:
@@ -130,19 +130,19 @@ def _run_all(
 
 def _run_one(job: Job, until: "Stage", out: Path, runner: "Runner") -> None:
     from tcga_cuts.cli import summary
-    from tcga_cuts.pipeline import analyse
-    from tcga_cuts.results.folder import write_results
+    from tcga_cuts.output.folder import write_results
+    from tcga_cuts.study.pipeline import analyse
 
     analysis = analyse(load_cohort(job), job.settings, runner, until)
     write_results(analysis, out, o.command_line())
     if until == "evaluate":
-        from tcga_cuts.report.page import write_report
+        from tcga_cuts.output.report.page import write_report
 
         summary.show_comparison(out)
         click.echo(f"Report: {write_report(out)}")
     else:
         if (out / "figures").is_dir():
-            from tcga_cuts.report.figure_files import Gallery
+            from tcga_cuts.output.report.figure_files import Gallery
 
             Gallery().save(out / "figures")  # an earlier run's report has gone, so its figures go too
         (summary.show_screen if until == "screen" else summary.show_cuts)(out)

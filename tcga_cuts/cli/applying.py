@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING, Any, cast
 
 import click
 
-from tcga_cuts.checksums import checksum
+from tcga_cuts.base.checksums import checksum
+from tcga_cuts.base.errors import InputError
 from tcga_cuts.cli import options as o
-from tcga_cuts.errors import InputError
-from tcga_cuts.inputs import FileInput
-from tcga_cuts.jobs import Job, load_cohort, make_job
+from tcga_cuts.sources.inputs import FileInput
+from tcga_cuts.study.jobs import Job, load_cohort, make_job
 
 if TYPE_CHECKING:
-    from tcga_cuts.models.model import Model
-    from tcga_cuts.models.prediction import Carrying
+    from tcga_cuts.study.models.model import Model
+    from tcga_cuts.study.models.prediction import Carrying
 
 _MODEL = click.Argument(["model_file"], metavar="MODEL", type=click.Path(path_type=Path))
 _FILES = [
@@ -51,12 +51,12 @@ def predict(model_file: Path, times: str | None, out: Path | None, **options: An
     \b
     tcga-cuts predict results/brca/models/binilasso.json --expression X [--clinical Y]
     """
+    from tcga_cuts.base.notes import Notes
     from tcga_cuts.cli.terminal import talking
-    from tcga_cuts.models.prediction import apply_model
-    from tcga_cuts.notes import Notes
-    from tcga_cuts.readers.new_samples import read_new_samples
-    from tcga_cuts.results import applied
-    from tcga_cuts.results.destination import check_destination
+    from tcga_cuts.output import applied
+    from tcga_cuts.output.destination import check_destination
+    from tcga_cuts.sources.layout.new_samples import read_new_samples
+    from tcga_cuts.study.models.prediction import apply_model
 
     if not options["expression"]:
         raise InputError("Give the new patients' expression with --expression FILE.")
@@ -108,13 +108,13 @@ def validate(
     tcga-cuts validate MODEL --expression X [--clinical Y]
     tcga-cuts validate MODEL gbm --transfer quantile
     """
+    from tcga_cuts.base.notes import Notes
     from tcga_cuts.cli.targets import jobs_for
     from tcga_cuts.cli.terminal import talking
-    from tcga_cuts.evaluation import validation
-    from tcga_cuts.notes import Notes
-    from tcga_cuts.report.validation import write_validation_page
-    from tcga_cuts.results import applied
-    from tcga_cuts.results.destination import check_destination
+    from tcga_cuts.output import applied
+    from tcga_cuts.output.destination import check_destination
+    from tcga_cuts.output.report.validation import write_validation_page
+    from tcga_cuts.study.models import validation
 
     model, at, carrying = _take_model(model_file, times, options)
     if model.family != "survival":
@@ -148,9 +148,9 @@ COMMANDS = predict, validate
 def _take_model(
     path: Path, times: str | None, options: dict[str, Any]
 ) -> tuple["Model", list[float], "Carrying"]:
-    from tcga_cuts.models.file import load_model
-    from tcga_cuts.models.prediction import Carrying
-    from tcga_cuts.models.time_scale import chosen_times, with_time_unit
+    from tcga_cuts.study.models.file import load_model
+    from tcga_cuts.study.models.prediction import Carrying
+    from tcga_cuts.study.models.time_scale import chosen_times, with_time_unit
 
     model = with_time_unit(load_model(path), options.pop("model_time_unit"))
     carrying = Carrying(options.pop("transfer"), bool(options.pop("fill_missing_genes")))
@@ -158,7 +158,7 @@ def _take_model(
 
 
 def _default_folder(job: Job, model: "Model") -> Path:
-    from tcga_cuts.methods import METHODS
+    from tcga_cuts.methods.table import METHODS
 
     return Path("results") / f"{job.folder_name}-{model.method if model.method in METHODS else 'model'}"
 
@@ -167,7 +167,7 @@ def _show_validation(document: dict[str, Any]) -> None:
     from rich.table import Table
 
     from tcga_cuts.cli.terminal import console, printable
-    from tcga_cuts.report.validation_text import group_rows, measure_rows, title, verdict
+    from tcga_cuts.output.report.validation_text import group_rows, measure_rows, title, verdict
 
     screen = console()
     screen.print(f"\n{printable(title(document))}", style="bold")

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from tcga_cuts.cli import options as o
-from tcga_cuts.jobs import load_cohort
+from tcga_cuts.study.jobs import load_cohort
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from tcga_cuts.screening.log_rank_check import Agreement
+    from tcga_cuts.study.screen_check import Agreement
 
 _ROWS_SHOWN = 10
 
@@ -27,12 +27,12 @@ _ROWS_SHOWN = 10
 )
 def check_screen(targets: tuple[str, ...], out: Path | None, jobs: int | None, **options: Any) -> None:
     """Compare the screen with a cut-point log-rank ranking."""
+    from tcga_cuts.base.tasks.runner import Runner
     from tcga_cuts.cli.targets import jobs_for
     from tcga_cuts.cli.terminal import talking
-    from tcga_cuts.preparation import prepare
-    from tcga_cuts.results.destination import check_destination
-    from tcga_cuts.results.screen_check import CHECK_FILES, write_screen_check
-    from tcga_cuts.tasks.runner import Runner
+    from tcga_cuts.output.destination import check_destination
+    from tcga_cuts.output.screen_check import CHECK_FILES, write_screen_check
+    from tcga_cuts.study.preparation import prepare
 
     queue, threads = jobs_for(targets, o.given(options), {}), Runner(jobs).threads
     for job in queue:

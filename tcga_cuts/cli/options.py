@@ -10,9 +10,9 @@ from typing import Any
 
 import click
 
-from tcga_cuts.jobs import INPUT_WORDS
-from tcga_cuts.methods import CHOICES
-from tcga_cuts.settings import WORDS, Settings
+from tcga_cuts.methods.settings import WORDS, Settings
+from tcga_cuts.methods.table import CHOICES
+from tcga_cuts.study.jobs import INPUT_WORDS
 
 _DEFAULT = Settings()
 _PATH = click.Path(path_type=Path)

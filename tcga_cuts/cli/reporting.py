@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from tcga_cuts.errors import InputError
+from tcga_cuts.base.errors import InputError
 
 
 @click.command()
@@ -15,7 +15,7 @@ def report(folder: Path) -> None:
     For a folder of cohorts, it redraws every cohort's page and the index.
     """
     from tcga_cuts.cli.terminal import show_error
-    from tcga_cuts.report.index import write_index
+    from tcga_cuts.output.report.index import write_index
 
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder. Give the --out folder of `tcga-cuts run`.")
@@ -42,8 +42,8 @@ COMMANDS = (report,)
 def _redraw(folder: Path) -> None:
     from jinja2 import UndefinedError
 
-    from tcga_cuts.report.page import write_report
-    from tcga_cuts.report.stored import damaged
+    from tcga_cuts.output.report.page import write_report
+    from tcga_cuts.output.report.stored import damaged
 
     try:
         click.echo(f"Report: {write_report(folder)}")

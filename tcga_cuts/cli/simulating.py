@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from tcga_cuts.base.errors import InputError
 from tcga_cuts.cli import options as o
-from tcga_cuts.errors import InputError
-from tcga_cuts.simulation.studies import CUTTING_METHODS, STUDIES, Simulation
+from tcga_cuts.study.simulation.studies import CUTTING_METHODS, STUDIES, Simulation
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -74,11 +74,11 @@ def simulate(
     """
     simulation = Simulation(**{name: _converted(name, value) for name, value in o.given(options).items()})
 
+    from tcga_cuts.base.tasks.runner import Runner
     from tcga_cuts.cli.terminal import talking
-    from tcga_cuts.results.destination import check_destination
-    from tcga_cuts.simulation import replicates, tables
-    from tcga_cuts.simulation.folder import write_simulation
-    from tcga_cuts.tasks.runner import Runner
+    from tcga_cuts.output.destination import check_destination
+    from tcga_cuts.output.simulation import write_simulation
+    from tcga_cuts.study.simulation import replicates, tables
 
     out = out or Path("results") / "simulation"
     runner = Runner(jobs, scheduler, None if no_resume else out / ".tasks")
@@ -108,8 +108,8 @@ def _converted(name: str, value: Any) -> Any:
 
 def _show(summary: "pd.DataFrame") -> None:
     from tcga_cuts.cli.tables import figure, new_table, show_table
-    from tcga_cuts.simulation.replicates import TRUE_MODEL
-    from tcga_cuts.simulation.tables import caption, label, series
+    from tcga_cuts.study.simulation.replicates import TRUE_MODEL
+    from tcga_cuts.study.simulation.tables import caption, label, series
 
     for study, fixed, rows in series(summary):
         axis = STUDIES[study].axis

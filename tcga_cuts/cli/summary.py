@@ -6,11 +6,11 @@ import pandas as pd
 
 from tcga_cuts.cli.tables import figure, new_table, show_table
 from tcga_cuts.cli.terminal import printable
-from tcga_cuts.methods import METHODS
-from tcga_cuts.report.stored import read_stored
-from tcga_cuts.report.verdict import verdict
-from tcga_cuts.results.csv_files import read_result_table
-from tcga_cuts.results.run_record import read_run_record
+from tcga_cuts.methods.table import METHODS
+from tcga_cuts.output.csv_files import read_result_table
+from tcga_cuts.output.report.stored import read_stored
+from tcga_cuts.output.report.verdict import verdict
+from tcga_cuts.output.run_record import read_run_record
 
 _ROWS_SHOWN = 10
 

@@ -3,11 +3,11 @@
 from collections import Counter
 from pathlib import Path
 
-from tcga_cuts.errors import InputError
-from tcga_cuts.jobs import Job, Options, make_job
-from tcga_cuts.phrasing import suggest
-from tcga_cuts.pipeline_files import read_pipeline, shipped_pipelines
-from tcga_cuts.sources.projects import is_tcga_project, project_names
+from tcga_cuts.base.errors import InputError
+from tcga_cuts.base.phrasing import suggest
+from tcga_cuts.sources.tcga.projects import is_tcga_project, project_names
+from tcga_cuts.study.jobs import Job, Options, make_job
+from tcga_cuts.study.pipeline_files import read_pipeline, shipped_pipelines
 
 
 def jobs_for(targets: tuple[str, ...], options: Options, defaults: Options) -> list[Job]:

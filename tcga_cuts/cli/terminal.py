@@ -11,7 +11,7 @@ from rich import progress as bars
 from rich.console import Console
 from rich.text import Text
 
-from tcga_cuts import progress
+from tcga_cuts.base import progress
 
 
 def console(*, stderr: bool = False) -> Console:

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from sksurv.datasets import load_breast_cancer
 
-from tcga_cuts.assembly import RowRules, assemble_cohort
-from tcga_cuts.cohort import Cohort, Expression, Origin
+from tcga_cuts.cohort.assembly import RowRules, assemble_cohort
+from tcga_cuts.cohort.cohort import Cohort, Expression, Origin
 
 
 def load_demo(rules: RowRules | None = None) -> Cohort:

@@ -11,16 +11,16 @@ from pathlib import Path
 import click
 import pandas as pd
 
-from tcga_cuts.assembly import RowRules
-from tcga_cuts.cohort import Origin
-from tcga_cuts.errors import DownloadError, TcgaCutsError
-from tcga_cuts.sources.clinical_rules import COVARIATES, overall_survival
-from tcga_cuts.sources.gdc.download import download_missing
-from tcga_cuts.sources.gdc.search import ask_for_listing
-from tcga_cuts.sources.gdc.store import StarStore
-from tcga_cuts.sources.projects import load_manifest
-from tcga_cuts.sources.selection import Outcomes, select_samples
-from tcga_cuts.sources.transfer import Server
+from tcga_cuts.base.errors import DownloadError, TcgaCutsError
+from tcga_cuts.cohort.assembly import RowRules
+from tcga_cuts.cohort.cohort import Origin
+from tcga_cuts.sources.tcga.clinical_rules import COVARIATES, overall_survival
+from tcga_cuts.sources.tcga.gdc.download import download_missing
+from tcga_cuts.sources.tcga.gdc.search import ask_for_listing
+from tcga_cuts.sources.tcga.gdc.store import StarStore
+from tcga_cuts.sources.tcga.projects import load_manifest
+from tcga_cuts.sources.tcga.selection import Outcomes, select_samples
+from tcga_cuts.sources.tcga.transfer import Server
 
 _FILES = 2
 

@@ -5,7 +5,7 @@ import pandas as pd
 from click.testing import CliRunner
 
 from tcga_cuts.cli import main
-from tests.cutpoints.synthetic import stepped
+from tests.methods.synthetic import stepped
 
 QUICK = ("--jobs", 1, "--folds", 3, "--bootstrap", 0)
 

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 from lifelines import CoxPHFitter
 
-from tcga_cuts.results.csv_files import read_result_table
+from tcga_cuts.output.csv_files import read_result_table
 from tests.cli.running import QUICK, command, refusal, saved, synthetic_table
-from tests.survival.synthetic import LIFELINES_TO_CONVERGENCE
+from tests.numerics.survival.synthetic import LIFELINES_TO_CONVERGENCE
 
 
 def fit(folder, *options, table=None):

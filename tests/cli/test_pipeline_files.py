@@ -4,9 +4,9 @@ import re
 import pytest
 
 from tcga_cuts.cli import main
-from tcga_cuts.jobs import KEYS
-from tcga_cuts.pipeline_files import read_pipeline, shipped_pipelines
-from tcga_cuts.settings import Settings
+from tcga_cuts.methods.settings import Settings
+from tcga_cuts.study.jobs import KEYS
+from tcga_cuts.study.pipeline_files import read_pipeline, shipped_pipelines
 from tests.cli.running import QUICK, command, refusal, saved, synthetic_table
 
 STUDY = """

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests.base.tasks.cluster import running_cluster
 from tests.cli.running import QUICK, command, refusal, saved, synthetic_table
-from tests.sources.loopback import Loopback
-from tests.sources.synthetic import SyntheticProject
-from tests.tasks.cluster import running_cluster
+from tests.sources.tcga.loopback import Loopback
+from tests.sources.tcga.synthetic import SyntheticProject
 
 COLUMNS = {
     "cohort.csv": "sample patient time event",

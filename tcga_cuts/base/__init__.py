@@ -1,0 +1,1 @@
+"""Errors, notes, progress, safe writing, compilation and the parallel runner. No statistics."""

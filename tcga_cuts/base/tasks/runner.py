@@ -1,0 +1,102 @@
+"""Run independent tasks wherever the user asked, skipping those that an earlier run finished."""
+
+import json
+import logging
+from collections.abc import Callable, Iterable
+from functools import cache
+from pathlib import Path
+from typing import Any, Self, TypeVar
+
+import joblib
+
+import tcga_cuts
+from tcga_cuts.base import progress
+from tcga_cuts.base.errors import InputError
+from tcga_cuts.base.tasks.cluster import DaskBackend
+from tcga_cuts.base.tasks.execution import Backend, inside_task
+from tcga_cuts.base.tasks.fingerprint import fingerprint
+from tcga_cuts.base.tasks.local import LocalBackend
+from tcga_cuts.base.tasks.parcel import pack
+from tcga_cuts.base.tasks.store import FORMAT, Store
+
+log = logging.getLogger(__name__)
+
+Shared = TypeVar("Shared")
+Item = TypeVar("Item")
+
+
+class Runner:
+    """Use it in a `with` block, which connects to any scheduler at once and leaves no worker behind.
+
+    `jobs` defaults to the cores this process may use. `threads` is how many of them work done in the
+    calling process can take. Without a `store`, no result is kept or reused.
+    """
+
+    def __init__(
+        self, jobs: int | None = None, scheduler: str | None = None, store: Path | None = None
+    ) -> None:
+        if jobs is not None and jobs < 1:
+            raise InputError(f"--jobs must be at least 1, not {jobs}. Leave it out to use every core.")
+        cores = 1 if inside_task.get() else joblib.cpu_count()
+        self._jobs = 1 if inside_task.get() else jobs or cores
+        self.threads: int = min(self._jobs, cores)
+        self._scheduler = scheduler
+        self._store = Store(store)
+        self._backend: Backend | None = None
+
+    def __enter__(self) -> Self:
+        self._backend = DaskBackend(self._scheduler) if self._scheduler else LocalBackend(self._jobs)
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        if self._backend is not None:
+            self._backend.close()
+        self._backend = None
+
+    def map(
+        self,
+        function: Callable[[Shared, Item], Any],
+        shared: Shared,
+        items: Iterable[Item],
+        *,
+        key: str,
+        description: str,
+    ) -> list[Any]:
+        """Return `function(shared, item)` for each item, in order.
+
+        `function` is defined at the top of a module and leaves `shared` unchanged. `key` is a fingerprint
+        of everything in `shared` that can affect a result. Results always pass through JSON, so tuples
+        and arrays come back as lists, and the keys of a dict as strings.
+        """
+        if self._backend is None:
+            with self:
+                return self.map(function, shared, items, key=key, description=description)
+        items = list(items)
+        call = fingerprint(
+            FORMAT, tcga_cuts.__version__, _code(), key, function.__module__, function.__qualname__
+        )
+        names = [fingerprint(call, item) for item in items]
+        tasks = dict(zip(names, items, strict=True))
+        results = {name: kept for name in tasks if (kept := self._store.load(name)) is not None}
+        if results:
+            log.info("%s: reused %d of %d tasks from an earlier run.", description, len(results), len(tasks))
+
+        if left := {name: item for name, item in tasks.items() if name not in results}:
+            with progress.task(description, len(left)) as advance:
+
+                def finished(name: str, result: str) -> None:
+                    self._store.save(name, result)
+                    results[name] = result
+                    advance(1)
+
+                self._backend.run(pack((function, shared)), left, finished)
+        return [json.loads(results[name]) for name in names]
+
+
+@cache
+def _code() -> str:
+    """The package's source, since an edit or a `git pull` can change results under the same version."""
+    folder = Path(tcga_cuts.__file__).parent
+    return fingerprint(
+        {file.relative_to(folder).as_posix(): file.read_bytes() for file in folder.rglob("*.py")}
+    )

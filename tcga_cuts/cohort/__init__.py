@@ -1,0 +1,1 @@
+"""The cohort, and the rules that decide who and what is in it."""

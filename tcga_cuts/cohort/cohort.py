@@ -1,0 +1,115 @@
+"""The one validated value that every stage takes, with the log of what was left out of it."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from tcga_cuts.base.arrays import Floats, Ints
+from tcga_cuts.base.errors import InputError
+from tcga_cuts.numerics.outcomes import Outcome, Survival
+
+
+class Exclusion(NamedTuple):
+    """A sample or gene that was left out. Reasons are fixed phrases, so they can be counted."""
+
+    name: str
+    reason: str
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Expression:
+    """Samples × genes, float32 or float64, with NaN where a value is missing."""
+
+    samples: tuple[str, ...]
+    genes: tuple[str, ...]
+    values: Floats
+    symbols: tuple[str, ...] = ()  # a label per gene; the identifiers themselves when not given
+    unit: str = ""
+    excluded_genes: tuple[Exclusion, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not self.symbols:
+            object.__setattr__(self, "symbols", self.genes)
+        if self.values.shape != (len(self.samples), len(self.genes)) or len(self.symbols) != len(self.genes):
+            raise InputError(
+                f"The expression matrix has shape {self.values.shape}, but there are "
+                f"{len(self.samples)} samples, {len(self.genes)} genes and {len(self.symbols)} symbols."
+            )
+        _require_distinct(self.samples, "sample")
+        _require_distinct(self.genes, "gene")
+
+    def take(self, rows: Ints) -> "Expression":
+        if np.array_equal(rows, np.arange(len(self.samples))):
+            return replace(self, values=np.ascontiguousarray(self.values))
+        values = np.ascontiguousarray(self.values[rows])
+        return replace(self, samples=tuple(self.samples[row] for row in rows), values=values)
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a cohort came from, for run.json and the report."""
+
+    source: str = "file"  # file, gdc, xena, paper, demo or synthetic
+    checksums: Mapping[str, str] = field(default_factory=dict)  # file name (no folder) to sha256
+    release: str = ""
+    endpoint: str = ""
+    time_unit: str = ""  # days, months, years, or "" when the input does not say
+    already_screened: bool = False
+    notes: tuple[str, ...] = ()  # what was recognised or decided while reading
+    lock: Mapping[str, Any] | None = None  # written to the results as gdc.lock.json
+
+
+@dataclass(frozen=True)
+class Cohort:
+    """Expression, outcome and clinical columns of the same rows. Built by `assembly.assemble_cohort`."""
+
+    name: str
+    expression: Expression
+    patients: tuple[str, ...]
+    outcome: Outcome
+    clinical: pd.DataFrame  # a row per sample; numbers as floats, anything else as text, missing as NaN
+    excluded: tuple[Exclusion, ...] = ()
+    origin: Origin = field(default_factory=Origin)
+
+    def __post_init__(self) -> None:
+        lengths = {len(self.samples), len(self.patients), len(self.outcome), len(self.clinical)}
+        if len(lengths) != 1:
+            raise InputError(
+                f"{self.name}: expression, patients, outcome and clinical rows differ in number."
+            )
+
+    @property
+    def samples(self) -> tuple[str, ...]:
+        return self.expression.samples
+
+    @property
+    def survival(self) -> Survival:
+        if not isinstance(self.outcome, Survival):
+            raise InputError(f"{self.name} has a {self.outcome.family} outcome; this needs survival times.")
+        return self.outcome
+
+    def without(self, reasons: Mapping[int, str]) -> "Cohort":
+        """Leave out rows, given by position with the reason for each, and log them."""
+        if not reasons:
+            return self
+        rows = np.array([row for row in range(len(self.samples)) if row not in reasons], dtype=np.int64)
+        logged = tuple(Exclusion(self.samples[row], reason) for row, reason in sorted(reasons.items()))
+        return replace(
+            self,
+            expression=self.expression.take(rows),
+            patients=tuple(self.patients[row] for row in rows),
+            outcome=self.outcome.take(rows),
+            clinical=self.clinical.iloc[rows].reset_index(drop=True),
+            excluded=self.excluded + logged,
+        )
+
+
+def _require_distinct(names: Sequence[str], kind: str) -> None:
+    if len(set(names)) < len(names):
+        repeated = [name for name, count in Counter(names).items() if count > 1]
+        raise InputError(f"These {kind} names appear more than once: {', '.join(repeated[:5])}. Rename them.")

@@ -1,1 +1,0 @@
-"""Candidates, the path solver, limits on the number of cuts, and the choice of lambda."""

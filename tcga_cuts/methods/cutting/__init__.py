@@ -1,0 +1,1 @@
+"""What the lassos share: candidates, limits on the number of cuts, and the choice of lambda."""

@@ -1,0 +1,110 @@
+"""A lasso over indicator terms: what the solver is given, and how its answers are read."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from tcga_cuts.base.arrays import Floats, Ints
+from tcga_cuts.methods.fitting.dataset import Sample
+from tcga_cuts.methods.settings import Settings
+from tcga_cuts.numerics.solver.candidates import Terms, count_above, informative
+from tcga_cuts.numerics.solver.likelihoods import Likelihood
+from tcga_cuts.numerics.solver.path import Design, Path, first_terms
+
+
+class Coefficients(NamedTuple):
+    terms: Floats
+    covariates: Floats
+    intercept: float
+
+
+class Lasso:
+    """biniLasso's problem on the `train` rows of a sample; other methods change a part of it.
+
+    The solver's order is: penalised terms, unpenalised terms, covariates, any intercept.
+    """
+
+    signed = False  # whether solutions must not be negative
+
+    def __init__(self, sample: Sample, train: Ints, terms: Terms, settings: Settings, group_size: int = 1):
+        self.sample, self.train, self.terms = sample, train, terms
+        self.settings, self.group_size = settings, group_size
+        self.penalised = terms.take(terms.weight > 0)
+        self._unpenalised = terms.take(terms.weight == 0)
+        self._solver_place = np.argsort(np.argsort(terms.weight == 0, kind="stable"), kind="stable")
+
+        # Standardised, so that a covariate's unit cannot matter to the solver.
+        covariates = sample.covariates[train]
+        self._mean = covariates.mean(axis=0)
+        self._scale = np.where(np.ptp(covariates, axis=0) > 0, covariates.std(axis=0), np.inf)
+        dense = [self._unpenalised.indicators(sample.values), (sample.covariates - self._mean) / self._scale]
+        if sample.outcome.family != "survival":
+            dense.append(np.ones((len(sample), 1)))
+        self.indicators = Design(
+            np.ascontiguousarray(np.hstack(dense).T),
+            self.penalised.bins(sample.values),
+            self.penalised.starts,
+        )
+        self.design = self.indicators  # what the solver works on
+
+    def likelihood(self, rows: Ints | None = None) -> Likelihood:
+        """Here and below, `rows` are those of a fold within the training rows; by default, all of them."""
+        return Likelihood(self.sample.outcome, self.train if rows is None else rows)
+
+    def path(self, rows: Ints | None = None) -> Path:
+        # A sign constraint could empty one term of a group, and so leave a gene short of its cuts.
+        signed, size = self.signed and self.group_size == 1, self.group_size
+        return Path(
+            self.design, self.likelihood(rows), self.weights(rows), nonnegative=signed, group_size=size
+        )
+
+    @cached_property
+    def without_genes(self) -> Path:
+        """The fit of the covariates and the intercept alone."""
+        design = Design(self.indicators.dense[len(self._unpenalised) :])
+        return Path(design, Likelihood(self.sample.outcome, self.train), np.zeros(len(design)))
+
+    def first_terms_per_gene(self, enough: int, runs: bool) -> Floats:
+        """The penalised terms' coefficients where each gene's own path first has `enough` of them."""
+        starts, free = self.penalised.starts, len(self.penalised) + self._unpenalised.starts
+        every = np.arange(len(self.design))
+        models = [
+            np.concatenate(
+                [every[starts[g] : starts[g + 1]], every[free[g] : free[g + 1]], every[free[-1] :]]
+            )
+            for g in np.flatnonzero(np.diff(starts)).tolist()
+        ]
+        solved = first_terms(
+            self.design,
+            self.likelihood(),
+            self.weights(),
+            models,
+            start=self.without_genes.coef,
+            enough=enough,
+            runs=runs,
+            nonnegative=self.signed,
+        )
+        return self.on_indicators(solved)[: len(self.penalised)]
+
+    def weights(self, rows: Ints | None = None) -> Floats:
+        rows = self.train if rows is None else rows
+        counts = count_above(self.indicators.bins.take(rows, axis=1), self.penalised.starts)
+        weight = self.penalised.weight * self.scaling(np.clip(counts, 1, len(rows) - 1) / len(rows))
+        if self.group_size == 1:
+            weight[~informative(counts, self.penalised.gene, len(rows))] = np.inf
+        return np.append(weight, np.zeros(len(self.indicators.dense)))
+
+    def scaling(self, share_above: Floats) -> Floats:
+        return np.sqrt(share_above * (1 - share_above))
+
+    def on_indicators(self, solved: Floats) -> Floats:
+        """A solution as coefficients of `indicators`, which is how rows outside `train` are scored."""
+        return solved
+
+    def coefficients(self, solved: Floats) -> Coefficients:
+        coef = self.on_indicators(solved)
+        terms = coef[self._solver_place]
+        covariates = coef[len(terms) :][: len(self._scale)] / self._scale
+        intercept = coef[len(terms) + len(covariates) :].sum() - covariates @ self._mean
+        return Coefficients(terms, covariates, 0.0 if self.sample.outcome.family == "survival" else intercept)

@@ -1,0 +1,74 @@
+"""A cohort as arrays, which is all that the numerical code knows of it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from tcga_cuts.base.arrays import Floats, Ints
+from tcga_cuts.base.errors import InputError
+from tcga_cuts.numerics.outcomes import Outcome
+
+FEWEST_EVENTS = 10
+
+
+@dataclass(frozen=True)
+class GivenTerms:
+    """What the user said about particular genes, by their column."""
+
+    cuts: Mapping[int, Floats] | None = None  # when given, the only candidates
+    gene_weights: Mapping[int, float] = field(default_factory=dict)
+    cut_weights: Mapping[int, Mapping[float, float]] = field(default_factory=dict)
+
+    @property
+    def unpenalised_genes(self) -> list[int]:
+        whole = {gene for gene, weight in self.gene_weights.items() if weight == 0}
+        return sorted(whole | {gene for gene, own in self.cut_weights.items() if 0 in own.values()})
+
+
+@dataclass(frozen=True)
+class Dataset:
+    values: Floats  # rows × genes, NaN where missing
+    outcome: Outcome
+    covariates: Floats  # rows × any number
+    units: Ints  # rows that share a number are one patient's, and stay on one side of every fold
+    given: GivenTerms = field(default_factory=GivenTerms)
+
+    @classmethod
+    def of(cls, values: Floats, outcome: Outcome) -> "Dataset":
+        return cls(values, outcome, np.empty((len(values), 0)), np.arange(len(values)))
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Some rows of the genes that passed the screen, with nothing missing."""
+
+    values: Floats
+    covariates: Floats
+    outcome: Outcome
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def take(self, rows: Ints) -> "Sample":
+        return Sample(self.values[rows], self.covariates[rows], self.outcome.take(rows))
+
+
+def require_enough_events(outcome: Outcome, name: str) -> None:
+    """Below this, cross-validation has about one event per fold, and any cut it picked would be noise."""
+    count, what = len(outcome), "rows"
+    if outcome.family == "survival":
+        count, what = int(outcome.strata.sum()), "events"
+    elif outcome.family == "binary":
+        count, what = int(np.bincount(outcome.strata, minlength=2).min()), "rows in the smaller class"
+    elif outcome.family == "count":
+        count, what = int(outcome.strata.sum()), "counts above zero"
+    if count < FEWEST_EVENTS:
+        raise InputError(
+            f"{name} has too few {what} to find cut-points: {count} among {len(outcome)} patients, where at "
+            f"least {FEWEST_EVENTS} are needed. Check how the outcome is coded, or use a larger cohort or an "
+            "endpoint that occurs more often."
+        )

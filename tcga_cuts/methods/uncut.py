@@ -1,0 +1,57 @@
+"""The comparators that cut nothing, as methods: tuned ridge, the Cox-GAM, covariates alone."""
+
+from typing import cast
+
+import numpy as np
+
+from tcga_cuts.base.arrays import Floats
+from tcga_cuts.methods.cutting.selection import finish
+from tcga_cuts.methods.fitting.dataset import Sample
+from tcga_cuts.methods.fitting.fit import Fit
+from tcga_cuts.methods.fitting.split import Split
+from tcga_cuts.methods.fitting.tuning import Fold, cross_validate
+from tcga_cuts.numerics.outcomes import Survival
+from tcga_cuts.numerics.smooth.gam import GamFit, fit_gam
+from tcga_cuts.numerics.smooth.ridge import RidgePath, ridge_path, ridge_penalties
+from tcga_cuts.numerics.solver.candidates import Terms
+from tcga_cuts.numerics.solver.likelihoods import Likelihood
+from tcga_cuts.numerics.survival.partial_likelihood import PartialLikelihood
+
+
+def fit_cgam(split: Split) -> GamFit:
+    return fit_gam(split.sample.values, cast(Survival, split.sample.outcome), split.sample.covariates)
+
+
+def fit_clinical(split: Split) -> Fit:
+    return finish(split.sample, _no_terms(split))
+
+
+def fit_ridge(split: Split) -> Fit:
+    sample = split.sample
+    curve = cross_validate(
+        [_ridge_fold(inner) for inner in split.inner], ridge_penalties(), split.settings.rule
+    )
+    path = _ridge_path(sample, curve.penalties[: curve.chosen + 1])
+    eta = path.linear_predictors(sample.values, sample.covariates)[:, -1]
+    log_likelihood = PartialLikelihood(cast(Survival, sample.outcome), "efron").log_likelihood(eta)
+    aic = 2 * (path.edf(curve.chosen) - log_likelihood)
+    return Fit(_no_terms(split), np.empty(0), path.covariate_coef[-1], aic, slopes=path.coef[-1], curve=curve)
+
+
+def _ridge_fold(split: Split) -> Fold:
+    sample = split.sample
+    everyone, training = Likelihood(sample.outcome), Likelihood(sample.outcome, split.train)
+
+    def losses(penalties: Floats, then: float) -> Floats:
+        etas = _ridge_path(split.training, penalties).linear_predictors(sample.values, sample.covariates)
+        return np.array([everyone.deviance(eta) - training.deviance(eta) for eta in etas.T])
+
+    return Fold(losses, everyone.weight - training.weight)
+
+
+def _ridge_path(sample: Sample, penalties: Floats) -> RidgePath:
+    return ridge_path(sample.values, cast(Survival, sample.outcome), sample.covariates, penalties)
+
+
+def _no_terms(split: Split) -> Terms:
+    return Terms.of([np.empty(0)] * len(split.genes))

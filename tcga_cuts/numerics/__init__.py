@@ -1,0 +1,1 @@
+"""Risk sets, likelihoods, kernels and solvers: arrays in, arrays out."""

@@ -1,0 +1,1 @@
+"""Each gene's best single cut."""

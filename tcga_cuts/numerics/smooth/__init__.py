@@ -1,0 +1,1 @@
+"""Cox models that cut nothing: penalised splines and ridge."""

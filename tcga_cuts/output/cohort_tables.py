@@ -1,0 +1,66 @@
+"""Who and what was analysed: cohort.csv, excluded.csv, screen.csv and maxstat.csv."""
+
+import numpy as np
+import pandas as pd
+
+from tcga_cuts.cohort.cohort import Cohort
+from tcga_cuts.methods.cutting.shortlist import genes_without_candidates
+from tcga_cuts.numerics.outcomes import Survival
+from tcga_cuts.numerics.scan.maxstat import maximally_selected_all
+from tcga_cuts.numerics.screening.screen import STATUS_NAMES
+from tcga_cuts.study.analysis import Analysis
+from tcga_cuts.study.preparation import Study
+
+
+def cohort_table(study: Study) -> pd.DataFrame:
+    cohort = study.cohort
+    table = pd.DataFrame({"sample": cohort.samples, "patient": cohort.patients})
+    if isinstance(cohort.outcome, Survival):
+        table = table.assign(time=cohort.outcome.time, event=cohort.outcome.event.astype(int))
+    else:
+        table = table.assign(outcome=cohort.outcome.value)
+    for covariate in study.covariates:
+        title = f"covariate {covariate.name}" if covariate.name in table else covariate.name
+        table[title] = cohort.clinical[covariate.name].to_numpy()
+    return table
+
+
+def excluded_table(cohort: Cohort) -> pd.DataFrame:
+    return pd.DataFrame(list(cohort.excluded), columns=["sample", "reason", "detail"])
+
+
+def screen_table(analysis: Analysis) -> pd.DataFrame:
+    """Every gene of the input, those set aside while reading too."""
+    expression, split = analysis.study.cohort.expression, analysis.split
+    screen, notes = split.screen, genes_without_candidates(split)
+    columns = range(len(expression.genes))
+    table = pd.DataFrame(
+        {
+            "gene": expression.genes,
+            "coef": screen.coef,
+            "se": screen.se,
+            "aic": screen.aic,
+            "ibs": screen.ibs,
+            "kept": np.isin(columns, split.genes),
+            "status": np.array(STATUS_NAMES)[screen.status],
+            "symbol": expression.symbols,
+            "note": [notes.get(column, "") for column in columns],
+        }
+    )
+    set_aside = [
+        {"gene": gene.name, "kept": False, "status": gene.reason, "symbol": gene.name, "note": gene.detail}
+        for gene in expression.excluded_genes
+    ]
+    return pd.concat([table, pd.DataFrame(set_aside)], ignore_index=True) if set_aside else table
+
+
+def maxstat_table(analysis: Analysis) -> pd.DataFrame:
+    """Each screened gene's best single split, whether or not the joint model uses it."""
+    cohort, split = analysis.study.cohort, analysis.split
+    rows = []
+    for column, best in zip(
+        split.genes, maximally_selected_all(split.sample.values, cohort.survival), strict=True
+    ):
+        figures = (best.cut, best.last_low, best.statistic, best.p_value) if best else (np.nan,) * 4
+        rows.append((cohort.expression.genes[column], cohort.expression.symbols[column], *figures))
+    return pd.DataFrame(rows, columns=["gene", "symbol", "cut", "last_low", "statistic", "p_corrected"])

@@ -1,0 +1,34 @@
+"""Tables on disk. A name that a spreadsheet would run as a formula has an apostrophe before it."""
+
+import re
+from pathlib import Path
+
+import pandas as pd
+
+from tcga_cuts.base.atomic import write_text
+
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_TEXT_COLUMNS = ("sample", "patient", "gene", "symbol", "term", "reason", "detail", "note", "status")
+
+
+def write_table(table: pd.DataFrame, path: Path) -> None:
+    safe = table.rename(columns=_guarded)
+    for column in safe.columns:
+        if not pd.api.types.is_numeric_dtype(safe[column]):
+            safe[column] = safe[column].map(_guarded)
+    write_text(path, safe.to_csv(index=False, lineterminator="\n"))
+
+
+def read_result_table(path: Path) -> pd.DataFrame:
+    """Names come back as they were typed, even NA and 007."""
+    return pd.read_csv(
+        path, converters=dict.fromkeys(_TEXT_COLUMNS, _unguarded), float_precision="round_trip"
+    )
+
+
+def _guarded(cell: object) -> object:
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+
+
+def _unguarded(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell

@@ -1,0 +1,83 @@
+"""Writing a results folder: files are made aside and then moved in, and none of an earlier run's stays."""
+
+import json
+import tempfile
+from pathlib import Path
+
+import pandas as pd
+
+from tcga_cuts.base.atomic import write_text
+from tcga_cuts.methods.table import METHODS
+from tcga_cuts.output import cohort_tables, cut_tables, fold_tables
+from tcga_cuts.output.csv_files import write_table
+from tcga_cuts.output.run_record import run_record
+from tcga_cuts.study.analysis import Analysis
+from tcga_cuts.study.diagnostics.collect import diagnostics
+from tcga_cuts.study.models.file import save_model
+
+_TABLES = (
+    *("cohort", "excluded", "screen", "cuts", "boundary_terms", "covariates", "tuning", "maxstat"),
+    *("resamples", "metrics", "summary", "held_out"),
+)
+_LOCK = "gdc.lock.json"
+RESULT_FILES = (
+    *(f"{name}.csv" for name in _TABLES),
+    *(f"models/{method}.json" for method in METHODS),
+    *(_LOCK, "diagnostics.json", "report.html", "run.json"),
+)
+
+
+def write_results(analysis: Analysis, out: Path, command: str = "") -> None:
+    out.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=out, prefix=".writing-") as aside:
+        staged = Path(aside)
+        for name, table in _tables(analysis).items():
+            write_table(table, staged / f"{name}.csv")
+        for method, model in analysis.models.items():
+            save_model(model, staged / "models" / f"{method}.json")
+        if lock := analysis.study.cohort.origin.lock:
+            _write_json(lock, staged / _LOCK)
+        if analysis.comparison:
+            _write_json(diagnostics(analysis), staged / "diagnostics.json")
+        _write_json(run_record(analysis, command), staged / "run.json")
+        _move_in(staged, out)
+
+
+def _tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
+    study = analysis.study
+    tables = {
+        "cohort": cohort_tables.cohort_table(study),
+        "excluded": cohort_tables.excluded_table(study.cohort),
+        "screen": cohort_tables.screen_table(analysis),
+    }
+    if analysis.fits:
+        tables |= {"cuts": cut_tables.cuts_table(analysis), "tuning": cut_tables.tuning_table(analysis)}
+        if study.settings.boundary_terms:
+            tables["boundary_terms"] = cut_tables.cuts_table(analysis, boundary=True)
+        if study.covariates:
+            tables["covariates"] = cut_tables.covariates_table(analysis)
+        if "maxstat" in analysis.fits:
+            tables["maxstat"] = cohort_tables.maxstat_table(analysis)
+    if analysis.resamples:
+        tables["resamples"] = cut_tables.resamples_table(analysis)
+    if analysis.comparison:
+        tables["metrics"] = fold_tables.metrics_table(analysis.comparison)
+        tables["summary"] = fold_tables.summary_table(tables["metrics"])
+        tables["held_out"] = fold_tables.held_out_table(analysis.comparison, study.cohort.samples)
+    return tables
+
+
+def _write_json(document: object, path: Path) -> None:
+    write_text(path, json.dumps(document, indent=1, allow_nan=False) + "\n")
+
+
+def _move_in(staged: Path, out: Path) -> None:
+    """run.json goes first and comes last, so a folder that has one is whole."""
+    earlier_run = (out / "run.json").is_file()
+    (out / "run.json").unlink(missing_ok=True)
+    for name in RESULT_FILES:
+        if (staged / name).is_file():
+            (out / name).parent.mkdir(exist_ok=True)
+            (staged / name).replace(out / name)
+        elif earlier_run:
+            (out / name).unlink(missing_ok=True)

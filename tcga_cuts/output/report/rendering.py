@@ -1,0 +1,38 @@
+"""Filling a template. Everything is escaped unless it is marked as markup, as figures are."""
+
+import math
+from functools import cache
+from typing import Any
+
+import jinja2
+
+from tcga_cuts.methods.table import METHODS
+from tcga_cuts.output.report import phrases
+from tcga_cuts.output.report.verdict import STABLE
+
+_PHRASES = (
+    *(phrases.fixed, phrases.significant, phrases.percent, phrases.p_value, phrases.with_interval),
+    *(phrases.with_sd, phrases.hazard_ratio, phrases.counted, phrases.listed, phrases.duration),
+    phrases.endpoint,
+)
+
+
+def render(template: str, **values: Any) -> str:
+    return _environment().get_template(template).render(values)
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("tcga_cuts.output.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {phrase.__name__: phrase for phrase in _PHRASES}
+    environment.filters |= {"label": lambda method: METHODS[method].label, "whole": "{:,.0f}".format}
+    environment.filters["rows"] = lambda table: table.to_dict("records")
+    environment.tests["finite"] = math.isfinite
+    environment.globals |= {"METHODS": METHODS, "STABLE": STABLE}
+    return environment

@@ -1,0 +1,174 @@
+"""A results folder, read back and checked to be whole."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from tcga_cuts.base.errors import InputError
+from tcga_cuts.methods.table import METHODS
+from tcga_cuts.output.csv_files import read_result_table
+from tcga_cuts.output.fold_tables import METRICS
+from tcga_cuts.output.run_record import read_run_record
+from tcga_cuts.study.diagnostics.collect import FORMAT
+from tcga_cuts.study.models.file import load_model
+from tcga_cuts.study.models.model import Model
+
+_ESTIMATE = ("coef", "hazard_ratio", "ci_low", "ci_high")
+_GROUPS = ("n_above", "events_above", "n_below", "events_below")
+_STABILITY = ("selection_frequency", "gene_frequency", "position_low", "position_high")
+_SUMMARY = (*METRICS, *(f"{name}_sd" for name in METRICS), "c_index_low", "c_index_high", "c_index_folds")
+# For each table, the columns that the pages use: text, numbers, and true or false.
+_COLUMNS = {
+    "excluded": (("sample", "reason", "detail"), (), ()),
+    "screen": (("gene", "symbol", "status", "note"), ("coef", "se", "aic", "ibs"), ("kept",)),
+    "cuts": (
+        ("method", "gene", "symbol", "status"),
+        ("cut", "z_score", *_ESTIMATE, *_GROUPS, *_STABILITY),
+        (),
+    ),
+    "covariates": (("method", "term", "status"), _ESTIMATE, ()),
+    "tuning": (("method", "ending"), ("step", "lambda", "cv_mean", "cv_se"), ("chosen",)),
+    "metrics": (("method", "status"), ("fold", *METRICS), ()),
+    "summary": (("method",), _SUMMARY, ("beats_chance",)),
+    "maxstat": (("gene", "symbol"), ("cut", "statistic", "p_corrected"), ()),
+}
+
+
+@dataclass(frozen=True)
+class Stored:
+    record: dict[str, Any]
+    diagnostics: dict[str, Any]
+    models: dict[str, Model]
+    excluded: pd.DataFrame
+    screen: pd.DataFrame
+    cuts: pd.DataFrame  # with a `label` for the gene, the cut as `printed`, and `drift_p`
+    covariates: pd.DataFrame  # with `drift_p`
+    tuning: pd.DataFrame
+    metrics: pd.DataFrame
+    summary: pd.DataFrame
+    maxstat: pd.DataFrame
+    labels: dict[str, str]  # of the genes that passed the screen
+
+    @property
+    def cohort(self) -> dict[str, Any]:
+        return self.record["cohort"]
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return self.record["settings"]
+
+    @property
+    def cut_methods(self) -> list[str]:
+        return [method for method in self.settings["methods"] if METHODS[method].cuts]
+
+    @property
+    def lead(self) -> str:
+        """The method that the verdict is about. It was named before any result was seen."""
+        return (self.cut_methods or self.settings["methods"])[0]
+
+    @property
+    def optimistic(self) -> bool:
+        return self.settings["protocol"] == "paper" or self.cohort["already_screened"]
+
+    def cuts_of(self, method: str) -> pd.DataFrame:
+        """The most stable first; among equals, the strongest."""
+        own = self.cuts[self.cuts["method"] == method]
+        return own.sort_values(["selection_frequency", "coef"], key=abs, ascending=False, kind="stable")
+
+    def scores_of(self, method: str) -> pd.Series:
+        return self.summary.set_index("method").loc[method]
+
+    def printed(self, gene: str, cut: float) -> str:
+        return _printed(self.diagnostics, gene, cut)
+
+
+def read_stored(folder: Path) -> Stored:
+    record = read_run_record(folder)
+    with _blamed_on(folder / "run.json"):
+        if not record["evaluation"]:
+            raise InputError(
+                f"{folder} holds results of `fit` or `screen`, which make no comparison and so no report. "
+                "Use `tcga-cuts run` with the same options."
+            )
+        settings, fits = record["settings"], {method: fit["n_cuts"] for method, fit in record["fits"].items()}
+        rows = {"cuts": sum(fits.values()), "summary": len(fits) + 1}
+        rows["metrics"] = rows["summary"] * settings["folds"]
+        absent = {"covariates": not settings["covariates"], "maxstat": "maxstat" not in fits}
+        genes = record["cohort"]["genes"]
+    diagnostics = _read_diagnostics(folder / "diagnostics.json")
+    models = {method: load_model(folder / "models" / f"{method}.json") for method in fits}
+    tables = {
+        name: _read_table(folder / f"{name}.csv", rows.get(name), absent.get(name)) for name in _COLUMNS
+    }
+    with _blamed_on(folder / "screen.csv"):
+        if len(tables["screen"]) < genes:
+            raise ValueError(f"it has {len(tables['screen'])} rows for {genes} genes")
+        labels = _labels(tables["screen"])
+    with _blamed_on(folder / "cuts.csv", "does not match the other files"):
+        cuts = tables["cuts"]
+        cuts["label"] = [labels[gene] for gene in cuts["gene"]]
+        cuts["printed"] = [_printed(diagnostics, *own) for own in zip(cuts["gene"], cuts["cut"], strict=True)]
+        for name in "cuts", "covariates":
+            drift = [p for method in fits for p in diagnostics["term_drift_p"][method][name]]
+            tables[name]["drift_p"] = pd.array(drift, dtype=float)
+    return Stored(record, diagnostics, models, labels=labels, **tables)
+
+
+def _printed(diagnostics: dict[str, Any], gene: str, cut: float) -> str:
+    return dict(diagnostics["genes"][gene]["printed_cuts"])[cut]
+
+
+def _labels(screen: pd.DataFrame) -> dict[str, str]:
+    kept = screen[screen["kept"]]
+    shared = kept["symbol"].duplicated(keep=False) & (kept["symbol"] != kept["gene"])
+    return {
+        gene: f"{symbol} ({gene})" if ambiguous else symbol or gene
+        for gene, symbol, ambiguous in zip(kept["gene"], kept["symbol"], shared, strict=True)
+    }
+
+
+def _read_diagnostics(path: Path) -> dict[str, Any]:
+    with _blamed_on(path):
+        document = json.loads(path.read_bytes())
+        found = document["format_version"]
+    if found != FORMAT:
+        raise InputError(f"{path} has format {found}; this release reads {FORMAT}. Run the analysis again.")
+    return document
+
+
+def _read_table(path: Path, rows: int | None, absent: bool | None) -> pd.DataFrame:
+    text, numbers, flags = _COLUMNS[path.stem]
+    with _blamed_on(path):
+        table = pd.DataFrame(columns=[*text, *numbers, *flags]) if absent else read_result_table(path)
+        if missing := [name for name in (*text, *numbers, *flags) if name not in table]:
+            raise ValueError(f"it has no column '{missing[0]}'")
+        if rows not in (None, len(table)):
+            raise ValueError(f"it has {len(table)} rows, not {rows}")
+        if unknown := set(table.get("method", ())) - set(METHODS):
+            raise ValueError(f"there is no method '{unknown.pop()}'")
+        for name in flags:
+            if len(table) and table[name].dtype != bool:
+                raise ValueError(f"'{name}' must be True or False")
+        return table.astype(dict.fromkeys(numbers, float) | dict.fromkeys(flags, bool))
+
+
+@contextmanager
+def _blamed_on(path: Path, fault: str = "is damaged") -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except FileNotFoundError:
+        raise InputError(f"{path} is missing. Restore it, or run the analysis again.") from None
+    except (LookupError, TypeError, ValueError, AttributeError) as error:
+        raise damaged(path, error, fault) from None
+
+
+def damaged(path: Path, error: Exception, fault: str) -> InputError:
+    cause = f"{error} was not found" if isinstance(error, KeyError) else str(error).strip()
+    return InputError(f"{path} {fault} ({cause}). Restore it, or run the analysis again.")

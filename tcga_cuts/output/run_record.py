@@ -1,0 +1,70 @@
+"""run.json: what was run, on what, with which software. Its format version is that of the whole folder."""
+
+import json
+import platform
+from dataclasses import asdict
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import tcga_cuts
+from tcga_cuts.base.checksums import checksum
+from tcga_cuts.base.errors import InputError
+from tcga_cuts.numerics.outcomes import Survival
+from tcga_cuts.study.analysis import Analysis
+
+FORMAT = 1
+_LIBRARIES = ("numpy", "scipy", "numba", "pandas", "scikit-survival", "lifelines", "pygam")
+
+
+def run_record(analysis: Analysis, command: str) -> dict[str, Any]:
+    cohort, settings = analysis.study.cohort, asdict(analysis.study.settings)
+    tables = {name: value for name, value in settings.items() if isinstance(value, Path)}
+    checksums = {path.name: checksum(path) for path in tables.values()}
+    plan = analysis.comparison.plan if analysis.comparison else None
+    return {
+        "format_version": FORMAT,
+        "command": command,
+        "settings": settings | {name: path.name for name, path in tables.items()},
+        "seed": settings["seed"],
+        "versions": {"tcga-cuts": tcga_cuts.__version__, "python": platform.python_version()}
+        | {library: version(library) for library in _LIBRARIES},
+        "input_checksums": {**cohort.origin.checksums, **checksums},
+        "data_release": cohort.origin.release,
+        "cohort": {
+            "name": cohort.name,
+            "source": cohort.origin.source,
+            "family": cohort.outcome.family,
+            "endpoint": cohort.origin.endpoint,
+            "samples": len(cohort.samples),
+            "patients": len(set(cohort.patients)),
+            "events": int(cohort.outcome.event.sum()) if isinstance(cohort.outcome, Survival) else None,
+            "genes": len(cohort.expression.genes),
+            "genes_kept": len(analysis.split.genes),
+            "expression_unit": cohort.expression.unit,
+            "time_unit": cohort.origin.time_unit,
+            "already_screened": cohort.origin.already_screened,
+            "notes": cohort.origin.notes,
+        },
+        "fits": {
+            method: {"n_cuts": fit.n_cuts, "aic": fit.aic, "status": fit.status}
+            for method, fit in analysis.fits.items()
+        },
+        "resamples": len(analysis.resamples),
+        "evaluation": plan and {"brier_horizon": plan.horizon, "landmark_time": plan.landmark},
+    }
+
+
+def read_run_record(folder: Path) -> dict[str, Any]:
+    try:
+        record = json.loads((folder / "run.json").read_bytes())
+        found = record["format_version"]
+    except (OSError, ValueError, KeyError, TypeError):
+        raise InputError(
+            f"{folder} holds no readable run.json. Give a folder that tcga-cuts wrote."
+        ) from None
+    if found != FORMAT:
+        raise InputError(
+            f"{folder} has results of format {found}; this release reads {FORMAT}. Upgrade tcga-cuts."
+        )
+    return record

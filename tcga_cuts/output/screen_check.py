@@ -1,0 +1,54 @@
+"""screen_check.csv and screen_check.json: the screen's ranking beside a cut-point log-rank ranking."""
+
+import json
+import math
+from pathlib import Path
+
+import pandas as pd
+
+from tcga_cuts.base.atomic import write_text
+from tcga_cuts.base.errors import InputError
+from tcga_cuts.methods.fitting.split import Split
+from tcga_cuts.numerics.screening.screen import STATUS_NAMES
+from tcga_cuts.output.csv_files import write_table
+from tcga_cuts.study.preparation import Study
+from tcga_cuts.study.screen_check import Agreement, agreement, leaders, log_ranks
+
+FORMAT = 1
+CHECK_FILES = ("screen_check.csv", "screen_check.json")
+
+
+def write_screen_check(study: Study, out: Path, command: str, threads: int) -> tuple[pd.DataFrame, Agreement]:
+    cohort, settings = study.cohort, study.settings
+    split = Split(study.dataset, settings, threads=threads)
+    screen, top = split.screen, settings.top or len(cohort.expression.genes)
+    ranks = log_ranks(study.dataset.values, cohort.survival, screen)
+    found = agreement(screen, ranks, top)
+    if not found.genes_compared:
+        raise InputError(f"{cohort.name}: no gene can be both screened and split in two. Check the values.")
+    genes = pd.DataFrame(
+        {
+            "gene": cohort.expression.genes,
+            "symbol": cohort.expression.symbols,
+            "status": [STATUS_NAMES[status] for status in screen.status],
+            "aic": screen.aic,
+            "ibs": screen.ibs,
+            "kept": screen.kept,
+            "log_rank": ranks.statistic,
+            "p_corrected": ranks.p_value,
+            "cut": ranks.cut,
+            "leader": leaders(ranks, top),
+        }
+    ).sort_values("log_rank", ascending=False, kind="stable")
+    record = {
+        "format_version": FORMAT,
+        "command": command,
+        "input_checksums": dict(cohort.origin.checksums),
+        "settings": {name: getattr(settings, name) for name in ("protocol", "top", "screen_on")},
+        "samples": len(cohort.samples),
+        "excluded_samples": [left_out._asdict() for left_out in cohort.excluded],
+        "excluded_genes": [left_out._asdict() for left_out in cohort.expression.excluded_genes],
+    } | {name: None if math.isnan(value) else value for name, value in found._asdict().items()}
+    write_table(genes, out / "screen_check.csv")
+    write_text(out / "screen_check.json", json.dumps(record, indent=1) + "\n")
+    return genes, found

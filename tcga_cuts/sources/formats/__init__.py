@@ -1,0 +1,1 @@
+"""The bytes of a file to a table. Start at `loading.load_table`."""

@@ -1,0 +1,129 @@
+"""What the text of a cell means: a number, a missing value or a word."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import Literal
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tcga_cuts.base.arrays import Bools, Floats
+from tcga_cuts.base.errors import InputError
+
+Mark = Literal["point", "comma"]
+
+_MISSING_SPELLINGS = (
+    "|na|n/a|n.a.|n.a|nan|-nan|nat|<na>|null|none|missing|unknown|nd|n.d.|.|-|--|---|"
+    "'--|–|—|?|\\n|#n/a|#na|#nv|#value!|#div/0!|#num!|#ref!|#name?|#null!|not available|"
+    "not applicable|not reported|not evaluated|[not available]|[not applicable]|[not evaluated]|"
+    "[not reported]|[unknown]|[discrepancy]|[pending]|[completed]"
+)
+_MISSING = frozenset(_MISSING_SPELLINGS.split("|"))
+_COMMON_MISSING = pa.array(["", "NA", "null"])
+_PLAIN = {
+    "point": r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?",
+    "comma": r"[+-]?(?:[0-9]+|[0-9]*,[0-9]+)(?:[eE][+-]?[0-9]+)?",
+}
+_GROUPED = {
+    "point": r"[+-]?[1-9][0-9]{0,2}(?:[, '’][0-9]{3})+(?:\.[0-9]+)?",
+    "comma": r"[+-]?[1-9][0-9]{0,2}(?:[. '’][0-9]{3})+(?:,[0-9]+)?",
+}
+_NUMBER = {mark: re.compile(f"{_PLAIN[mark]}|{_GROUPED[mark]}") for mark in _PLAIN}
+_INFINITE = re.compile(r"[+-]?(?:inf|infinity|∞)", re.IGNORECASE)
+_MARK_EVIDENCE = 20_000  # cells
+
+
+def composed(text: str) -> str:
+    """macOS stores an accent as a character of its own."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text)
+
+
+def is_missing(text: str) -> bool:
+    return text.strip().lower() in _MISSING
+
+
+def is_number(text: str) -> bool:
+    """Under either decimal mark."""
+    return any(pattern.fullmatch(text.strip()) for pattern in _NUMBER.values())
+
+
+def is_date(text: str) -> bool:
+    return bool(re.match(r"[0-9]{1,4}([-/.])(?:[0-9]{1,2}|[A-Za-z]{3})\1[0-9]{1,4}", text))
+
+
+def to_number(text: str, mark: Mark) -> float:
+    """The value, or NaN when the text is not a number."""
+    text = unicodedata.normalize("NFKC", text).replace("−", "-").strip()
+    if _INFINITE.fullmatch(text):
+        return -math.inf if text.startswith("-") else math.inf
+    if not _NUMBER[mark].fullmatch(text):
+        return math.nan
+    return float(re.sub("[, '’]" if mark == "point" else "[. '’]", "", text).replace(",", "."))
+
+
+def number_text(value: float) -> str:
+    """The shortest text that reads back as `value`."""
+    return "" if math.isnan(value) else repr(float(value)).removesuffix(".0")
+
+
+def find_mark(
+    cells: Iterable[str], name: str, given: Mark | None, *, semicolons: bool = False
+) -> Mark | None:
+    """The decimal mark that most cells show, or None if none shows one.
+
+    Cells such as 1,234 count for `given`, so one option can settle one file and leave the others alone.
+    """
+    votes = {"point": 0, "comma": 0}
+    either = []
+    for cell in cells:
+        cell = unicodedata.normalize("NFKC", cell).strip()
+        fits = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(cell)]
+        if not semicolons and re.fullmatch("[0-9]+,[01]", cell):
+            continue  # may be a time and a status, as LinkedOmics writes them
+        if len(fits) == 1:
+            votes[fits[0]] += 1
+        elif fits and ("," in cell or (semicolons and "." in cell)):
+            either.append(cell)
+    if given:
+        votes[given] += len(either)
+    if any(votes.values()):
+        return "comma" if votes["comma"] > votes["point"] else "point"
+    if either:
+        raise InputError(
+            f"{name}: {either[0]} may have a decimal mark or a thousands separator, and no other number "
+            "settles it. Pass --decimal point or --decimal comma."
+        )
+    return None
+
+
+def cells_with_marks(cells: pa.Array) -> list[str]:
+    marked = cells.filter(pc.or_(pc.match_substring(cells, "."), pc.match_substring(cells, ",")))
+    return marked[:: len(marked) // _MARK_EVIDENCE + 1].to_pylist()
+
+
+def parse_cells(cells: pa.Array, mark: Mark) -> tuple[Floats, Bools]:
+    """Each cell's value, correctly rounded or NaN, and whether the cell is a word."""
+    words = np.zeros(len(cells), dtype=bool)
+    if mark == "point":
+        try:
+            return _cast(pc.if_else(pc.is_in(cells, _COMMON_MISSING), None, cells)), words
+        except pa.ArrowInvalid:
+            pass
+    cells = pc.utf8_trim_whitespace(cells)
+    plain = pc.match_substring_regex(cells, f"^{_PLAIN[mark]}$")
+    digits = pc.if_else(plain, cells, None)
+    numbers = _cast(pc.replace_substring(digits, ",", ".") if mark == "comma" else digits)
+
+    others = np.flatnonzero(~plain.to_numpy(zero_copy_only=False))
+    encoded = cells.take(others).dictionary_encode()
+    distinct, which = encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
+    numbers[others] = np.array([to_number(text, mark) for text in distinct])[which]
+    words[others] = np.array([not is_missing(text) for text in distinct], dtype=bool)[which]
+    return numbers, words & np.isnan(numbers)
+
+
+def _cast(cells: pa.Array) -> Floats:
+    return pc.cast(cells, pa.float64()).to_numpy(zero_copy_only=False, writable=True)

@@ -1,0 +1,152 @@
+"""A file's bytes, unpacked. The packing is told from the content, since names are often wrong."""
+
+import bz2
+import gzip
+import io
+import lzma
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path, PurePosixPath
+from typing import IO, Any
+
+from tcga_cuts.base.errors import InputError
+from tcga_cuts.sources.formats import limits
+
+HEAD_BYTES = 1 << 22  # what `peek` shows of a stream from `open_bytes`
+_MAX_LAYERS = 3
+_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_DAMAGE = (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError)
+
+
+@contextmanager
+def open_bytes(path: Path) -> Iterator[io.BufferedReader]:
+    """Open a plain, gzip, bzip2, xz or one-file zip file. A workbook, though a zip, is left whole."""
+    path = Path(path)
+    with ExitStack() as stack:
+        file = stack.enter_context(open_file(path))
+        source: Any = file
+        try:
+            for _ in range(_MAX_LAYERS + 1):
+                inner = _unpack(source, path.name)
+                if inner is None:
+                    break
+                source = stack.enter_context(inner)
+            else:
+                raise InputError(f"{path.name} is packed over {_MAX_LAYERS} times. Unpack it first.")
+            _look_ahead(source, file, path)
+        except InputError:
+            raise
+        except _DAMAGE as error:
+            raise _damaged(path.name, error) from error
+        yield io.BufferedReader(_Guarded(source, path), HEAD_BYTES)
+
+
+def open_file(path: Path) -> IO[bytes]:
+    try:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder. Name the file in it that holds the table.")
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path} is a pipe or a device. Save the table to a file and name that.")
+        limits.check_bytes(path.name, path.stat().st_size)
+        return path.open("rb")
+    except FileNotFoundError:
+        raise InputError(f"There is no file {path}. Check the name and the folder.") from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror or error}.") from error
+
+
+def read_whole(stream: IO[bytes], name: str) -> bytes:
+    gathered = io.BytesIO()
+    while block := stream.read(HEAD_BYTES):
+        gathered.write(block)
+        limits.check_bytes(name, gathered.tell(), whole=True)
+    return gathered.getvalue()
+
+
+def _look_ahead(source: IO[bytes], file: IO[bytes], path: Path) -> None:
+    """Skims a file for as long as it is on course to pass a limit, which is far quicker than parsing it."""
+    size, unpacked, cells, lines = max(1, path.stat().st_size), 0, 0, 0
+    while block := source.read(HEAD_BYTES):
+        unpacked += len(block)
+        if b"\0" not in block:  # so it is text
+            cells += max(block.count(separator) for separator in b"\t,;")
+            lines += block.count(b"\n")
+        limits.check_bytes(path.name, unpacked)
+        limits.check_packing(path.name, file.tell(), unpacked)
+        limits.check_cells(path.name, cells)
+        limits.check_shape(path.name, lines, 1)
+        most_bytes = min(limits.MAX_BYTES, limits.MAX_PACKING_RATIO * size)
+        allowance_used = max(unpacked / most_bytes, cells / limits.MAX_CELLS, lines / limits.MAX_ROWS)
+        if allowance_used <= file.tell() / size:
+            break
+    source.seek(0)
+
+
+def _unpack(source: IO[bytes], name: str) -> Any:
+    magic = source.read(10)
+    source.seek(0)
+    if magic.startswith(b"\x1f\x8b"):
+        return gzip.GzipFile(fileobj=source, mode="rb")
+    if magic.startswith(b"BZh") and magic[4:] == b"1AY&SY":
+        return bz2.BZ2File(source)
+    if magic.startswith(b"\xfd7zXZ\x00"):
+        return lzma.LZMAFile(source)
+    if magic.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        return _only_member(source, name)
+    return None
+
+
+def _only_member(source: IO[bytes], name: str) -> IO[bytes] | None:
+    archive = zipfile.ZipFile(source)
+    size = sum(member.file_size for member in archive.infolist())
+    packed = sum(member.compress_size for member in archive.infolist())
+    if _WORKBOOK_PARTS & set(archive.namelist()):
+        limits.check_bytes(name, size, whole=True)
+        limits.check_packing(name, packed, size)
+        source.seek(0)
+        return None
+    members = [member for member in archive.infolist() if not _is_litter(member)]
+    if len(members) != 1:
+        listed = ", ".join(member.filename for member in members[:5]) or "none"
+        raise InputError(
+            f"{name} holds {len(members)} files ({listed}), but one table is needed. "
+            "Unpack it and name the file to read."
+        )
+    if members[0].flag_bits & 1:
+        raise InputError(f"{name} is protected by a password. Unpack it first.")
+    limits.check_bytes(name, size)
+    limits.check_packing(name, packed, size)
+    return archive.open(members[0])
+
+
+def _is_litter(member: zipfile.ZipInfo) -> bool:
+    path = PurePosixPath(member.filename)
+    hidden = path.name.startswith(".") or path.name.lower() in {"thumbs.db", "desktop.ini"}
+    return member.filename.endswith("/") or "__MACOSX" in path.parts or hidden
+
+
+def _damaged(name: str, error: Exception) -> InputError:
+    return InputError(f"{name} is damaged or cut short ({error}). Download or pack it again.")
+
+
+class _Guarded(io.RawIOBase):
+    """Enforces the size limit while reading, and reports damage as an InputError."""
+
+    def __init__(self, source: IO[bytes], path: Path) -> None:
+        self._source, self._name, self._size, self._packed = source, path.name, 0, path.stat().st_size
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        try:
+            block = self._source.read(len(buffer))
+        except _DAMAGE as error:
+            raise _damaged(self._name, error) from error
+        self._size += len(block)
+        limits.check_bytes(self._name, self._size)
+        limits.check_packing(self._name, self._packed, self._size)
+        buffer[: len(block)] = block
+        return len(block)

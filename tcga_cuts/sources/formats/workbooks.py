@@ -1,0 +1,101 @@
+"""Spreadsheets: xlsx, xlsb, xls and ods."""
+
+import datetime
+import io
+import re
+import zipfile
+from typing import Any
+
+from tcga_cuts.base.errors import InputError
+from tcga_cuts.base.notes import Notes
+from tcga_cuts.base.phrasing import some
+from tcga_cuts.sources.formats.building import to_record
+from tcga_cuts.sources.formats.cells import Mark, composed, find_mark, number_text
+from tcga_cuts.sources.formats.framing import Dialect, Record, frame_table
+from tcga_cuts.sources.formats.limits import MAX_SHEET_CELLS
+from tcga_cuts.sources.formats.table import Table
+
+WORKBOOK_MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+Rows = list[list[Any]]
+
+
+def read_workbook(
+    data: bytes, name: str, sheet: str | None, flag: str, mark: Mark | None, notes: Notes
+) -> Table:
+    rows = sheet_rows(data, name, sheet, flag, notes)
+    marked = (cell for row in rows[1:] for cell in row if isinstance(cell, str))
+    chosen: Mark = find_mark(marked, name, mark) or "point"  # only numbers stored as text have a mark
+    records = (
+        Record(number, to_record(cell_text(cell, chosen) for cell in row))
+        for number, row in enumerate(rows, 1)
+    )
+    return frame_table(records, name, Dialect(chosen), notes)
+
+
+def sheet_rows(data: bytes, name: str, sheet: str | None, flag: str, notes: Notes) -> Rows:
+    sheets = _load(data, name, sheet, flag)
+    filled = {title: rows for title, rows in sheets.items() if rows}
+    tables = {title: rows for title, rows in filled.items() if _holds_a_table(rows)} or filled
+    if not tables:
+        raise InputError(f"{name} is empty{f' on sheet {sheet}' if sheet else ''}. Export it again.")
+    if len(tables) > 1:
+        raise InputError(f"{name} has tables on several sheets ({some(tables, 10)}). Choose one with {flag}.")
+    ((title, rows),) = tables.items()
+    if len(sheets) > 1:
+        notes.say(f"{name}: reading sheet {title}")
+    return rows
+
+
+def cell_text(cell: Any, mark: Mark = "point") -> str:
+    if isinstance(cell, float):
+        return number_text(cell).replace(".", "," if mark == "comma" else ".")
+    if isinstance(cell, datetime.datetime):
+        return cell.isoformat(" ").removesuffix(" 00:00:00")
+    return str(cell).upper() if isinstance(cell, bool) else composed(str(cell))
+
+
+def _holds_a_table(rows: Rows) -> bool:
+    """Cover sheets and legends have hardly any rows with numbers."""
+    return sum(any(isinstance(cell, float) for cell in row) for row in rows[:200]) >= 2
+
+
+def _load(data: bytes, name: str, sheet: str | None, flag: str) -> dict[str, Rows]:
+    from python_calamine import CalamineWorkbook
+
+    try:
+        _check_extent(data, name)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        titles = book.sheet_names
+        if sheet is not None:
+            named = [title for title in titles if title.strip().lower() == sheet.strip().lower()]
+            numbered = [title for number, title in enumerate(titles, 1) if str(number) == sheet]
+            if not named + numbered:
+                raise InputError(f"{name} has no sheet {sheet}. Give {flag} one of: {some(titles, 10)}.")
+            titles = (named + numbered)[:1]
+        return {title: book.get_sheet_by_name(title).to_python(skip_empty_area=False) for title in titles}
+    except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
+        raise
+    except BaseException as error:  # a panic in the Rust parser is not an Exception
+        raise InputError(
+            f"{name} cannot be read as a workbook ({error}). It may be damaged or protected by a password. "
+            "Save it again as .xlsx or CSV."
+        ) from error
+
+
+def _check_extent(data: bytes, name: str) -> None:
+    """The parser allocates the whole rectangle, so one stray cell in a far corner would exhaust memory."""
+    if not data.startswith(b"PK"):
+        return
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        for part in archive.namelist():
+            if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", part):
+                continue
+            with archive.open(part) as sheet:
+                extent = re.search(rb'dimension ref="(?:\w+:)?([A-Z]+)([0-9]+)"', sheet.read(4096))
+            if extent:
+                columns = sum((letter - 64) * 26**place for place, letter in enumerate(extent[1][::-1]))
+                if columns * int(extent[2]) > MAX_SHEET_CELLS:
+                    raise InputError(
+                        f"{name} has a sheet that reaches cell {(extent[1] + extent[2]).decode()}, over the "
+                        f"limit of {MAX_SHEET_CELLS:,} cells. Delete stray cells, or save it as CSV."
+                    )

@@ -1,0 +1,145 @@
+"""A user's own files to a Cohort, or to expression alone for prediction."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from tcga_cuts.base.checksums import checksum
+from tcga_cuts.base.notes import Notes
+from tcga_cuts.base.phrasing import some
+from tcga_cuts.cohort.assembly import RowRules, assemble_cohort
+from tcga_cuts.cohort.cohort import Cohort, Expression, Origin
+from tcga_cuts.sources.formats.loading import load_table
+from tcga_cuts.sources.formats.table import Column, Table
+from tcga_cuts.sources.inputs import FileInput
+from tcga_cuts.sources.layout.expression_files import ExpressionFile, read_expression, without_genes
+from tcga_cuts.sources.layout.gene_columns import copies_of_outcome
+from tcga_cuts.sources.layout.joining import distinct_columns, join_clinical, possible_samples
+from tcga_cuts.sources.layout.names import find_name, no_such_column
+from tcga_cuts.sources.layout.outcomes import ReadOutcome, check_outcome_flags, read_outcome
+from tcga_cuts.sources.layout.patients import find_patients, samples_to_exclude
+from tcga_cuts.sources.layout.tcga_clinical import TcgaClinical, tcga_files
+from tcga_cuts.sources.layout.vocabulary import ENSEMBL, PATIENT_NAMES, squash
+
+_FORMAT_SUFFIXES = re.compile(
+    r"(\.(csv|tsv|txt|tab|gct|xlsx?|xls[bm]|ods|parquet|pq|rds|rdata|rda|h5ad|gz|bz2|xz|zip))+$",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class _Files:
+    matrix: ExpressionFile
+    columns: list[Column]  # of every file, a row for each sample
+    known: list[bool]  # whether a clinical file has the sample
+    outcome: ReadOutcome | None  # when TCGA's rules gave it
+
+
+def read_cohort(spec: FileInput, rules: RowRules) -> Cohort:
+    check_outcome_flags(spec)
+    notes = Notes()
+    files = _read_files(spec, (), notes, labelled=True)
+    matrix, columns = files.matrix, files.columns
+    where = ", ".join(path.name for path in spec.clinical or [spec.expression])
+    outcome = files.outcome or read_outcome(columns, matrix.expression.samples, where, spec, notes)
+    if spec.family == "survival":
+        time, event = (outcome.records[name].to_numpy() for name in ("time", "event"))
+        found = np.flatnonzero(copies_of_outcome(matrix.expression.values, time, event)).tolist()
+        named_in_full = {part.strip() for part in (spec.genes or "").split(",")}
+        if copies := [gene for gene in found if matrix.expression.genes[gene] not in named_in_full]:
+            notes.warn(
+                f"Not genes, as they repeat the outcome: {some(matrix.expression.genes[c] for c in copies)}"
+            )
+            matrix = without_genes(matrix, copies, spec.expression.name)
+            columns = distinct_columns([*columns, *matrix.columns[-len(copies) :]])
+    measured = outcome.records.drop(columns="problem")
+    patients = find_patients(matrix, columns, measured, where, spec, notes)
+    records = outcome.records.assign(patient=patients, ffpe=_ffpe(columns, len(patients)))
+    if spec.clinical:
+        lacking = measured.isna().all(axis=1) & ~np.array(files.known)
+        records.loc[lacking, "problem"] = "not in the clinical data"
+
+    is_paper = _is_paper_table(matrix.expression, outcome)
+    if is_paper:
+        notes.say(
+            "One of the paper's tables: time in months, genes as z-scores and already screened on all rows"
+        )
+    origin = Origin(
+        checksums={path.name: checksum(path) for path in (spec.expression, *spec.clinical) if path.is_file()},
+        endpoint=outcome.endpoint,
+        time_unit=outcome.time_unit or ("months" if is_paper else ""),
+        already_screened=is_paper,
+        notes=tuple(notes.lines),
+    )
+    expression = replace(matrix.expression, unit=spec.unit or ("z-score" if is_paper else ""))
+    used = {column.name for column in outcome.used}
+    return assemble_cohort(
+        spec.name or _FORMAT_SUFFIXES.sub("", spec.expression.name).strip() or "cohort",
+        expression,
+        records,
+        clinical=_frame([column for column in columns if column.name not in used], len(patients)),
+        rules=replace(rules, exclude=samples_to_exclude(rules.exclude, matrix, patients)),
+        origin=origin,
+        family=None if spec.family == "survival" else spec.family,
+    )
+
+
+def read_unlabelled(spec: FileInput, wanted_genes: Collection[str] = ()) -> tuple[Expression, pd.DataFrame]:
+    """Every sample's expression and its other columns. `wanted_genes` are genes whatever they are called."""
+    files = _read_files(spec, wanted_genes, Notes(), labelled=False)
+    return files.matrix.expression, _frame(files.columns, len(files.known))
+
+
+def _read_files(spec: FileInput, wanted_genes: Collection[str], notes: Notes, *, labelled: bool) -> _Files:
+    # The small files come first, so that a mistake in one shows before a large matrix is read.
+    official = tcga_files(spec)
+    tcga = TcgaClinical(official, spec) if official else None
+    tables = [load_table(path, spec, notes, clinical=True) for path in spec.clinical if path not in official]
+    candidates = [*(possible_samples(table, spec) for table in tables), *([tcga.patients] if tcga else [])]
+    table = load_table(spec.expression, spec, notes)
+    attached = [] if table.attached is None else [table.attached]
+    _require_id_column(spec, [table, *attached, *tables])
+    matrix = read_expression(table, spec, candidates, wanted_genes, notes)
+    del table
+    columns, _ = join_clinical(attached, matrix.names, matrix.columns, spec, notes)
+    columns, known = join_clinical(tables, matrix.names, columns, spec, notes)
+    if tcga is None:
+        return _Files(matrix, columns, known, None)
+    joined = tcga.join([matrix.names, *(column.text for column in columns if column.words.any())], notes)
+    columns = distinct_columns([*columns, *tcga.columns(joined)])
+    outcome = tcga.outcome(joined, notes) if labelled else None
+    return _Files(matrix, columns, list(joined["patient"].notna()), outcome)
+
+
+def _require_id_column(spec: FileInput, tables: list[Table]) -> None:
+    titles = [title for table in tables for title in table.header]
+    if spec.id and find_name(titles, spec.id) is None:
+        raise no_such_column(", ".join(table.name for table in tables), "--id", spec.id, titles)
+
+
+def _ffpe(columns: list[Column], rows: int) -> list[bool]:
+    column = next((column for column in columns if squash(column.name) in ("ffpe", "isffpe")), None)
+    return [level in ("yes", "true", "1") for level in column.levels] if column else [False] * rows
+
+
+def _frame(columns: list[Column], rows: int) -> pd.DataFrame:
+    def values(column: Column) -> object:
+        if column.words.any() or squash(column.name) in PATIENT_NAMES:
+            return np.array([cell or np.nan for cell in column.text], dtype=object)
+        return np.where(np.isinf(column.numbers), np.nan, column.numbers)
+
+    return pd.DataFrame({column.name: values(column) for column in columns}, index=pd.RangeIndex(rows))
+
+
+def _is_paper_table(expression: Expression, outcome: ReadOutcome) -> bool:
+    """The columns tte and vital_status, then at most 100 standardised genes named SYMBOL_ENSEMBL."""
+    titles = [squash(column.name) for column in outcome.used]
+    if titles != ["tte", "vitalstatus"] or len(expression.genes) > 100:
+        return False
+    if not all(re.fullmatch(rf".+_{ENSEMBL.pattern}", gene, re.IGNORECASE) for gene in expression.genes):
+        return False
+    values = expression.values
+    return bool((values.min(axis=0) < 0).all() and abs(np.median(values.mean(axis=0))) < 0.5)

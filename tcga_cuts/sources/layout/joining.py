@@ -1,0 +1,166 @@
+"""Clinical tables, either way round, joined to the samples of the expression file."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tcga_cuts.base.errors import InputError
+from tcga_cuts.base.notes import Notes
+from tcga_cuts.base.phrasing import count, some
+from tcga_cuts.sources.formats.table import Column, Table
+from tcga_cuts.sources.inputs import FileInput
+from tcga_cuts.sources.layout.names import SampleIndex, find_name, is_counter, numbered
+from tcga_cuts.sources.layout.vocabulary import PATIENT_NAMES, SAMPLE_NAMES, outcome_name, squash
+
+_ID_HEADINGS = (*SAMPLE_NAMES, *PATIENT_NAMES)
+Matches = list[list[int]]  # for each sample, its rows of a clinical table
+
+
+@dataclass(frozen=True)
+class _Join:
+    table: Table
+    key: str
+    matches: Matches
+    key_column: int | None = None
+
+    @property
+    def matched(self) -> int:
+        return sum(map(bool, self.matches))
+
+    @property
+    def by_row_number(self) -> bool:
+        return self.key_column is not None and is_counter(self.table, self.key_column)
+
+
+def possible_samples(table: Table, spec: FileInput) -> set[str]:
+    """Every name in a clinical table that could be a sample's."""
+    return {*table.header, *(name for key in _key_columns(table, spec) for name in table.column(key).text)}
+
+
+def join_clinical(
+    tables: list[Table], names: list[str], own: list[Column], spec: FileInput, notes: Notes
+) -> tuple[list[Column], list[bool]]:
+    """`own` and the tables' columns, a row for each sample; and whether any table knows the sample.
+
+    A table that does not name the samples may name their patients, as cBioPortal's does.
+    """
+    columns: list[Column] = []
+    known, waiting = [False] * len(names), list(tables)
+    while waiting:
+        aliases = [names, *(column.text for column in (*columns, *own) if _is_id(column.name, spec))]
+        joins = [_best_join(table, aliases, spec) for table in waiting]
+        at = max(range(len(joins)), key=lambda at: joins[at].matched)
+        join, table = joins[at], waiting.pop(at)
+        if not join.matched or (join.by_row_number and join.matched < len(names)):
+            raise _no_match(table, names, spec)
+        _announce(join, notes)
+        known = [before or bool(rows) for before, rows in zip(known, join.matches, strict=True)]
+        for position, title in enumerate(join.table.header):
+            is_variable = position != join.key_column and (title or join.table.word_counts[position])
+            if is_variable or _is_id(title, spec):
+                columns.append(_aligned(join.table.column(position), join.matches))
+    return distinct_columns([*columns, *own]), known
+
+
+def distinct_columns(columns: list[Column]) -> list[Column]:
+    """Columns of one name that agree become one; if they differ, the later ones are numbered."""
+    merged: list[Column] = []
+    first: dict[str, int] = {}
+    for column in columns:
+        at = first.setdefault(column.name, len(merged))
+        if at == len(merged) or any(
+            a and b and a != b for a, b in zip(merged[at].levels, column.levels, strict=True)
+        ):
+            merged.append(column)
+            continue
+        old = merged[at]
+        text = [a or b for a, b in zip(old.text, column.text, strict=True)]
+        numbers = np.where(old.filled, old.numbers, column.numbers)
+        merged[at] = replace(old, text=text, numbers=numbers, conflicts=old.conflicts | column.conflicts)
+    names = numbered([column.name or "unnamed" for column in merged])
+    return [replace(column, name=name) for column, name in zip(merged, names, strict=True)]
+
+
+def _announce(join: _Join, notes: Notes) -> None:
+    samples = len(join.matches)
+    line = f"{join.table.name}: matched {join.matched:,} of {count(samples, 'sample')} by {join.key}"
+    if join.key_column is not None:
+        keys = join.table.column(join.key_column).text
+        if unused := set(keys) - {keys[row] for rows in join.matches for row in rows} - {""}:
+            line += f"; {len(unused):,} more there without expression"
+    if join.by_row_number:
+        notes.warn(f"{line}. These are row numbers: check that the files number the samples alike")
+    else:
+        (notes.warn if join.matched < samples / 2 else notes.say)(line)
+
+
+def _is_id(title: str, spec: FileInput) -> bool:
+    return squash(title) in (*_ID_HEADINGS, *(squash(flag) for flag in (spec.id, spec.patient) if flag))
+
+
+def _key_columns(table: Table, spec: FileInput) -> list[int]:
+    """Columns that could name the samples, likeliest first. Unnamed row numbers are a last resort."""
+    if spec.id and (chosen := find_name(table.header, spec.id)) is not None:
+        return [chosen]
+    headings = [squash(title) for title in table.header]
+    ids = [column for column, title in enumerate(table.header) if _is_id(title, spec)]
+    ids.sort(
+        key=lambda column: _ID_HEADINGS.index(headings[column]) if headings[column] in _ID_HEADINGS else -1
+    )
+    worded = [column for column in range(len(table.header)) if table.is_text(column)][:200]
+    is_named = any(len(set(table.text(column))) > max(10, 0.9 * len(table)) for column in worded)
+    unfit = ids or outcome_name(table.header[0]) or (is_named and is_counter(table, 0))
+    return list(dict.fromkeys([*ids, *worded, *([] if unfit else [0])]))
+
+
+def _best_join(table: Table, aliases: list[list[str]], spec: FileInput) -> _Join:
+    def best_matches(names: list[str]) -> Matches:
+        index = SampleIndex(names)
+        found = ([index.find(name) if name else [] for name in alias] for alias in aliases)
+        return max(found, key=lambda matches: sum(map(bool, matches)))
+
+    joins = [
+        _Join(table, table.header[key] or "row names", best_matches(table.column(key).text), key)
+        for key in _key_columns(table, spec)
+    ]
+    across = _Join(table, "the header (variables are in rows)", best_matches(table.header))
+    best = max([*joins, across], key=lambda join: join.matched)
+    if best is across and across.matched:
+        samples = {column for columns in across.matches for column in columns}
+        labels = [c for c in range(len(table.header)) if c not in samples and table.is_text(c)]
+        if not labels:
+            raise InputError(
+                f"{table.name}: no column names the variables. Add their names as the first column."
+            )
+        # Other patients' columns hold words too, but the variables' names are all distinct words.
+        label = max(labels, key=lambda column: len(set(table.text(column))) + table.word_counts[column])
+        return replace(across, table=table.transposed(table.text(label), range(len(table.header))))
+    return best
+
+
+def _aligned(column: Column, matches: Matches) -> Column:
+    """A sample with several rows gets the value that they share, or none."""
+    text, numbers, conflicts = [""] * len(matches), np.full(len(matches), np.nan), set()
+    for sample, rows in enumerate(matches):
+        values = {column.levels[row]: row for row in reversed(rows) if column.text[row]}
+        if len(values) > 1:
+            conflicts.add(sample)
+        elif values:
+            (row,) = values.values()
+            text[sample], numbers[sample] = column.text[row], column.numbers[row]
+    return Column(column.name, column.file, text, numbers, frozenset(conflicts))
+
+
+def _no_match(table: Table, names: Sequence[str], spec: FileInput) -> InputError:
+    if not any(names):
+        return InputError(
+            f"{spec.expression.name} has no column of sample names to match with {table.name}. Add one, or "
+            "name it with --id."
+        )
+    key = (_key_columns(table, spec) or [0])[0]
+    return InputError(
+        f"{table.name} does not name the samples of {spec.expression.name} ({some(filter(None, names), 3)}). "
+        f"Its column {table.header[key] or 1} has {some(table.text(key), 3)}. Name the column of sample "
+        "names with --id, or make the names agree."
+    )

@@ -1,0 +1,75 @@
+"""The GDC portal's clinical export or TCGA-CDR as the clinical file of a user's own expression table."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from tcga_cuts.base.errors import InputError
+from tcga_cuts.base.notes import Notes
+from tcga_cuts.base.phrasing import count, some
+from tcga_cuts.sources.formats.cells import number_text
+from tcga_cuts.sources.formats.decoding import open_text
+from tcga_cuts.sources.formats.table import Column
+from tcga_cuts.sources.inputs import FileInput
+from tcga_cuts.sources.layout.names import SampleIndex
+from tcga_cuts.sources.layout.outcomes import ReadOutcome
+from tcga_cuts.sources.tcga.clinical_exports import is_tcga_clinical, read_tcga_clinical, require_follow_up
+
+_COVARIATES = ("age", "sex", "stage", "project")
+
+
+def tcga_files(spec: FileInput) -> list[Path]:
+    """The clinical files that TCGA's own rules read. Naming an outcome column makes them plain tables."""
+    if spec.time or spec.event or spec.event_value or spec.clinical_sheet or spec.family != "survival":
+        return []
+    main = [path for path in spec.clinical if is_tcga_clinical([path])]
+    return [path for path in spec.clinical if path in main or (main and _has_visits(path))]
+
+
+class TcgaClinical:
+    def __init__(self, paths: Sequence[Path], spec: FileInput) -> None:
+        self.files = ", ".join(path.name for path in paths)
+        self._endpoint = spec.endpoint or "OS"
+        self._table = read_tcga_clinical(paths, spec.endpoint)
+        self.patients = [str(patient) for patient in self._table.index]
+
+    def join(self, aliases: Sequence[Sequence[str]], notes: Notes) -> pd.DataFrame:
+        """A row for each sample, by whichever of its names matches best; empty where there is none."""
+        index = SampleIndex(self.patients)
+        found = ([next(iter(index.find(name)), -1) for name in names] for names in aliases)
+        rows = max(found, key=lambda rows: sum(row >= 0 for row in rows))
+        matched = sum(row >= 0 for row in rows)
+        if not matched:
+            raise InputError(
+                f"{self.files} has none of the samples ({some(aliases[0], 3)}); its patients are "
+                f"{some(self.patients, 3)}. Check that both files are of one project, or name the column of "
+                "barcodes with --id."
+            )
+        notes.say(f"{self.files}: TCGA clinical data, matched {matched:,} of {count(len(rows), 'sample')}")
+        table = self._table.assign(patient=self.patients).reset_index(drop=True)
+        return table.reindex(rows).reset_index(drop=True)
+
+    def columns(self, joined: pd.DataFrame) -> list[Column]:
+        columns = []
+        for name in (*_COVARIATES, "patient"):
+            cells = [None if pd.isna(cell) else cell for cell in joined[name]]
+            numbers = np.array([np.nan if isinstance(c, str | None) else c for c in cells], dtype=np.float64)
+            text = [c if isinstance(c, str) else number_text(n) for c, n in zip(cells, numbers, strict=True)]
+            columns.append(Column(name, self.files, text, numbers))
+        return columns
+
+    def outcome(self, joined: pd.DataFrame, notes: Notes) -> ReadOutcome:
+        require_follow_up(self._table.loc[joined["patient"].dropna().unique()])
+        notes.say(f"Outcome: {self._endpoint} in days, from {self.files}")
+        records = joined[["time", "event"]].astype(float).assign(problem=joined["problem"].fillna(""))
+        return ReadOutcome(records, (), self._endpoint, "days")
+
+
+def _has_visits(path: Path) -> bool:
+    try:
+        with open_text(path) as text:
+            return "days_to_follow_up" in text.readline(1 << 20)
+    except InputError:
+        return False

@@ -1,0 +1,71 @@
+"""The GDC portal's sample sheet, in the layouts before and since March 2025."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from tcga_cuts.base.errors import InputError
+from tcga_cuts.sources.tcga.portal_tables import read_tables
+
+_COLUMNS = {
+    "id": ("File ID",),
+    "name": ("File Name",),
+    "project": ("Project ID",),
+    "patient": ("Case ID",),
+    "sample": ("Sample ID",),
+    "type": ("Sample Type",),
+    "tissue": ("Tissue Type",),
+    "descriptor": ("Tumor Descriptor",),
+    "preservation": ("Preservation Method",),
+}
+_NEEDED = ("id", "name", "project", "patient", "sample")
+
+
+@dataclass(frozen=True)
+class SheetRow:
+    id: str
+    name: str
+    project: str
+    patient: str
+    sample: str
+    kind: str  # "primary", "solid tissue normal" and so on; "" when the sheet does not say
+    ffpe: bool
+
+    @property
+    def is_star(self) -> bool:
+        return "star_gene_counts" in self.name
+
+
+def read_sample_sheet(path: Path) -> list[SheetRow]:
+    """A row for each file, in an order that does not depend on the sheet's."""
+    tables = read_tables(path, _COLUMNS, members=r".*sample_sheet.*")
+    lacking = [_COLUMNS[column][0] for column in _NEEDED if not (tables and tables[0].has(column))]
+    if lacking:
+        raise InputError(
+            f"{path} is not a GDC sample sheet: it has no column {lacking[0]!r}. Give --sample-sheet the "
+            "file from the portal's cart (Download Associated Data, Sample Sheet); a manifest has no "
+            "barcodes."
+        )
+    table = tables[0]
+    rows: dict[str, SheetRow] = {}
+    for line, cells in table.cells.to_dict("index").items():
+        # A file made from pooled samples lists them all in one cell.
+        first = {column: cells.get(column, "").split(",")[0].strip() for column in _COLUMNS}
+        if empty := [column for column in _NEEDED if not first[column]]:
+            raise InputError(
+                f"{table.name}, line {line}: {_COLUMNS[empty[0]][0]} is empty. Fill it in or remove the line."
+            )
+        is_normal = first["tissue"].lower() == "normal"
+        row = SheetRow(
+            id=first["id"].lower(),
+            name=first["name"].lower(),
+            project=first["project"].upper(),
+            patient=first["patient"],
+            sample=first["sample"].upper(),
+            kind="normal tissue" if is_normal else (first["type"] or first["descriptor"]).lower(),
+            ffpe="ffpe" in (first["preservation"] + first["type"]).lower(),
+        )
+        if rows.setdefault(row.id, row) != row:
+            raise InputError(f"{table.name}, line {line}: file {row.id} has two rows that differ. Keep one.")
+    if not rows:
+        raise InputError(f"{table.name} has no rows. Download it again with the files in the cart.")
+    return sorted(rows.values(), key=lambda row: (row.sample, row.id))

@@ -1,0 +1,1 @@
+"""The stages in order: the screen, the fits, the folds, the resamples and the saved models."""

@@ -1,0 +1,22 @@
+"""Everything that a run learned about one cohort. Later stages are empty when the run stopped before them."""
+
+from dataclasses import dataclass, field
+
+from tcga_cuts.methods.fitting.fit import Fit
+from tcga_cuts.methods.fitting.split import Split
+from tcga_cuts.numerics.smooth.gam import GamFit
+from tcga_cuts.study.evaluation.comparison import Comparison
+from tcga_cuts.study.evaluation.stability import Resamples
+from tcga_cuts.study.models.model import Model
+from tcga_cuts.study.preparation import Study
+
+
+@dataclass
+class Analysis:
+    study: Study
+    split: Split  # all rows
+    fits: dict[str, Fit] = field(default_factory=dict)
+    models: dict[str, Model] = field(default_factory=dict)
+    resamples: Resamples = field(default_factory=list)
+    gam: GamFit | None = None
+    comparison: Comparison | None = None

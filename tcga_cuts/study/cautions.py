@@ -1,0 +1,75 @@
+"""What the user should hear between stages: refusals before the long work, and warnings about its results."""
+
+import logging
+from collections import Counter
+from collections.abc import Mapping
+
+import numpy as np
+
+from tcga_cuts.base.errors import InputError
+from tcga_cuts.cohort.assembly import count_reasons
+from tcga_cuts.methods.cutting.shortlist import genes_without_candidates
+from tcga_cuts.methods.fitting.fit import Fit
+from tcga_cuts.methods.fitting.split import Split
+from tcga_cuts.methods.table import METHODS
+from tcga_cuts.numerics.outcomes import Survival
+from tcga_cuts.numerics.screening.screen import STATUS_NAMES, Status
+from tcga_cuts.study.evaluation.comparison import outer_folds
+from tcga_cuts.study.preparation import Study
+
+log = logging.getLogger(__name__)
+
+_FEW_EVENTS_PER_TERM = 3
+_NAMED = 5
+
+
+def check_evaluable(study: Study) -> None:
+    if (family := study.cohort.outcome.family) != "survival":
+        raise InputError(
+            f"The comparison and the report need survival times. For a {family} outcome, use `fit`."
+        )
+    outer_folds(study.dataset, study.settings)
+
+
+def review_screen(study: Study, split: Split) -> None:
+    cohort, symbols = study.cohort, study.cohort.expression.symbols
+    rows = "patients" if len(set(cohort.patients)) == len(cohort.samples) else "samples"
+    events = f", {cohort.outcome.event.sum():,} events" if isinstance(cohort.outcome, Survival) else ""
+    log.info(
+        "%s: %s %s%s, %s genes.", cohort.name, f"{len(cohort.samples):,}", rows, events, f"{len(symbols):,}"
+    )
+    if cohort.excluded:
+        log.info("Left out, and listed in excluded.csv: %s.", count_reasons(cohort.excluded))
+
+    unusual = Counter(STATUS_NAMES[status] for status in split.screen.status if status != Status.OK)
+    counted = ", ".join(f"{count:,} {status}" for status, count in unusual.most_common())
+    if not len(split.genes) or np.isnan(split.screen.aic).all():
+        raise InputError(
+            f"{cohort.name}: no gene can be analysed ({counted or 'there are none'}). Check the values."
+        )
+    log.info("The screen kept %d genes.%s", len(split.genes), f" Of all genes: {counted}." * bool(counted))
+
+    uncut = genes_without_candidates(split)
+    for column, reason in list(uncut.items())[:_NAMED]:
+        log.warning("%s: %s.", symbols[column], reason)
+    if len(uncut) > _NAMED:
+        log.warning("%d more genes have no candidate cut; see the notes in screen.csv.", len(uncut) - _NAMED)
+
+
+def review_fits(study: Study, fits: Mapping[str, Fit]) -> None:
+    outcome = study.cohort.outcome
+    for method, fit in fits.items():
+        label, terms = METHODS[method].label, len(fit.terms) + len(fit.covariate_coef)
+        if fit.curve and fit.curve.ending == "fit failed":
+            log.warning("%s: fits stopped converging after step %d of the path.", label, len(fit.curve.mean))
+        if fit.refit and (infinite := fit.refit.status.count("infinite")):
+            log.warning(
+                "%s: %d of its terms separate the outcomes; their ratios are 0 or infinite.", label, infinite
+            )
+        if isinstance(outcome, Survival) and outcome.event.sum() < _FEW_EVENTS_PER_TERM * terms:
+            log.warning(
+                "%s has %d terms for %d events, so its hazard ratios are very uncertain.",
+                label,
+                terms,
+                outcome.event.sum(),
+            )

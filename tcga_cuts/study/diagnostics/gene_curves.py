@@ -1,0 +1,68 @@
+"""One gene's Cox-GAM curve and distribution, on an axis that suits its values."""
+
+from collections.abc import Callable
+from typing import NamedTuple, TypedDict
+
+import numpy as np
+
+from tcga_cuts.base.arrays import Floats
+from tcga_cuts.numerics.survival.refit import Z_95
+
+_TAIL = 0.005
+_SKEWED = 0.2  # the median lies within this share of the range from its low end
+_POINTS, _BARS = 61, 30
+
+
+class ExpressionAxis(NamedTuple):
+    """Linear, or with a `shift` even in log(value - low + shift), which suits FPKM and its z-scores alike."""
+
+    low: float
+    high: float
+    shift: float | None
+
+    def position(self, values: Floats) -> Floats:
+        """From 0 at `low` to 1 at `high`. Values beyond them lie at the ends."""
+        above, width = np.clip(values, self.low, self.high) - self.low, self.high - self.low
+        if self.shift is None:
+            return above / width
+        return np.log1p(above / self.shift) / np.log1p(width / self.shift)
+
+    def value(self, positions: Floats) -> Floats:
+        width = self.high - self.low
+        if self.shift is None:
+            return self.low + positions * width
+        return self.low + self.shift * np.expm1(positions * np.log1p(width / self.shift))
+
+
+class GeneCurve(TypedDict):
+    """The curve's points and the histogram's bars are evenly spaced along the axis."""
+
+    axis: tuple[float, float, float | None]
+    log_hazard: list[float]
+    low: list[float]
+    high: list[float]
+    histogram: list[int]
+
+
+def expression_axis(values: Floats, cuts: Floats) -> ExpressionAxis:
+    """It spans the central 99% of the values, and every cut."""
+    low, high = np.quantile(values, [_TAIL, 1 - _TAIL]).tolist()
+    low = min(low, float(values[values < cuts.min()].max(initial=values.min())))
+    high = max(high, float(values[values >= cuts.max()].min(initial=values.max())))
+    middle = float(np.median(values[(values > low) & (values <= high)])) - low
+    skewed = middle < _SKEWED * (high - low)
+    # This shift puts the median at the centre.
+    return ExpressionAxis(low, high, middle**2 / (high - low - 2 * middle) if skewed else None)
+
+
+def gene_curve(values: Floats, cuts: Floats, smooth: Callable[[Floats], tuple[Floats, Floats]]) -> GeneCurve:
+    """`smooth` gives the log hazard ratio at some values, and its standard error."""
+    axis = expression_axis(values, cuts)
+    curve, se = smooth(axis.value(np.linspace(0, 1, _POINTS)))
+    return GeneCurve(
+        axis=axis,
+        log_hazard=curve.round(5).tolist(),
+        low=(curve - Z_95 * se).round(5).tolist(),
+        high=(curve + Z_95 * se).round(5).tolist(),
+        histogram=np.histogram(np.clip(axis.position(values), 0, 1), _BARS, range=(0, 1))[0].tolist(),
+    )

@@ -1,0 +1,96 @@
+"""A model's time axis: the times to predict at, and another cohort's times in its unit."""
+
+import math
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from tcga_cuts.base.errors import InputError
+from tcga_cuts.base.notes import Notes
+from tcga_cuts.numerics.outcomes import Survival
+from tcga_cuts.study.evaluation.times import PER_YEAR
+from tcga_cuts.study.models.model import Model
+
+_USUAL_YEARS = (1, 3, 5)
+# Under the 7 of weeks to days and the 12 of years to months, and over most differences in prognosis.
+_SUSPECT_RATIO = 5
+_TIME = re.compile(r"(?P<number>.*?[\d.])\s*(?P<unit>[a-z]*)")
+
+
+def unit_name(text: str) -> str:
+    """One of days, weeks, months and years, however it is shortened; any other text as it is."""
+    stem = text.strip().casefold().removesuffix("s").replace("yr", "year").replace("wk", "week")
+    return next((unit for unit in PER_YEAR if stem and unit.startswith(stem)), text.strip())
+
+
+def with_time_unit(model: Model, stated: str | None) -> Model:
+    own, given = unit_name(model.time_unit), unit_name(stated or "")
+    if given and given not in PER_YEAR:
+        raise InputError(f"--model-time-unit cannot be '{stated}'. Choose from: {', '.join(PER_YEAR)}.")
+    if own in PER_YEAR and given not in ("", own):
+        raise InputError(f"--model-time-unit is {given}, but the model says {own}. Leave the option out.")
+    return replace(model, time_unit=given or own)
+
+
+def chosen_times(model: Model, text: str | None) -> list[float]:
+    """`text` lists times in the model's unit, or with their own, as in 18m,5y."""
+    if text is None:
+        return _round_times(model) if model.baseline else []
+    if model.baseline is None:
+        raise InputError(f"--times is for survival models, and this one's outcome is {model.family}.")
+    return sorted({_time(model, part.strip()) for part in text.split(",")})
+
+
+def in_model_time(model: Model, outcome: Survival, unit: str, notes: Notes) -> Survival:
+    unit, own = unit_name(unit), model.time_unit
+    settled = (unit in PER_YEAR and own in PER_YEAR) or bool(unit and unit == own)
+    if settled and unit != own:
+        notes.say(f"Times are converted from {unit} to the model's {own}")
+        outcome = Survival(outcome.time * PER_YEAR[own] / PER_YEAR[unit], outcome.event)
+    here = float(np.median(np.unique(outcome.time[outcome.event])))
+    trained = float(np.median(model.survival_baseline.time))
+    contrast = f"The median event time is {here:.3g} here, and was {trained:.3g} in training"
+    alike = trained / _SUSPECT_RATIO < here < trained * _SUSPECT_RATIO
+    if settled and not alike:
+        notes.warn(f"{contrast}, both in {own}. Check the units.")
+    elif not settled:
+        flags = [
+            flag for flag, said in (("--time-unit", unit), ("--model-time-unit", own)) if said not in PER_YEAR
+        ]
+        remedy = f"{' and '.join(flags)} (days, weeks, months or years)"
+        if not alike:
+            raise InputError(f"{contrast}, so the units of time seem to differ. State them with {remedy}.")
+        notes.say(f"{contrast}, so both are taken to be in one unit. If they are not, pass {remedy}.")
+    return outcome
+
+
+def _time(model: Model, text: str) -> float:
+    parts = _TIME.fullmatch(text.casefold())
+    try:
+        time, unit = (float(parts["number"]), unit_name(parts["unit"])) if parts else (math.nan, "")
+    except ValueError:
+        time, unit = math.nan, ""
+    if not time > 0 or unit not in ("", *PER_YEAR):
+        raise InputError(f"--times holds '{text}'. Give positive times with commas between: 12,36 or 1y,3y.")
+    if unit and model.time_unit not in PER_YEAR:
+        raise InputError(
+            f"--times holds '{text}', but the model does not know its unit of time. State it with "
+            "--model-time-unit, or give plain numbers in the training cohort's unit."
+        )
+    time = time * PER_YEAR[model.time_unit] / PER_YEAR[unit] if unit else time
+    if time > (last := model.survival_baseline.last_time):
+        raise InputError(
+            f"--times holds {text}, but the training cohort was followed only up to "
+            f"{f'{last:g} {model.time_unit}'.strip()}. Choose an earlier time."
+        )
+    return time
+
+
+def _round_times(model: Model) -> list[float]:
+    baseline = model.survival_baseline
+    usual = [years * PER_YEAR.get(model.time_unit, math.inf) for years in _USUAL_YEARS]
+    if supported := [time for time in usual if time <= baseline.last_time]:
+        return supported
+    rounded = {float(f"{time:.1g}") for time in np.quantile(baseline.time, [0.25, 0.5, 0.75])}
+    return sorted(time for time in rounded if 0 < time <= baseline.last_time) or [baseline.last_time]

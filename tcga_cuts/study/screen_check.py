@@ -1,0 +1,85 @@
+"""Does a screen of straight-line Cox models miss genes that act through a threshold?
+
+The check ranks the same genes by their maximally selected log-rank statistic, and compares the rankings.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import stats
+
+from tcga_cuts.base import progress
+from tcga_cuts.base.arrays import Bools, Floats
+from tcga_cuts.numerics.outcomes import Survival
+from tcga_cuts.numerics.scan.maxstat import maximally_selected_all
+from tcga_cuts.numerics.screening.screen import Screen
+
+_BLOCK = 1024  # genes, so that the matrix is never copied whole
+
+
+@dataclass(frozen=True)
+class LogRanks:
+    """One entry per gene; NaN for one that the screen did not score or that cannot be split."""
+
+    statistic: Floats
+    p_value: Floats
+    cut: Floats
+
+
+class Agreement(NamedTuple):
+    """Among the genes that both rankings cover. A correlation is NaN where it is undefined."""
+
+    genes_compared: int
+    spearman_aic: float
+    spearman_ibs: float
+    kept: int
+    leaders: int  # the best `top` by log-rank
+    leaders_kept: int
+    leaders_kept_by_chance: float
+
+
+def log_ranks(values: Floats, outcome: Survival, screen: Screen) -> LogRanks:
+    """Missing values take the gene's median, as they do in the screen."""
+    figures = np.full((3, values.shape[1]), np.nan)
+    scored = np.flatnonzero(np.isfinite(screen.aic))
+    with progress.task("Log-rank tests", len(scored)) as advance:
+        for first in range(0, len(scored), _BLOCK):
+            genes = scored[first : first + _BLOCK]
+            block = values[:, genes].astype(np.float64)
+            if (missing := np.isnan(block)).any():
+                block = np.where(missing, np.nanmedian(block, axis=0), block)
+            for gene, best in zip(genes, maximally_selected_all(block, outcome), strict=True):
+                if best:
+                    figures[:, gene] = best.statistic, best.p_value, best.cut
+            advance(len(genes))
+    return LogRanks(*figures)
+
+
+def leaders(ranks: LogRanks, top: int) -> Bools:
+    """The `top` genes by log-rank; of equal ones, the earlier."""
+    best = np.zeros(len(ranks.statistic), dtype=bool)
+    best[np.argsort(-ranks.statistic, kind="stable")[:top]] = True
+    return best & np.isfinite(ranks.statistic)
+
+
+def agreement(screen: Screen, ranks: LogRanks, top: int) -> Agreement:
+    compared, best = np.isfinite(ranks.statistic), leaders(ranks, top)
+    genes, kept = int(compared.sum()), int(screen.kept[compared].sum())
+    return Agreement(
+        genes_compared=genes,
+        spearman_aic=_spearman(-screen.aic, ranks.statistic),
+        spearman_ibs=_spearman(-screen.ibs, ranks.statistic),
+        kept=kept,
+        leaders=int(best.sum()),
+        leaders_kept=int(screen.kept[best].sum()),
+        leaders_kept_by_chance=int(best.sum()) * kept / max(genes, 1),
+    )
+
+
+def _spearman(first: Floats, second: Floats) -> float:
+    known = np.isfinite(first) & np.isfinite(second)
+    if min(len(np.unique(first[known])), len(np.unique(second[known]))) < 2:
+        return math.nan
+    return float(stats.spearmanr(first[known], second[known]).statistic)

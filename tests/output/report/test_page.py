@@ -1,0 +1,152 @@
+import html
+import re
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tcga_cuts.output.report.page import write_report
+from tcga_cuts.output.report.selection_figures import screen_figure
+from tcga_cuts.output.report.stored import read_stored
+from tcga_cuts.study.models.file import load_model
+from tests.output.report.synthetic import ODD_NAMES, change_table, reported, words
+
+
+def test_the_patient_flow_adds_up(planted, planted_cohort):
+    events = planted_cohort.survival.event.sum()
+    assert (
+        "Samples in the input 240 Left out: missing survival time −1 Analysed, from 239 patients 239 "
+        f"With the event {events} Censored {239 - events}"
+    ) in words(planted, "patients")
+
+
+def test_cuts_are_shown_with_their_groups_ratios_and_stability(planted):
+    (cut,) = read_stored(planted).cuts.query("method == 'binilasso' and gene == 'UP'").itertuples()
+    row = f"{cut.events_below}/{cut.n_below} {cut.events_above}/{cut.n_above} ".replace(".0", "")
+    row += (
+        f"{cut.hazard_ratio:.2f} ({cut.ci_low:.2f} to {cut.ci_high:.2f}) 100% 100% {cut.position_low:#.4g} to"
+    )
+    assert row in words(planted, "cuts")
+    assert "UP (TPM, log-spaced)" in words(planted, "genes")
+
+
+def test_in_sample_evidence_is_labelled_and_has_no_p_value(planted):
+    genes = words(planted, "genes")
+    assert genes.count("In-sample, by") == read_stored(planted).cuts["gene"].nunique()
+    assert not re.search(r"\bp ?[=<]", genes + words(planted, "cuts") + words(planted, "summary"))
+    assert "estimated after selection" in (planted / "figures" / "forest-binilasso.svg").read_text()
+
+
+def test_events_per_term_count_covariates_and_boundary_terms(odd):
+    stored = read_stored(odd)
+    boundary = pd.read_csv(odd / "boundary_terms.csv").query("method == 'binilasso'")
+    terms = len(stored.cuts_of("binilasso")) + len(boundary) + 2
+    expected = (
+        f"With {terms} fitted terms, there are {stored.cohort['events'] / terms:.1f} events per term, fewer"
+    )
+    assert len(boundary) and expected in words(odd, "cuts")
+
+
+def test_the_one_brier_horizon_is_stated(planted):
+    years = read_stored(planted).record["evaluation"]["brier_horizon"] / 365.25
+    assert f"The IBS runs to {years:.1f} years in every fold and method" in words(planted, "methods")
+
+
+def test_finding_no_cut_gets_a_report_that_states_the_rule(no_cuts):
+    page = words(no_cuts)
+    assert "No cut-point was found." in page and "does not beat chance" in page
+    assert "one-standard-error rule" in page and "--rule min" in page
+    assert "Time (unit not given)" in page and "gives every patient the same risk" in page
+
+
+def test_only_the_paper_protocol_is_called_optimistic(planted, odd):
+    assert "optimistic" not in words(planted)
+    assert "optimistic" in words(odd, "summary")
+    assert "Held-out patients helped to pick the genes" in words(odd, "limits")
+
+
+def test_the_methods_paragraph_follows_the_settings(planted, odd):
+    for phrase in (
+        "at most 1 cut per gene",
+        "at least 5%",
+        "5-fold cross-validation, stratified",
+        "20 bootstrap",
+    ):
+        assert phrase in words(planted, "methods") and phrase not in words(odd, "methods")
+    for phrase in (
+        "adjusted for age and stage",
+        "binacox",
+        "left unpenalised",
+        "stability of the cuts was not",
+    ):
+        assert phrase in words(odd, "methods") and phrase not in words(planted, "methods")
+    assert "tcga-cuts run --expression 'my <data>.csv'" in words(planted, "repeating")
+
+
+def test_covariates_bring_a_clinical_row_and_no_bootstrap_is_explained(odd):
+    assert "Clinical only" in words(odd, "summary")
+    assert "--bootstrap 0" in words(odd, "summary") and "Position interval" not in words(odd)
+
+
+@pytest.mark.parametrize("method", ["binilasso", "ridge"])
+def test_the_printed_model_gives_the_saved_models_predictions(odd, odd_cohort, method):
+    page = (odd / "report.html").read_text(encoding="utf-8")
+    part = re.search(rf'<details id="model-{method}".*?</details>', page, re.DOTALL)[0]
+    part = re.sub(r" <small>.*?</small>|</?bdi>", "", part)
+    start, *lines, (_, baseline) = re.findall(r"<th[^>]*>([^<]*)</th><td>([^<]*)</td>", part)
+    known = odd_cohort.clinical.join(pd.DataFrame(odd_cohort.expression.values, columns=ODD_NAMES))
+    score = float(start[1])
+    for line, points in lines:
+        name, kind, value = re.fullmatch(r"(.*)( ≥ | is |, per unit)(.*)", html.unescape(line)).groups()
+        own = known[name]
+        score += float(points) * (own >= float(value) if "≥" in kind else own == value if value else own)
+
+    model = load_model(odd / "models" / f"{method}.json")
+    exact = model.score(known[[effect.gene for effect in model.genes]].to_numpy(), odd_cohort.clinical)
+    landmark = np.array([read_stored(odd).record["evaluation"]["landmark_time"]])
+    np.testing.assert_allclose(score, exact, atol=2e-3)
+    np.testing.assert_allclose(
+        float(baseline) ** np.exp(score), model.survival(exact, landmark)[:, 0], atol=2e-3
+    )
+
+
+def test_every_gene_has_its_own_files_inside_the_figures_folder(odd):
+    names = [path.name for path in (odd / "figures").iterdir()]
+    assert [path.name for path in odd.parent.iterdir()] == ["out"]
+    assert all(re.fullmatch(r"[\w-]{1,80}\.svg", name, re.ASCII) for name in names)
+    assert len({name.lower() for name in names if name.startswith("curve-")}) == len(ODD_NAMES)
+    titles = {ElementTree.parse(odd / "figures" / name).getroot()[0].text for name in names}
+    assert {f"{name}: Cox-GAM curve, distribution and cuts" for name in ODD_NAMES} <= titles
+
+
+def test_infinite_ratios_and_undefined_scores_are_flagged(copy):
+    unbounded = {"status": "infinite", "ci_low": 0, "ci_high": np.inf}
+    change_table(copy / "cuts.csv", "gene == 'UP'", hazard_ratio=np.inf, **unbounded)
+    change_table(copy / "cuts.csv", "gene == 'DOWN'", hazard_ratio=0, **unbounded)
+    change_table(copy / "metrics.csv", "fold == 2", c_index=np.nan, rel_c_index=np.nan)
+    write_report(copy)
+    forest = (copy / "figures" / "forest-binilasso.svg").read_text(encoding="utf-8")
+    assert "infinite †" in forest and "zero †" in forest and "has no finite estimate" in words(copy, "cuts")
+    assert "▲ higher †" in words(copy, "summary")
+    assert "In 1 of the 5 folds a score is undefined" in words(copy) and "biniLasso 2 n/a" in words(copy)
+    assert not re.search(r"\b(nan|inf)\b", words(copy))
+
+
+def test_a_run_with_ridge_alone(planted_cohort, tmp_path):
+    page = words(reported(planted_cohort, tmp_path, methods=("ridge",), folds=2))
+    assert "No cut-point method was run." in page and "Ridge gave the higher risk" in page
+
+
+def test_a_genome_of_dots_stays_small_and_keeps_its_outlier():
+    aic, ibs = np.random.default_rng(0).normal(size=(2, 60_660))
+    aic[0] = -9
+    svg = screen_figure(pd.DataFrame({"aic": aic, "ibs": ibs, "kept": aic < -3}))
+    assert len(svg) < 400_000 and ">−5<" in svg
+
+
+def test_a_genes_figures_are_light_enough_for_a_hundred_in_five_megabytes(odd):
+    genes = sum(
+        path.stat().st_size for kind in ("curve", "survival") for path in odd.glob(f"figures/{kind}-*")
+    )
+    assert (odd / "report.html").stat().st_size + 100 * genes / len(ODD_NAMES) < 5e6
