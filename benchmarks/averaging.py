@@ -18,7 +18,7 @@ def averaged(split: Split, alone: Fit) -> Fit:
         return alone
     scores = []
     for number in range(RESAMPLES):
-        rows = resample(split.sample.outcome.strata, split.dataset.units[split.rows], (number,))
+        rows = resample(split.sample.outcome.marked, split.dataset.units[split.rows], (number,))
         part = Split(split.dataset, split.settings, split.rows[rows], genes=split.genes)
         every = Lasso(part.sample, part.train, candidate_terms(part), part.settings)
         terms = pick_per_gene(every, part.settings.max_cuts, exactly=False)

@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from tcga_cuts.base.errors import DownloadError, InputError, TcgaCutsError
+from tcga_cuts.base.version import VERSION
 
 if TYPE_CHECKING:
     from tcga_cuts.api.estimators.cutting import Binacox, BiniLasso, MiniLasso
@@ -11,7 +12,7 @@ if TYPE_CHECKING:
     from tcga_cuts.api.estimators.paths import LassoPath, lasso_path, quantile_candidates
     from tcga_cuts.api.estimators.screen import GeneScreen
 
-__version__ = "0.1.0"
+__version__ = VERSION
 __all__ = [
     "Binacox",
     "BiniLasso",

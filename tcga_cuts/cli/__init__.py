@@ -6,8 +6,8 @@ from typing import Any
 
 import click
 
-import tcga_cuts
 from tcga_cuts.base.errors import TcgaCutsError
+from tcga_cuts.base.version import VERSION
 from tcga_cuts.cli import analysing, applying, checking_screen, reporting, simulating
 
 _INTERRUPTED = 130
@@ -37,7 +37,7 @@ class _Commands(click.Group):
 @click.group(
     cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110}
 )
-@click.version_option(tcga_cuts.__version__, prog_name="tcga-cuts")
+@click.version_option(VERSION, prog_name="tcga-cuts")
 def main() -> None:
     """Find prognostic cut-points in gene expression, and test if they hold.
 

@@ -114,7 +114,7 @@ def validate(
     from tcga_cuts.output import applied
     from tcga_cuts.output.destination import check_destination
     from tcga_cuts.output.report.validation import write_validation_page
-    from tcga_cuts.study.models import validation
+    from tcga_cuts.study import validation
 
     model, at, carrying = _take_model(model_file, times, options)
     if model.family != "survival":

@@ -2,10 +2,7 @@
 
 from collections.abc import Callable
 from pkgutil import resolve_name
-from typing import TYPE_CHECKING, Any, NamedTuple
-
-if TYPE_CHECKING:
-    from tcga_cuts.methods.fitting.split import Split
+from typing import Any, NamedTuple
 
 
 class Method(NamedTuple):
@@ -17,7 +14,7 @@ class Method(NamedTuple):
     chosen_by_user: bool = True
 
     @property
-    def fit(self) -> Callable[["Split"], Any]:
+    def fit(self) -> Callable[..., Any]:
         return resolve_name(f"tcga_cuts.methods.{self.function}")
 
 

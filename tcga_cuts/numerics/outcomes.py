@@ -23,7 +23,7 @@ class Survival:
         return Survival(self.time[rows], self.event[rows])
 
     @property
-    def strata(self) -> Bools:
+    def marked(self) -> Bools:
         """What folds are balanced on."""
         return self.event
 
@@ -40,7 +40,7 @@ class Response:
         return Response(self.value[rows], self.family)
 
     @property
-    def strata(self) -> Bools:
+    def marked(self) -> Bools:
         return self.value > (np.median(self.value) if self.family == "continuous" else 0)
 
 

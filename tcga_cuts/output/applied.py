@@ -1,6 +1,5 @@
 """What `predict` and `validate` write. No name is one of a run's, so they can share its folder."""
 
-import json
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -8,14 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-import tcga_cuts
-from tcga_cuts.base.atomic import write_text
+from tcga_cuts.base.atomic import write_json
 from tcga_cuts.base.checksums import checksum
 from tcga_cuts.base.notes import Notes
+from tcga_cuts.base.version import VERSION
 from tcga_cuts.output.cohort_tables import excluded_table
 from tcga_cuts.output.csv_files import write_table
 from tcga_cuts.study.models.prediction import Prediction
-from tcga_cuts.study.models.validation import Validation
+from tcga_cuts.study.validation import Validation
 
 FORMAT = 1
 PREDICTION_FILES = ("predictions.csv", "applied_cuts.csv", "predictions.json")
@@ -31,7 +30,7 @@ def prediction_record(
     return {
         "format_version": FORMAT,
         "command": command,
-        "versions": {"tcga-cuts": tcga_cuts.__version__},
+        "versions": {"tcga-cuts": VERSION},
         "model": {
             "file": model_file.name,
             "sha256": checksum(model_file),
@@ -61,7 +60,7 @@ def write_predictions(
     (out / "predictions.json").unlink(missing_ok=True)
     for table, name in zip(tables, PREDICTION_FILES, strict=False):
         write_table(table, out / name)
-    _write_json(record, out / "predictions.json")
+    write_json(out / "predictions.json", record)
 
 
 def write_validation(
@@ -85,7 +84,7 @@ def write_validation(
         validation.prediction, times, record, out, **followed, in_training=validation.in_training
     )
     write_table(excluded_table(cohort), out / "validation_excluded.csv")
-    _write_json(document, out / "validation.json")
+    write_json(out / "validation.json", document)
     return document
 
 
@@ -129,7 +128,3 @@ def applied_cuts_table(prediction: Prediction) -> pd.DataFrame:
         if effect.slope:
             rows.append((*names, np.nan, np.nan, effect.slope, np.nan, np.nan))
     return pd.DataFrame(rows, columns=_CUT_COLUMNS)
-
-
-def _write_json(document: object, path: Path) -> None:
-    write_text(path, json.dumps(document, indent=1, allow_nan=False) + "\n")

@@ -83,7 +83,7 @@ def _term_rows(analysis: Analysis, method: str, boundary: bool) -> list[dict[str
         row |= {"n_above": above.sum(), "n_below": (~above).sum(), "quantile": step.share_below}
         row["z_score"] = (step.cut - values.mean()) / values.std(ddof=1)
         if isinstance(sample.outcome, Survival) or sample.outcome.family == "binary":
-            event = sample.outcome.strata
+            event = sample.outcome.marked
             row |= {"events_above": event[above].sum(), "events_below": event[~above].sum()}
         rows.append(row | _refitted(fit.refit, len(fit.covariate_coef) + term) | stability.get(term, {}))
     return rows

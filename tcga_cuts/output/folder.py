@@ -1,12 +1,11 @@
 """Writing a results folder: files are made aside and then moved in, and none of an earlier run's stays."""
 
-import json
 import tempfile
 from pathlib import Path
 
 import pandas as pd
 
-from tcga_cuts.base.atomic import write_text
+from tcga_cuts.base.atomic import write_json
 from tcga_cuts.methods.table import METHODS
 from tcga_cuts.output import cohort_tables, cut_tables, fold_tables
 from tcga_cuts.output.csv_files import write_table
@@ -36,10 +35,10 @@ def write_results(analysis: Analysis, out: Path, command: str = "") -> None:
         for method, model in analysis.models.items():
             save_model(model, staged / "models" / f"{method}.json")
         if lock := analysis.study.cohort.origin.lock:
-            _write_json(lock, staged / _LOCK)
+            write_json(staged / _LOCK, lock)
         if analysis.comparison:
-            _write_json(diagnostics(analysis), staged / "diagnostics.json")
-        _write_json(run_record(analysis, command), staged / "run.json")
+            write_json(staged / "diagnostics.json", diagnostics(analysis))
+        write_json(staged / "run.json", run_record(analysis, command))
         _move_in(staged, out)
 
 
@@ -65,10 +64,6 @@ def _tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
         tables["summary"] = fold_tables.summary_table(tables["metrics"])
         tables["held_out"] = fold_tables.held_out_table(analysis.comparison, study.cohort.samples)
     return tables
-
-
-def _write_json(document: object, path: Path) -> None:
-    write_text(path, json.dumps(document, indent=1, allow_nan=False) + "\n")
 
 
 def _move_in(staged: Path, out: Path) -> None:

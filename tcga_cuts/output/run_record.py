@@ -7,9 +7,9 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import tcga_cuts
 from tcga_cuts.base.checksums import checksum
 from tcga_cuts.base.errors import InputError
+from tcga_cuts.base.version import VERSION
 from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.study.analysis import Analysis
 
@@ -27,7 +27,7 @@ def run_record(analysis: Analysis, command: str) -> dict[str, Any]:
         "command": command,
         "settings": settings | {name: path.name for name, path in tables.items()},
         "seed": settings["seed"],
-        "versions": {"tcga-cuts": tcga_cuts.__version__, "python": platform.python_version()}
+        "versions": {"tcga-cuts": VERSION, "python": platform.python_version()}
         | {library: version(library) for library in _LIBRARIES},
         "input_checksums": {**cohort.origin.checksums, **checksums},
         "data_release": cohort.origin.release,

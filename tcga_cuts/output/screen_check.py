@@ -1,12 +1,11 @@
 """screen_check.csv and screen_check.json: the screen's ranking beside a cut-point log-rank ranking."""
 
-import json
 import math
 from pathlib import Path
 
 import pandas as pd
 
-from tcga_cuts.base.atomic import write_text
+from tcga_cuts.base.atomic import write_json
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.methods.fitting.split import Split
 from tcga_cuts.numerics.screening.screen import STATUS_NAMES
@@ -50,5 +49,5 @@ def write_screen_check(study: Study, out: Path, command: str, threads: int) -> t
         "excluded_genes": [left_out._asdict() for left_out in cohort.expression.excluded_genes],
     } | {name: None if math.isnan(value) else value for name, value in found._asdict().items()}
     write_table(genes, out / "screen_check.csv")
-    write_text(out / "screen_check.json", json.dumps(record, indent=1) + "\n")
+    write_json(out / "screen_check.json", record)
     return genes, found

@@ -1,6 +1,5 @@
 """The files of a simulation. Its record goes first and comes last, so a folder that has one is whole."""
 
-import json
 import platform
 from dataclasses import asdict
 from importlib.metadata import version
@@ -8,8 +7,8 @@ from pathlib import Path
 
 import pandas as pd
 
-import tcga_cuts
-from tcga_cuts.base.atomic import write_text
+from tcga_cuts.base.atomic import write_json, write_text
+from tcga_cuts.base.version import VERSION
 from tcga_cuts.output.csv_files import write_table
 from tcga_cuts.output.report.simulation_figures import as_svg, design_figure, study_figure
 from tcga_cuts.study.simulation.cohorts import FRESH_PATIENTS
@@ -27,7 +26,7 @@ def write_simulation(
     write_table(replicates, out / "simulation_replicates.csv")
     write_table(summary, out / "simulation_summary.csv")
     _write_figures(simulation, summary, out / "simulation_figures")
-    write_text(record, json.dumps(_record(simulation, command), indent=1) + "\n")
+    write_json(record, _record(simulation, command))
 
 
 def _write_figures(simulation: Simulation, summary: pd.DataFrame, folder: Path) -> None:
@@ -51,6 +50,6 @@ def _record(simulation: Simulation, command: str) -> dict[str, object]:
             {"study": point.study, "design": asdict(point.design), "settings": asdict(point.settings)}
             for point in simulation.points()
         ],
-        "versions": {"tcga-cuts": tcga_cuts.__version__, "python": platform.python_version()}
+        "versions": {"tcga-cuts": VERSION, "python": platform.python_version()}
         | {library: version(library) for library in ("numpy", "scipy", "numba")},
     }

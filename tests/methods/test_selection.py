@@ -85,7 +85,7 @@ def test_the_one_step_rule_takes_its_cuts_from_the_joint_path(method):
 @pytest.mark.parametrize("method", LASSOS)
 def test_a_reference_level_without_events_is_flagged_and_does_not_stop_the_fit(method, family):
     dataset = stepped(family=family)
-    stage = np.where(~dataset.outcome.strata & (np.arange(300) < 100), 0, 1 + np.arange(300) % 2)
+    stage = np.where(~dataset.outcome.marked & (np.arange(300) < 100), 0, 1 + np.arange(300) % 2)
     fit = fit_of(replace(dataset, covariates=np.eye(3)[stage, 1:]), method)
     assert fit.refit.status[:2] == ("infinite", "infinite")
     assert distance(fit, 0, 0.3) < 0.3

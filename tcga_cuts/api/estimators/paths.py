@@ -123,7 +123,7 @@ def _sample(X: Matrix, y: ArrayLike, covariates: Matrix | None, family: Family |
         missing = np.isnan(values[:, gene])
         values[missing, gene] = 0.0 if missing.all() else np.median(values[~missing, gene])
     outcome = read_target(y, family or evident_family(y), len(values))
-    if not outcome.strata.any() and outcome.family != "continuous":
+    if not outcome.marked.any() and outcome.family != "continuous":
         raise InputError("y has no events, so there is nothing to fit.")
     if covariates is None:
         return Sample(values, np.empty((len(values), 0)), outcome)

@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-import tcga_cuts
 from tcga_cuts.base.errors import InputError, TcgaCutsError
 from tcga_cuts.base.tasks.execution import Finished, execute
 from tcga_cuts.base.tasks.parcel import Parcel, SentArrays
+from tcga_cuts.base.version import VERSION
 
 log = logging.getLogger(__name__)
 
@@ -80,9 +80,7 @@ class DaskBackend:
                 pickled = self._send(parcel.pickled)
                 for name, item in left.items():
                     # Wrapped, as Dask reads a bare tuple or string as a reference to another task.
-                    future = self._client.submit(
-                        _Task(tcga_cuts.__version__, item), pickled, *arrays, key=_new_key("task")
-                    )
+                    future = self._client.submit(_Task(VERSION, item), pickled, *arrays, key=_new_key("task"))
                     names[future] = name
             except (OSError, CancelledError) as error:
                 raise _ClusterLoss from error
@@ -127,7 +125,7 @@ class DaskBackend:
         versions = self._client.run(pkgutil.resolve_name, "tcga_cuts:__version__", on_error="return")
         for worker, version in versions.items():
             if not isinstance(version, OSError):  # one that has just died is the scheduler's concern
-                _require_version(tcga_cuts.__version__, version, worker)
+                _require_version(VERSION, version, worker)
 
     def _send(self, data: np.ndarray | bytes) -> Any:
         key = _new_key("data")
@@ -145,7 +143,7 @@ class _Task:
     def __call__(self, pickled: bytes, *arrays: np.ndarray) -> str:
         from distributed import get_worker
 
-        _require_version(self.version, tcga_cuts.__version__, get_worker().address)  # it may have joined late
+        _require_version(self.version, VERSION, get_worker().address)  # it may have joined late
         return execute(pickled, list(arrays), self.item, restore_threads=False)
 
 

@@ -9,7 +9,6 @@ from typing import Any, Self, TypeVar
 
 import joblib
 
-import tcga_cuts
 from tcga_cuts.base import progress
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.tasks.cluster import DaskBackend
@@ -18,8 +17,11 @@ from tcga_cuts.base.tasks.fingerprint import fingerprint
 from tcga_cuts.base.tasks.local import LocalBackend
 from tcga_cuts.base.tasks.parcel import pack
 from tcga_cuts.base.tasks.store import FORMAT, Store
+from tcga_cuts.base.version import VERSION
 
 log = logging.getLogger(__name__)
+
+_PACKAGE = Path(__file__).parents[2]
 
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")
@@ -72,9 +74,7 @@ class Runner:
             with self:
                 return self.map(function, shared, items, key=key, description=description)
         items = list(items)
-        call = fingerprint(
-            FORMAT, tcga_cuts.__version__, _code(), key, function.__module__, function.__qualname__
-        )
+        call = fingerprint(FORMAT, VERSION, _code(), key, function.__module__, function.__qualname__)
         names = [fingerprint(call, item) for item in items]
         tasks = dict(zip(names, items, strict=True))
         results = {name: kept for name in tasks if (kept := self._store.load(name)) is not None}
@@ -96,7 +96,7 @@ class Runner:
 @cache
 def _code() -> str:
     """The package's source, since an edit or a `git pull` can change results under the same version."""
-    folder = Path(tcga_cuts.__file__).parent
+    folder = _PACKAGE
     return fingerprint(
         {file.relative_to(folder).as_posix(): file.read_bytes() for file in folder.rglob("*.py")}
     )

@@ -61,11 +61,11 @@ def require_enough_events(outcome: Outcome, name: str) -> None:
     """Below this, cross-validation has about one event per fold, and any cut it picked would be noise."""
     count, what = len(outcome), "rows"
     if outcome.family == "survival":
-        count, what = int(outcome.strata.sum()), "events"
+        count, what = int(outcome.marked.sum()), "events"
     elif outcome.family == "binary":
-        count, what = int(np.bincount(outcome.strata, minlength=2).min()), "rows in the smaller class"
+        count, what = int(np.bincount(outcome.marked, minlength=2).min()), "rows in the smaller class"
     elif outcome.family == "count":
-        count, what = int(outcome.strata.sum()), "counts above zero"
+        count, what = int(outcome.marked.sum()), "counts above zero"
     if count < FEWEST_EVENTS:
         raise InputError(
             f"{name} has too few {what} to find cut-points: {count} among {len(outcome)} patients, where at "

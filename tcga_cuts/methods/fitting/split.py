@@ -83,9 +83,9 @@ class Split:
     def inner(self) -> list["Split"]:
         folds = self._folds
         if folds is None:
-            strata, units = self.sample.outcome.strata, self.dataset.units[self.rows]
+            marked, units = self.sample.outcome.marked, self.dataset.units[self.rows]
             seed = (self.settings.seed, *self._label, 1)
-            folds = assign_folds(strata, units, self.settings.inner_folds, seed)
+            folds = assign_folds(marked, units, self.settings.inner_folds, seed)
         genes = self._genes if self.settings.nested else self.genes
         return [
             Split(

@@ -1,6 +1,7 @@
 """Harrell's and Uno's C of fixed scores, with intervals. scikit-survival gives neither a variance."""
 
 import math
+from typing import TypedDict
 
 import numpy as np
 from scipy.special import expit, logit
@@ -9,10 +10,17 @@ from sksurv.nonparametric import kaplan_meier_estimator
 from tcga_cuts.base.arrays import Floats
 from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.numerics.survival.refit import Z_95
-from tcga_cuts.study.diagnostics.kaplan_meier import Proportion
 
 _TIED = 1e-8  # scores this close are equal, as in scikit-survival
 _PAIRS_PER_CHUNK = 1 << 20
+
+
+class Proportion(TypedDict):
+    """With its 95% interval."""
+
+    value: float
+    low: float
+    high: float
 
 
 def harrell_interval(outcome: Survival, risk: Floats) -> Proportion | None:

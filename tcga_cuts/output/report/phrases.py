@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from tcga_cuts.study.evaluation.times import PER_YEAR
+from tcga_cuts.cohort.time_units import PER_YEAR
 
 UNDEFINED = "n/a"
 STATUS_WORDS = {

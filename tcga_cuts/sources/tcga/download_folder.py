@@ -16,7 +16,7 @@ from tcga_cuts.sources.tcga.portal_tables import read_tables
 from tcga_cuts.sources.tcga.projects import short_name
 from tcga_cuts.sources.tcga.sample_sheet import SheetRow, read_sample_sheet
 from tcga_cuts.sources.tcga.selection import (
-    Sample,
+    ListedSample,
     distinct_names,
     file_checksums,
     joint_checksum,
@@ -49,7 +49,7 @@ def load_download_folder(spec: FileInput, rules: RowRules) -> Cohort:
     cohort = select_samples(
         spec.name or short_name(chosen[0].project),
         [
-            Sample(name, row.patient, row.ffpe, _problem(row, rules))
+            ListedSample(name, row.patient, row.ffpe, _problem(row, rules))
             for name, row in zip(names, chosen, strict=True)
         ],
         outcomes_in_files(spec.clinical or _clinical_in(folder), spec.endpoint),

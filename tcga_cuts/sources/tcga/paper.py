@@ -14,7 +14,13 @@ from tcga_cuts.cohort.cohort import Cohort, Expression, Origin
 from tcga_cuts.sources.formats.rds import read_rds_table
 from tcga_cuts.sources.inputs import TcgaInput
 from tcga_cuts.sources.tcga.projects import Manifest
-from tcga_cuts.sources.tcga.selection import Outcomes, Sample, file_checksums, select_samples, spelled_out
+from tcga_cuts.sources.tcga.selection import (
+    ListedSample,
+    Outcomes,
+    file_checksums,
+    select_samples,
+    spelled_out,
+)
 from tcga_cuts.sources.tcga.transfer import BadReply, Body, Server, server_message
 
 log = logging.getLogger(__name__)
@@ -67,7 +73,7 @@ class PaperProject:
         )
         if outcomes:
             cohort = select_samples(
-                self._name, [Sample(name, name) for name in samples], outcomes, rules, origin
+                self._name, [ListedSample(name, name) for name in samples], outcomes, rules, origin
             )
             rows = np.array([samples.index(name) for name in cohort.samples])
             return replace(cohort, expression=expression.take(rows))

@@ -24,7 +24,7 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Sample:
+class ListedSample:
     name: str
     patient: str
     ffpe: bool = False
@@ -45,7 +45,7 @@ def outcomes_in_files(paths: Sequence[Path], endpoint: Endpoint | None) -> Outco
 
 
 def select_samples(
-    name: str, samples: Sequence[Sample], outcomes: Outcomes, rules: RowRules, origin: Origin
+    name: str, samples: Sequence[ListedSample], outcomes: Outcomes, rules: RowRules, origin: Origin
 ) -> Cohort:
     """A cohort whose one gene is a stand-in: replace its expression with that of `cohort.samples`."""
     patients = [patient_name(sample.patient) for sample in samples]

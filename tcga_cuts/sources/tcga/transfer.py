@@ -14,8 +14,8 @@ from urllib.parse import urlsplit
 import requests
 import urllib3
 
-from tcga_cuts import __version__
 from tcga_cuts.base.errors import DownloadError, InputError
+from tcga_cuts.base.version import VERSION
 
 log = logging.getLogger(__name__)
 
@@ -130,7 +130,7 @@ class Server:
     def _session(self) -> requests.Session:
         if not hasattr(self._own, "session"):
             self._own.session = requests.Session()
-            self._own.session.headers["User-Agent"] = f"tcga-cuts/{__version__}"
+            self._own.session.headers["User-Agent"] = f"tcga-cuts/{VERSION}"
             self._sessions.append(self._own.session)
         return self._own.session
 

@@ -15,7 +15,7 @@ import pandas as pd
 import pyarrow as pa
 
 from tcga_cuts.base import progress
-from tcga_cuts.base.atomic import replacing, write_text
+from tcga_cuts.base.atomic import replacing, write_json
 from tcga_cuts.base.errors import DownloadError, InputError
 from tcga_cuts.cohort.assembly import RowRules
 from tcga_cuts.cohort.cohort import Cohort, Expression, Origin
@@ -25,7 +25,7 @@ from tcga_cuts.sources.tcga.cache import require_space, size_text
 from tcga_cuts.sources.tcga.clinical_rules import COVARIATES
 from tcga_cuts.sources.tcga.matrix import read_matrix, write_matrix
 from tcga_cuts.sources.tcga.projects import Manifest
-from tcga_cuts.sources.tcga.selection import Outcomes, Sample, file_checksums, select_samples
+from tcga_cuts.sources.tcga.selection import ListedSample, Outcomes, file_checksums, select_samples
 from tcga_cuts.sources.tcga.star import GENE_COLUMNS, unit_key
 from tcga_cuts.sources.tcga.transfer import BadReply, Body, Failed, Server, server_message
 
@@ -72,7 +72,7 @@ class XenaProject:
         origin = Origin("xena", copy.checksums, copy.release, notes=tuple(notes))
         empty = [np.isnan(row).all() for row in copy.expression.values]
         samples = [
-            Sample(name, name, name in copy.ffpe, "no expression values" if is_empty else "")
+            ListedSample(name, name, name in copy.ffpe, "no expression values" if is_empty else "")
             for name, is_empty in zip(names, empty, strict=True)
         ]
         outcomes = outcomes or Outcomes(copy.outcomes, "Xena's survival table")
@@ -148,7 +148,7 @@ class XenaProject:
         write_matrix(folder / _MATRIX, labels, samples, values)
         release = f"Xena GDC hub ({server.address}), fetched {datetime.date.today()}"
         index = {"folder": folder.name, "release": release, "checksums": checksums, "tables": tables}
-        write_text(self._index, json.dumps(index))
+        write_json(self._index, index)
 
 
 def _download(server: Server, name: str, path: Path, read: Callable[[Path], Result]) -> Result:

@@ -8,9 +8,10 @@ import numpy as np
 from lifelines import KaplanMeierFitter
 
 from tcga_cuts.base.arrays import Bools, Floats
+from tcga_cuts.cohort.time_units import PER_YEAR
 from tcga_cuts.numerics.outcomes import Survival
+from tcga_cuts.numerics.survival.concordance import Proportion
 from tcga_cuts.numerics.survival.scores import brier_horizon
-from tcga_cuts.study.evaluation.times import PER_YEAR
 
 _STILL_FOLLOWED = 0.05
 _MOST_TICKS = 6
@@ -35,14 +36,6 @@ class Curve(TypedDict):
     time: list[float]
     survival: list[float]
     at_risk: list[int]
-
-
-class Proportion(TypedDict):
-    """With its 95% interval."""
-
-    value: float
-    low: float
-    high: float
 
 
 def time_axis(outcome: Survival, time_unit: str) -> TimeAxis:

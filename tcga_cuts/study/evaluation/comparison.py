@@ -51,7 +51,7 @@ class Comparison:
 
 
 def outer_folds(dataset: Dataset, settings: Settings) -> Ints:
-    events = dataset.outcome.strata
+    events = dataset.outcome.marked
     folds = assign_folds(events, dataset.units, settings.folds, (settings.seed, 0))
     if folds.max() + 1 < settings.folds:
         raise InputError(

@@ -59,7 +59,7 @@ def bootstrap(dataset: Dataset, settings: Settings, runner: Runner) -> Resamples
 
 
 def resampled_split(dataset: Dataset, settings: Settings, number: int) -> Split:
-    rows = resample(dataset.outcome.strata, dataset.units, (settings.seed, 2, number))
+    rows = resample(dataset.outcome.marked, dataset.units, (settings.seed, 2, number))
     return Split(dataset, settings, rows, label=(2, number))
 
 

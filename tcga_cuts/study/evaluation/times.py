@@ -2,10 +2,9 @@
 
 import math
 
+from tcga_cuts.cohort.time_units import PER_YEAR
 from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.numerics.survival.scores import brier_horizon
-
-PER_YEAR = {"days": 365.25, "weeks": 365.25 / 7, "months": 12.0, "years": 1.0}
 
 
 def landmark_time(outcome: Survival, time_unit: str) -> float:

@@ -8,7 +8,7 @@ from pathlib import Path
 from types import UnionType
 from typing import Any, get_args, get_origin
 
-from tcga_cuts.base.atomic import write_text
+from tcga_cuts.base.atomic import write_json
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.sources.inputs import Family
 from tcga_cuts.study.evaluation.risk_groups import GROUP_NAMES
@@ -25,8 +25,7 @@ class _DamageError(Exception):
 
 
 def save_model(model: Model, path: Path) -> None:
-    document = {"format_version": FORMAT, **asdict(model)}
-    write_text(path, json.dumps(document, indent=1, ensure_ascii=False, allow_nan=False) + "\n")
+    write_json(path, {"format_version": FORMAT, **asdict(model)})
 
 
 def load_model(path: Path) -> Model:

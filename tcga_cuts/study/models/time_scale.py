@@ -8,20 +8,14 @@ import numpy as np
 
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.notes import Notes
+from tcga_cuts.cohort.time_units import PER_YEAR, unit_name
 from tcga_cuts.numerics.outcomes import Survival
-from tcga_cuts.study.evaluation.times import PER_YEAR
 from tcga_cuts.study.models.model import Model
 
 _USUAL_YEARS = (1, 3, 5)
 # Under the 7 of weeks to days and the 12 of years to months, and over most differences in prognosis.
 _SUSPECT_RATIO = 5
 _TIME = re.compile(r"(?P<number>.*?[\d.])\s*(?P<unit>[a-z]*)")
-
-
-def unit_name(text: str) -> str:
-    """One of days, weeks, months and years, however it is shortened; any other text as it is."""
-    stem = text.strip().casefold().removesuffix("s").replace("yr", "year").replace("wk", "week")
-    return next((unit for unit in PER_YEAR if stem and unit.startswith(stem)), text.strip())
 
 
 def with_time_unit(model: Model, stated: str | None) -> Model:

@@ -8,7 +8,7 @@ from scipy.special import ndtri
 
 from tcga_cuts.base.arrays import Floats, Ints
 from tcga_cuts.numerics.outcomes import Survival
-from tcga_cuts.study.simulation.studies import CUTS_PER_PREDICTOR, Design
+from tcga_cuts.study.simulation.studies import CUTS_PER_PREDICTOR, Recipe
 
 FRESH_PATIENTS = 500
 _POSSIBLE_CUTS = ndtri(np.linspace(0.1, 0.9, 10))
@@ -41,7 +41,7 @@ class Patients(NamedTuple):
     outcome: Survival
 
 
-def draw_replicate(design: Design, seed: int, number: int) -> tuple[Truth, Patients, Patients]:
+def draw_replicate(design: Recipe, seed: int, number: int) -> tuple[Truth, Patients, Patients]:
     """The truth, patients to fit on and fresh ones to score on.
 
     Each has a stream of its own, so a replicate has the same truth and fresh patients at every size.
@@ -52,7 +52,7 @@ def draw_replicate(design: Design, seed: int, number: int) -> tuple[Truth, Patie
     return truth, training, draw_patients(truth, FRESH_PATIENTS, for_fresh)
 
 
-def draw_truth(design: Design, rng: np.random.Generator) -> Truth:
+def draw_truth(design: Recipe, rng: np.random.Generator) -> Truth:
     inert = round(design.inert_share * design.predictors)
     active = np.sort(rng.permutation(design.predictors)[inert:])
     cuts = np.sort([rng.choice(_POSSIBLE_CUTS, CUTS_PER_PREDICTOR, replace=False) for _ in active])

@@ -19,7 +19,7 @@ from tcga_cuts.numerics.survival.refit import refit_cox
 from tcga_cuts.numerics.survival.scores import brier_horizon, integrated_brier
 from tcga_cuts.study.simulation.cohorts import Patients, draw_replicate
 from tcga_cuts.study.simulation.recovery import recovery
-from tcga_cuts.study.simulation.studies import Design, Simulation
+from tcga_cuts.study.simulation.studies import Recipe, Simulation
 
 TRUE_MODEL = "true-model"
 
@@ -29,7 +29,7 @@ Row = dict[str, Any]
 class _Task(NamedTuple):
     """Names no study, so that a point which two studies share is computed once."""
 
-    design: Design
+    design: Recipe
     settings: Settings
     number: int
 

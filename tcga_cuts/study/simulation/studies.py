@@ -18,7 +18,7 @@ _RANGES = {"sizes": (50, 1_000_000), "predictors": (1, 10_000), "replicates": (1
 
 
 @dataclass(frozen=True)
-class Design:
+class Recipe:
     """How a synthetic cohort is drawn. A ramp of width 0 is a step."""
 
     patients: int
@@ -28,7 +28,7 @@ class Design:
 
 
 @dataclass(frozen=True)
-class Study:
+class Scenario:
     title: str
     axis: str  # the column of the results that it varies
     sizes: tuple[int, ...] = (300, 500, 1000, 2000, 4000)
@@ -41,7 +41,7 @@ class Study:
     one_step: bool = False
 
 
-_SENSITIVITY = Study(
+_SENSITIVITY = Scenario(
     "Sensitivity to the candidates, with steps",
     "bins",
     sizes=(4000,),
@@ -50,12 +50,12 @@ _SENSITIVITY = Study(
     methods=("binilasso", "minilasso"),
 )
 STUDIES = {
-    "scenario-1": Study("Scenario 1: steps", "patients"),
-    "scenario-2": Study(
+    "scenario-1": Scenario("Scenario 1: steps", "patients"),
+    "scenario-2": Scenario(
         "Scenario 2: many predictors", "predictors", (1000,), (2, 10, 20, 50, 100), inert_share=0.2
     ),
-    "scenario-3": Study("Scenario 3: ramps", "patients", ramps=True),
-    "scenario-4": Study("Scenario 4: ramps, two cuts each", "patients", ramps=True, one_step=True),
+    "scenario-3": Scenario("Scenario 3: ramps", "patients", ramps=True),
+    "scenario-4": Scenario("Scenario 4: ramps, two cuts each", "patients", ramps=True, one_step=True),
     "sensitivity-1": _SENSITIVITY,
     "sensitivity-3": replace(_SENSITIVITY, title="Sensitivity to the candidates, with ramps", ramps=True),
 }
@@ -66,7 +66,7 @@ _SHORT_NAMES = {str(number): (f"scenario-{number}",) for number in range(1, 5)} 
 
 class Point(NamedTuple):
     study: str
-    design: Design
+    design: Recipe
     settings: Settings
 
 
@@ -109,7 +109,7 @@ class Simulation:
         axes = "sizes", "predictors", "bins", "candidates"
         grids = [sorted(set(getattr(self, axis) or getattr(study, axis))) for axis in axes]
         for patients, predictors, bins, candidates in product(*grids):
-            design = Design(patients, predictors, self.ramp_width if study.ramps else 0.0, study.inert_share)
+            design = Recipe(patients, predictors, self.ramp_width if study.ramps else 0.0, study.inert_share)
             settings = Settings(
                 protocol=self.protocol,
                 methods=self.methods or study.methods,

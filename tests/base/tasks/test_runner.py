@@ -6,7 +6,6 @@ from pathlib import Path
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
-import tcga_cuts
 from tcga_cuts.base import progress
 from tcga_cuts.base.errors import InputError, TcgaCutsError
 from tcga_cuts.base.tasks.runner import Runner, _code
@@ -100,9 +99,9 @@ def test_another_key_function_version_or_source_is_computed_afresh(tmp_path, mon
     run(runner, work.counted, tmp_path, [0])
     run(runner, work.counted, tmp_path, [0], key="other data")
     assert run(runner, work.refuse, tmp_path, [0]) == [0]
-    monkeypatch.setattr(tcga_cuts, "__version__", "99")
+    monkeypatch.setattr("tcga_cuts.base.tasks.runner.VERSION", "99")
     run(runner, work.counted, tmp_path, [0])
-    monkeypatch.setattr(tcga_cuts, "__file__", str(tmp_path / "__init__.py"))
+    monkeypatch.setattr("tcga_cuts.base.tasks.runner._PACKAGE", tmp_path)
     monkeypatch.setattr("tcga_cuts.base.tasks.runner._code", _code.__wrapped__)  # as a new process would
     for source in ("a = 1", "a = 2", "a = 2"):
         (tmp_path / "module.py").write_text(source)

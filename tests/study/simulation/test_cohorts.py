@@ -6,17 +6,17 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from tcga_cuts.study.simulation.cohorts import Truth, draw_patients, draw_replicate, draw_truth
-from tcga_cuts.study.simulation.studies import Design
+from tcga_cuts.study.simulation.studies import Recipe
 
 
 def test_predictors_are_standard_normal_with_a_decaying_correlation():
-    _, (values, _), _ = draw_replicate(Design(40_000, 5), 0, 1)
+    _, (values, _), _ = draw_replicate(Recipe(40_000, 5), 0, 1)
     assert_allclose(values.mean(axis=0), 0, atol=0.02)
     assert_allclose(np.cov(values.T), 0.5 ** np.abs(np.subtract.outer(range(5), range(5))), atol=0.025)
 
 
 def test_cuts_and_levels():
-    truth = draw_truth(Design(100, 5000, inert_share=0.2), np.random.default_rng(0))
+    truth = draw_truth(Recipe(100, 5000, inert_share=0.2), np.random.default_rng(0))
     assert len(set(truth.active)) == 4000
     assert_allclose(stats.norm.cdf(np.unique(truth.cuts)), np.linspace(0.1, 0.9, 10))
     assert (np.diff(truth.cuts) > 0).all()
@@ -37,7 +37,7 @@ def test_steps_and_ramps(width, expected):
 
 def test_lifelines_recovers_the_times_and_the_censoring():
     rng = np.random.default_rng(1)
-    truth = draw_truth(Design(0), rng)
+    truth = draw_truth(Recipe(0), rng)
     values, outcome = draw_patients(truth, 10_000, rng)
     eta = truth.log_hazard(values)
     table = pd.DataFrame({"eta": eta, "time": outcome.time, "event": outcome.event})
@@ -51,10 +51,10 @@ def test_lifelines_recovers_the_times_and_the_censoring():
 
 
 def test_a_replicate_keeps_its_truth_across_sizes_and_shapes():
-    truth, training, fresh = draw_replicate(Design(100), 0, 7)
-    same, _, same_fresh = draw_replicate(Design(300, ramp_width=0.5), 0, 7)
+    truth, training, fresh = draw_replicate(Recipe(100), 0, 7)
+    same, _, same_fresh = draw_replicate(Recipe(300, ramp_width=0.5), 0, 7)
     assert_array_equal(truth.levels, same.levels)
     assert_array_equal(fresh.values, same_fresh.values)
     assert not np.isin(fresh.values, training.values).any()
     for seed, number in (1, 7), (0, 8), (7, 0):
-        assert not np.isin(draw_replicate(Design(100), seed, number)[0].levels, truth.levels).any()
+        assert not np.isin(draw_replicate(Recipe(100), seed, number)[0].levels, truth.levels).any()

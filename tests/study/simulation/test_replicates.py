@@ -13,7 +13,7 @@ from tcga_cuts.base.tasks.runner import Runner
 from tcga_cuts.methods import binilasso
 from tcga_cuts.study.simulation.cohorts import draw_replicate
 from tcga_cuts.study.simulation.replicates import TRUE_MODEL, simulate
-from tcga_cuts.study.simulation.studies import Design, Simulation
+from tcga_cuts.study.simulation.studies import Recipe, Simulation
 from tcga_cuts.study.simulation.tables import replicates_table, summary_table
 
 
@@ -24,7 +24,7 @@ def run(study="1", **choices):
 
 def test_the_true_models_scores_match_lifelines_and_scikit_survival():
     row = run().set_index("method").loc[TRUE_MODEL]
-    truth, training, fresh = draw_replicate(Design(300), 0, 1)
+    truth, training, fresh = draw_replicate(Recipe(300), 0, 1)
     terms, outcome = truth.terms(training.values), training.outcome
     table = pd.DataFrame(terms).add_prefix("x").assign(time=outcome.time, event=outcome.event)
     assert row["aic"] == pytest.approx(CoxPHFitter().fit(table, "time", "event").AIC_partial_, abs=1e-4)

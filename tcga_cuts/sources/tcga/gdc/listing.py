@@ -10,7 +10,7 @@ from typing import Any
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.sources.formats.decoding import open_text
 from tcga_cuts.sources.tcga.clinical_rules import NUMBER_FIELDS, TEXT_FIELDS
-from tcga_cuts.sources.tcga.selection import Sample, distinct_names
+from tcga_cuts.sources.tcga.selection import ListedSample, distinct_names
 
 _FORMAT = "tcga-cuts GDC lock"
 _VERSION = 1
@@ -64,9 +64,11 @@ class Listing:
                 ):
                     raise ValueError(f"{field} of {record.get('patient')} is {value!r:.80}")
 
-    def samples(self) -> list[Sample]:
+    def samples(self) -> list[ListedSample]:
         names = distinct_names([file.sample for file in self.files], [file.id for file in self.files])
-        return [Sample(name, file.patient, file.ffpe) for name, file in zip(names, self.files, strict=True)]
+        return [
+            ListedSample(name, file.patient, file.ffpe) for name, file in zip(names, self.files, strict=True)
+        ]
 
     def as_lock(self) -> dict[str, Any]:
         fields = asdict(self)

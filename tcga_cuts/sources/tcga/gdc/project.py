@@ -1,7 +1,6 @@
 """A project from the GDC, or from the cache when it is all there."""
 
 import hashlib
-import json
 import logging
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from tcga_cuts.base.atomic import write_text
+from tcga_cuts.base.atomic import write_json
 from tcga_cuts.base.errors import DownloadError, InputError
 from tcga_cuts.cohort.assembly import RowRules
 from tcga_cuts.cohort.cohort import Cohort, Expression, Origin
@@ -88,7 +87,7 @@ class GdcProject:
         for _ in range(_REPAIRS + 1):
             if expression := read_matrix(self._matrix, self._unit, samples):
                 if self._is_new:  # only now, so that a failed --refresh leaves the old copy usable
-                    write_text(self._index, json.dumps(self._listing.as_lock()))
+                    write_json(self._index, self._listing.as_lock())
                 return expression
             self._build_matrix()
         raise DownloadError(f"What is written to {self._folder} does not read back. Choose another --cache.")
