@@ -16,17 +16,18 @@ if TYPE_CHECKING:
     from tcga_cuts.study.pipeline import Stage
 
 _INPUT = [o.TARGETS, *o.OWN_FILES, *o.OUTCOME, *o.LAYOUT, *o.DOWNLOAD, *o.ROWS]
+_SCREEN = [*o.SUBGROUP, *o.ANNOTATION, *o.GENES, *o.SCREEN, *o.ADJUSTMENT]
 _RUNNING = [*o.OUT, *o.WORKERS]
 
 
-@click.command(cls=o.SectionedCommand, params=[*o.SCREEN, *o.FIT, *o.EVALUATION, *_RUNNING])
+@click.command(cls=o.SectionedCommand, params=[*_SCREEN, *o.FIT, *o.EVALUATION, *o.SHOW, *_RUNNING])
 def demo(**options: Any) -> None:
     """Run everything offline on a small breast cancer cohort."""
     running = _take_running(options)
     _run_all([make_job(o.given(options), demo=True)], "evaluate", **running)
 
 
-@click.command(cls=o.SectionedCommand, params=[*_INPUT, *o.SCREEN, *o.FIT, *o.EVALUATION, *_RUNNING])
+@click.command(cls=o.SectionedCommand, params=[*_INPUT, *_SCREEN, *o.FIT, *o.EVALUATION, *o.SHOW, *_RUNNING])
 def run(**options: Any) -> None:
     """Screen, cut, cross-validate and write a report.
 
@@ -38,13 +39,13 @@ def run(**options: Any) -> None:
     _run_targets("evaluate", options)
 
 
-@click.command(cls=o.SectionedCommand, params=[*_INPUT, *o.OTHER_OUTCOME, *o.SCREEN, *_RUNNING])
+@click.command(cls=o.SectionedCommand, params=[*_INPUT, *o.OTHER_OUTCOME, *_SCREEN, *_RUNNING])
 def screen(**options: Any) -> None:
     """Stop after screening the genes."""
     _run_targets("screen", options)
 
 
-@click.command(cls=o.SectionedCommand, params=[*_INPUT, *o.OTHER_OUTCOME, *o.SCREEN, *o.FIT, *_RUNNING])
+@click.command(cls=o.SectionedCommand, params=[*_INPUT, *o.OTHER_OUTCOME, *_SCREEN, *o.FIT, *_RUNNING])
 def fit(**options: Any) -> None:
     """Stop after the cuts and models, with no comparison."""
     _run_targets("fit", options, bootstrap=0)

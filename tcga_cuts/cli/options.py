@@ -85,6 +85,9 @@ OUTCOME = section(
     option("--time", "COLUMN", "The column of follow-up times."),
     option("--event", "COLUMN", "The column that says whether the event happened."),
     option("--event-value", "VALUE", "The value in that column that means it did."),
+    option("--competing-value", "VALUE", "The value in that column that marks a competing event."),
+    option("--entry", "COLUMN", "The time at which each patient came under observation.  [default: 0]"),
+    option("--start", "COLUMN", "The dates from which the dates in --time are counted."),
     option("--endpoint", "", "Which outcome of a table that has several, such as TCGA-CDR."),
     option("--time-unit", "TEXT", "days, months or years."),
 )
@@ -117,6 +120,28 @@ ROWS = section(
         "--sample-types", "CODES", "TCGA sample types to keep, such as 01,06.  [default: primary tumours]"
     ),
 )
+SUBGROUP = section(
+    "Patients",
+    option("--where", "COLUMN=A,B", "Keep a subgroup; also != < <= > >=. May be repeated.", multiple=True),
+    option("--max-time", "T", "Censor follow-up at T: 5y, 60m, 1825d, or a number in the input's unit."),
+)
+ANNOTATION = section(
+    "Genes",
+    option("--annotation", "FILE", "Symbols for ids: a GTF, a probe map, or a table of id and symbol."),
+)
+GENES = section(
+    "Genes",
+    option("--gene-list", "FILE", "Use only these genes: a list, or another cohort's expression table."),
+    option("--normalise", "", "auto makes raw counts into counts per million.  [default: auto; paper: none]"),
+)
+ADJUSTMENT = section(
+    "Analysis",
+    option("--covariates", "A,B", "Clinical columns to adjust for, such as age,stage."),
+    option("--strata", "A,B", "Clinical columns whose levels each get a baseline hazard, such as a batch."),
+)
+SHOW = section(
+    "Genes", option("--show", "GENES", "Genes to draw beside the best, by symbol or id: CA9,VEGFA.")
+)
 SCREEN = section(
     "Analysis",
     _setting("--protocol", "", "nested holds on new patients; paper reproduces the publication."),
@@ -126,7 +151,7 @@ SCREEN = section(
 FIT = section(
     "Analysis",
     _setting("--methods", "A,B", f"Any of {', '.join(CHOICES)}."),
-    option("--covariates", "A,B", "Clinical columns to adjust every model for, such as age,stage."),
+    _setting("--panel-size", "K", "The most cuts in a panel.", type=int),
     _setting("--max-cuts", "M|none", "Cuts per gene."),
     _setting("--limit", "", "How that limit is met."),
     _setting("--bins", "D", "Candidate cuts per gene.", type=int),

@@ -1,7 +1,7 @@
 """The one validated value that every stage takes, with the log of what was left out of it."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -31,6 +31,7 @@ class Expression:
     symbols: tuple[str, ...] = ()  # a label per gene; the identifiers themselves when not given
     unit: str = ""
     excluded_genes: tuple[Exclusion, ...] = ()
+    normalisation: str = ""  # "cpm" once raw counts have been divided by each sample's total
 
     def __post_init__(self) -> None:
         if not self.symbols:
@@ -42,6 +43,20 @@ class Expression:
             )
         _require_distinct(self.samples, "sample")
         _require_distinct(self.genes, "gene")
+
+    def without_genes(self, reasons: Mapping[int, str]) -> "Expression":
+        """Leave out genes, given by column with the reason for each, and log them."""
+        if not reasons:
+            return self
+        kept = [column for column in range(len(self.genes)) if column not in reasons]
+        logged = tuple(Exclusion(self.genes[column], reason) for column, reason in sorted(reasons.items()))
+        return replace(
+            self,
+            genes=tuple(self.genes[column] for column in kept),
+            symbols=tuple(self.symbols[column] for column in kept),
+            values=self.values.take(kept, axis=1),
+            excluded_genes=self.excluded_genes + logged,
+        )
 
     def take(self, rows: Ints) -> "Expression":
         if np.array_equal(rows, np.arange(len(self.samples))):
@@ -61,6 +76,9 @@ class Origin:
     time_unit: str = ""  # days, months, years, or "" when the input does not say
     already_screened: bool = False
     notes: tuple[str, ...] = ()  # what was recognised or decided while reading
+    warnings: tuple[str, ...] = ()  # those of the notes that belong beside the verdict
+    subgroup: tuple[str, ...] = ()  # the conditions of --where
+    max_time: float | None = None  # where follow-up was censored
     lock: Mapping[str, Any] | None = None  # written to the results as gdc.lock.json
 
 
@@ -75,6 +93,8 @@ class Cohort:
     clinical: pd.DataFrame  # a row per sample; numbers as floats, anything else as text, missing as NaN
     excluded: tuple[Exclusion, ...] = ()
     origin: Origin = field(default_factory=Origin)
+    strata: tuple[str, ...] = ()  # a label for each code in the outcome's `stratum`
+    options: Mapping[str, Any] = field(default_factory=dict)  # given with it, for its analysis
 
     def __post_init__(self) -> None:
         lengths = {len(self.samples), len(self.patients), len(self.outcome), len(self.clinical)}
@@ -92,6 +112,17 @@ class Cohort:
         if not isinstance(self.outcome, Survival):
             raise InputError(f"{self.name} has a {self.outcome.family} outcome; this needs survival times.")
         return self.outcome
+
+    def without_genes(self, reasons: Mapping[int, str]) -> "Cohort":
+        return replace(self, expression=self.expression.without_genes(reasons))
+
+    def with_columns(self, names: Iterable[str], reason: str) -> "Cohort":
+        """A numeric column whose name says nothing is read as a gene, until an option names it."""
+        wanted = {name.casefold() for name in names} - {str(c).casefold() for c in self.clinical.columns}
+        columns = {gene: at for at, gene in enumerate(self.expression.genes) if gene.casefold() in wanted}
+        moved = {gene: self.expression.values[:, at].astype(np.float64) for gene, at in columns.items()}
+        cohort = replace(self, clinical=self.clinical.assign(**moved))
+        return cohort.without_genes(dict.fromkeys(columns.values(), reason))
 
     def without(self, reasons: Mapping[int, str]) -> "Cohort":
         """Leave out rows, given by position with the reason for each, and log them."""

@@ -15,14 +15,36 @@ WORDS = {
     "rule": ("min", "1se"),
     "screen_on": ("values", "ranks"),
     "stage_one": ("two-step", "converged"),
+    "normalise": ("auto", "cpm", "none"),
 }
 SPACINGS = ("quantile", "equal-width")
 
 _BY_PROTOCOL = {
-    "nested": {"inner_folds": 5, "min_share": 0.05, "screen_on": "values", "stage_one": "two-step"},
-    "paper": {"inner_folds": 10, "min_share": 0.0, "screen_on": "values", "stage_one": "two-step"},
+    "nested": {
+        "inner_folds": 5,
+        "min_share": 0.05,
+        "screen_on": "values",
+        "stage_one": "two-step",
+        "normalise": "auto",
+    },
+    "paper": {
+        "inner_folds": 10,
+        "min_share": 0.0,
+        "screen_on": "values",
+        "stage_one": "two-step",
+        "normalise": "none",
+    },
 }
-_LEAST = {"max_cuts": 1, "top": 1, "bins": 1, "folds": 2, "inner_folds": 2, "bootstrap": 0, "seed": 0}
+_LEAST = {
+    "max_cuts": 1,
+    "top": 1,
+    "bins": 1,
+    "folds": 2,
+    "inner_folds": 2,
+    "bootstrap": 0,
+    "seed": 0,
+    "panel_size": 1,
+}
 
 
 @dataclass(frozen=True)
@@ -37,6 +59,10 @@ class Settings:
     weights: Path | None = None
     boundary_terms: bool = False
     covariates: tuple[str, ...] = ()
+    strata: tuple[str, ...] = ()
+    gene_list: Path | None = None
+    panel_size: int = 15
+    show: tuple[str, ...] = ()  # genes that the scan describes and draws, however they rank
     folds: int = 10
     rule: str = "min"
     bootstrap: int = 100
@@ -46,6 +72,7 @@ class Settings:
     min_share: float = None  # type: ignore[assignment]
     screen_on: str = None  # type: ignore[assignment]
     stage_one: str = None  # type: ignore[assignment]
+    normalise: str = None  # type: ignore[assignment]
 
     def __post_init__(self) -> None:
         self._check_word("protocol")

@@ -12,15 +12,27 @@ ResponseFamily = Literal["binary", "count", "continuous"]
 
 @dataclass(frozen=True)
 class Survival:
+    """A patient is at risk on (entry, time], among the patients of the same stratum."""
+
     time: Floats
     event: Bools
+    entry: Floats | None = None  # None when everyone is followed from the start
+    stratum: Ints | None = None  # codes from 0; None for one stratum
+    competing: Bools | None = None  # rows that another kind of event ended; their `event` is False
     family: ClassVar[Literal["survival"]] = "survival"
 
     def __len__(self) -> int:
         return len(self.time)
 
     def take(self, rows: Ints | Bools) -> "Survival":
-        return Survival(self.time[rows], self.event[rows])
+        entry, stratum, competing = self.entry, self.stratum, self.competing
+        return Survival(
+            self.time[rows],
+            self.event[rows],
+            None if entry is None else entry[rows],
+            None if stratum is None else stratum[rows],
+            None if competing is None else competing[rows],
+        )
 
     @property
     def marked(self) -> Bools:

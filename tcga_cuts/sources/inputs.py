@@ -20,6 +20,9 @@ class FileInput:
     time: str | None = None
     event: str | None = None
     event_value: str | None = None
+    competing_value: str | None = None  # the value of the event column that marks a competing event
+    entry: str | None = None  # the column of times at which patients came under observation
+    start: str | None = None  # the column of dates from which the dates in `time` and `entry` count
     endpoint: Endpoint | None = None
     genes: str | None = None  # globs with commas between them; !NAME marks a column as not a gene
     family: Family = "survival"

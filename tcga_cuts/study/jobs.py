@@ -22,9 +22,20 @@ def _names(kind: type) -> tuple[str, ...]:
 
 
 _SETTINGS, _FILE, _TCGA = _names(Settings), _names(FileInput), _names(TcgaInput)
-_ANY_INPUT = ("name", "exclude", "sample_types", "cache")
+_OF_THE_JOB = ("exclude", "sample_types", "annotation", "where", "max_time")
+_ANY_INPUT = ("name", "cache", *_OF_THE_JOB)
 KEYS = tuple(dict.fromkeys((*_SETTINGS, *_FILE, *_TCGA, *_ANY_INPUT)))
-PATH_KEYS = ("expression", "clinical", "sample_sheet", "exclude", "weights", "cache", "lock")
+PATH_KEYS = (
+    "expression",
+    "clinical",
+    "sample_sheet",
+    "exclude",
+    "weights",
+    "cache",
+    "lock",
+    "annotation",
+    "gene_list",
+)
 INPUT_WORDS = {
     "source": ("gdc", "xena", "paper"),
     "endpoint": get_args(Endpoint),
@@ -32,9 +43,9 @@ INPUT_WORDS = {
     "genes_in": ("rows", "columns"),
     "decimal": ("point", "comma"),
 }
-_LISTS = ("methods", "covariates", "sample_types")
+_LISTS = ("methods", "covariates", "sample_types", "strata", "show")
 _SWITCHES = ("boundary_terms", "refresh")
-_NUMBERS = ("max_cuts", "top", "bins", "folds", "inner_folds", "bootstrap", "seed", "min_share")
+_NUMBERS = ("max_cuts", "top", "bins", "folds", "inner_folds", "bootstrap", "seed", "min_share", "panel_size")
 
 
 @dataclass(frozen=True)
@@ -44,6 +55,9 @@ class Job:
     settings: Settings
     exclude: Path | None = None
     sample_types: tuple[str, ...] = ()
+    annotation: Path | None = None
+    where: tuple[str, ...] = ()
+    max_time: str | None = None
 
     @property
     def folder_name(self) -> str:
@@ -55,7 +69,13 @@ class Job:
 
     @property
     def input_files(self) -> list[Path]:
-        files = [self.exclude, self.settings.weights, self.settings.candidates]
+        files = [
+            self.exclude,
+            self.annotation,
+            self.settings.weights,
+            self.settings.candidates,
+            self.settings.gene_list,
+        ]
         if self.input:
             files += self.input.clinical
         if isinstance(self.input, FileInput):
@@ -68,7 +88,9 @@ def make_job(options: Options, *, demo: bool = False) -> Job:
     values = {key: _converted(key, value) for key, value in options.items()}
     settings = Settings(**{key: value for key, value in values.items() if key in _SETTINGS})
     spec = None if demo else _input(values)
-    job = Job(values.get("name"), spec, settings, values.get("exclude"), values.get("sample_types", ()))
+    job = Job(
+        values.get("name"), spec, settings, **{key: values[key] for key in _OF_THE_JOB if key in values}
+    )
     for file in job.input_files:
         if not file.exists():
             raise InputError(f"{file} does not exist. Check the path.")
@@ -123,10 +145,9 @@ def _converted(key: str, value: Any) -> Any:
         if not isinstance(value, bool):
             raise InputError(f"{shown} is {value!r}; it must be true or false.")
         return value
-    if key == "clinical":
-        return tuple(
-            Path(_text(shown, item)) for item in (value if isinstance(value, list | tuple) else [value])
-        )
+    if key in ("clinical", "where"):  # may be repeated, and may hold commas
+        texts = [_text(shown, item) for item in (value if isinstance(value, list | tuple) else [value])]
+        return tuple(map(Path if key == "clinical" else str, texts))
     if key in _LISTS:
         items = value if isinstance(value, list | tuple) else _text(shown, value).split(",")
         return _listed(key, [text for item in items if (text := _text(shown, item).strip())])
@@ -150,6 +171,6 @@ def _listed(key: str, items: list[str]) -> tuple[str, ...]:
 
 
 def _text(key: str, value: object) -> str:
-    if isinstance(value, bool) or not isinstance(value, str | int | Path):
+    if isinstance(value, bool) or not isinstance(value, str | int | float | Path):
         raise InputError(f"{key} is {value!r}; it must be text, in quotes.")
     return str(value)

@@ -28,7 +28,7 @@ def with_changed(plan, rows):
     """The same folds, after `rows` die first with extreme expression in genes that had no effect."""
     old = plan.dataset
     values, covariates, time, event = (
-        a.copy() for a in (old.values, old.covariates, *vars(old.outcome).values())
+        a.copy() for a in (old.values, old.covariates, old.outcome.time, old.outcome.event)
     )
     values[rows, 20:], covariates[rows], time[rows], event[rows] = 30.0, -5.0, 1e-6, True
     dataset = replace(old, values=values, covariates=covariates, outcome=Survival(time, event))
