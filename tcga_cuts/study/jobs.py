@@ -100,25 +100,11 @@ def make_job(options: Options, *, demo: bool = False) -> Job:
 def load_cohort(job: Job) -> "Cohort":
     from tcga_cuts.cohort.assembly import RowRules
     from tcga_cuts.sources.layout.small_files import read_name_list
+    from tcga_cuts.sources.loading import load_input
 
     exclude = read_name_list(job.exclude) if job.exclude else frozenset()
     rules = RowRules(job.settings.nested, job.sample_types, exclude)
-    if job.input is None:
-        from tcga_cuts.sources.demo import load_demo
-
-        cohort = load_demo(rules)
-    elif isinstance(job.input, TcgaInput):
-        from tcga_cuts.sources.tcga.loading import load_tcga
-
-        cohort = load_tcga(job.input, rules)
-    elif job.input.expression.is_dir():
-        from tcga_cuts.sources.tcga.download_folder import load_download_folder
-
-        cohort = load_download_folder(job.input, rules)
-    else:
-        from tcga_cuts.sources.layout.cohorts import read_cohort
-
-        cohort = read_cohort(job.input, rules)
+    cohort = load_input(job.input, rules)
     return replace(cohort, name=job.name or cohort.name)
 
 
