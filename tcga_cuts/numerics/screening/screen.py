@@ -1,7 +1,7 @@
 """Fit one model per gene, a block of genes at a time on a pool of threads, and keep the best."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
@@ -22,9 +22,12 @@ from tcga_cuts.numerics.screening.risk_sets import RiskSets, risk_sets
 from tcga_cuts.numerics.screening.status import STATUS_NAMES, Status
 from tcga_cuts.numerics.screening.tiles import empty_tiles, read_tiles
 
-__all__ = ["STATUS_NAMES", "Scale", "Screen", "Status", "screen_genes"]
+__all__ = ["STATUS_NAMES", "Scale", "Screen", "Status", "best_genes", "filter_genes", "screen_genes"]
 
 Scale = Literal["values", "ranks"]
+
+# Takes training rows and some genes, as positions in the matrix. Says which of the genes can be cut there.
+Usable = Callable[[Ints, Ints], Bools]
 
 # Takes tiles and their statuses, which it may change. Returns coef, se, aic and, if there is one, ibs.
 _Model = Callable[[Floats, Ints], tuple[Floats, ...]]
@@ -53,15 +56,18 @@ def screen_genes(
     scale: Scale = "values",
     threads: int = 1,
     brier: bool = True,
+    covariates: Floats | None = None,
+    usable: Usable | None = None,
 ) -> Screen:
     """Keep the `top` genes by AIC and, for a survival outcome, the `top` by integrated Brier score.
 
     `values` is samples × genes, and is never copied whole. Only the training `rows`, which may repeat,
-    are read. With `brier=False` only the Cox models are fitted.
+    are read. With `brier=False` only the Cox models are fitted. A gene that is not `usable` gives its
+    place to the next; only the leaders are asked about.
     """
     _check_options(top, scale, threads)
-    values = _readable(values, outcome)
-    rows = _training_rows(rows, len(values))
+    values = _readable(values, len(outcome))
+    rows = given_rows = _training_rows(rows, len(values))
     training = outcome.take(rows)
     model: _Model
     if isinstance(training, Survival):
@@ -78,7 +84,35 @@ def screen_genes(
     status[(status == Status.OK) & ~np.isfinite(coef)] = Status.NOT_CONVERGED
     for figure in coef, se, aic, ibs:
         figure[~_scored(status)] = np.nan
-    return Screen(coef, se, aic, ibs, status, _best(aic, top) | _best(ibs, top))
+    kept = np.zeros(len(status), dtype=bool)
+    for scores in aic, ibs:
+        best, refused = _best(scores, top, usable and partial(usable, given_rows))
+        kept[best], status[refused] = True, Status.NO_CUT
+    return Screen(coef, se, aic, ibs, status, kept)
+
+
+def best_genes(
+    values: Floats,
+    outcome: Outcome,
+    row_sets: Sequence[Ints],
+    *,
+    top: int = 50,
+    scale: Scale = "values",
+    threads: int = 1,
+    covariates: Floats | None = None,
+    usable: Usable | None = None,
+) -> list[Ints]:
+    """For each set of training rows, the genes that `screen_genes` keeps."""
+    screen = partial(
+        screen_genes, top=top, scale=scale, threads=threads, covariates=covariates, usable=usable
+    )
+    return [np.flatnonzero(screen(values, outcome, rows=rows).kept) for rows in row_sets]
+
+
+def filter_genes(values: Floats, rows: Ints | None = None, *, threads: int = 1) -> Ints:
+    """Each gene's status before any model is fitted: OK for those that the screen would score."""
+    rows = _training_rows(rows, len(values))
+    return _fit_all(_readable(values, len(values)), rows, lambda tiles, status: (), "values", threads)[1]
 
 
 def _fit_all(values: Floats, rows: Ints, model: _Model, scale: Scale, threads: int) -> tuple[Floats, Ints]:
@@ -126,11 +160,16 @@ def _scored(status: Ints) -> Bools:
     return (status == Status.OK) | (status == Status.INFINITE_COEFFICIENT)
 
 
-def _best(scores: Floats, top: int) -> Bools:
-    """The lowest `top` scores; of equal ones, the earlier genes."""
-    best = np.zeros(len(scores), dtype=bool)
-    best[np.argsort(scores, kind="stable")[:top]] = True
-    return best & ~np.isnan(scores)
+def _best(scores: Floats, top: int, usable: Callable[[Ints], Bools] | None) -> tuple[Ints, Ints]:
+    """The usable genes with the lowest `top` scores (of equal ones, the earlier), and those passed over."""
+    order = np.argsort(scores, kind="stable")[: np.count_nonzero(~np.isnan(scores))]
+    if usable is None:
+        return order[:top], order[:0]
+    passed = np.zeros(0, dtype=bool)
+    while passed.sum() < top and len(passed) < len(order):
+        passed = np.append(passed, usable(order[len(passed) : 2 * len(passed) + top]))
+    within = np.cumsum(passed) - passed < top
+    return order[: len(passed)][passed & within], order[: len(passed)][~passed & within]
 
 
 def _check_options(top: int, scale: str, threads: int) -> None:
@@ -142,13 +181,13 @@ def _check_options(top: int, scale: str, threads: int) -> None:
         raise InputError(f"The number of threads must be at least 1, not {threads}.")
 
 
-def _readable(values: Floats, outcome: Outcome) -> Floats:
+def _readable(values: Floats, samples: int) -> Floats:
     """A read-only view, so that arrays and memory maps share one compiled kernel."""
     view = np.asarray(values).view()
-    if view.ndim != 2 or len(view) != len(outcome):
+    if view.ndim != 2 or len(view) != samples:
         raise InputError(
             f"The expression matrix has shape {view.shape}; it needs a row for each of the "
-            f"{len(outcome)} outcomes and a column for each gene."
+            f"{samples} outcomes and a column for each gene."
         )
     if view.dtype not in (np.float32, np.float64):
         view = view.astype(np.float64)

@@ -12,6 +12,7 @@ class Status(IntEnum):
     INFINITE_COEFFICIENT = 5  # still scored, at the limit, and may be kept
     NOT_CONVERGED = 6
     OUT_OF_RANGE = 7
+    NO_CUT = 8  # scored well enough to be kept, and passed over
 
 
 STATUS_NAMES = (
@@ -23,4 +24,5 @@ STATUS_NAMES = (
     "infinite coefficient",
     "not converged",
     "out of range",
+    "cannot be cut",
 )
