@@ -23,6 +23,7 @@ class FileInput:
     competing_value: str | None = None  # the value of the event column that marks a competing event
     entry: str | None = None  # the column of times at which patients came under observation
     start: str | None = None  # the column of dates from which the dates in `time` and `entry` count
+    date_order: Literal["dmy", "mdy"] | None = None  # when the dates do not show whether day or month is first
     endpoint: Endpoint | None = None
     genes: str | None = None  # globs with commas between them; !NAME marks a column as not a gene
     family: Family = "survival"
