@@ -6,7 +6,7 @@ import pandas as pd
 from tcga_cuts.methods.table import METHODS
 from tcga_cuts.output.report.canvas import RULE, WASH, WIDE, Panel, drawn, shortened, text_width
 from tcga_cuts.output.report.ticks import expression_ticks, round_ticks
-from tcga_cuts.study.diagnostics.gene_curves import ExpressionAxis, GeneCurve
+from tcga_cuts.study.curves.gene_curves import ExpressionAxis, GeneCurve
 
 _LANE = 15
 _HISTOGRAM = 28  # pixels, below the curve

@@ -8,8 +8,8 @@ from matplotlib.colors import to_rgb
 
 from tcga_cuts.output.report.canvas import NARROW, QUIET, Panel, drawn, shortened, text_width
 from tcga_cuts.output.report.ticks import round_ticks
+from tcga_cuts.study.curves.kaplan_meier import Curve, TimeAxis
 from tcga_cuts.study.diagnostics.calibration import CalibrationGroup
-from tcga_cuts.study.diagnostics.kaplan_meier import Curve, TimeAxis
 
 _ROW = 16
 _SWATCH = 24

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from tcga_cuts.output.report.canvas import text_width
-from tcga_cuts.study.diagnostics.gene_curves import ExpressionAxis
+from tcga_cuts.study.curves.gene_curves import ExpressionAxis
 
 Ticks = list[tuple[float, str]]
 

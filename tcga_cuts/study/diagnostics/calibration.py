@@ -6,7 +6,7 @@ import numpy as np
 
 from tcga_cuts.base.arrays import Floats
 from tcga_cuts.numerics.outcomes import Survival
-from tcga_cuts.study.diagnostics.kaplan_meier import Proportion, survival_at
+from tcga_cuts.study.curves.kaplan_meier import Proportion, survival_at
 
 _MOST_GROUPS = 5
 _FEWEST_PATIENTS = 20

@@ -9,11 +9,11 @@ from threadpoolctl import threadpool_limits
 
 from tcga_cuts.cohort.time_units import PER_YEAR
 from tcga_cuts.study.analysis import Analysis
-from tcga_cuts.study.diagnostics.gene_curves import gene_curve
+from tcga_cuts.study.curves.gene_curves import gene_curve
+from tcga_cuts.study.curves.kaplan_meier import TimeAxis, group_curves, time_axis
+from tcga_cuts.study.curves.printed_cuts import printed_cut
 from tcga_cuts.study.diagnostics.held_out import describe_held_out
-from tcga_cuts.study.diagnostics.kaplan_meier import TimeAxis, group_curves, time_axis
 from tcga_cuts.study.diagnostics.patients import describe_patients
-from tcga_cuts.study.diagnostics.printed_cuts import printed_cut
 from tcga_cuts.study.diagnostics.proportional_hazards import drift_p_values
 from tcga_cuts.study.models.model import Step
 

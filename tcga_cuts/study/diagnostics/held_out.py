@@ -7,8 +7,8 @@ import numpy as np
 
 from tcga_cuts.methods.table import METHODS
 from tcga_cuts.numerics.outcomes import Survival
+from tcga_cuts.study.curves.kaplan_meier import TimeAxis, group_curves, survival_at
 from tcga_cuts.study.diagnostics.calibration import calibration
-from tcga_cuts.study.diagnostics.kaplan_meier import TimeAxis, group_curves, survival_at
 from tcga_cuts.study.diagnostics.proportional_hazards import drift_p_values
 from tcga_cuts.study.evaluation.comparison import Comparison
 from tcga_cuts.study.evaluation.summary import over_folds

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tcga_cuts.study.diagnostics.kaplan_meier import median_follow_up, median_time
+from tcga_cuts.study.curves.kaplan_meier import median_follow_up, median_time
 from tcga_cuts.study.preparation import Study
 
 _USUAL = re.compile(r"age|sex|gender|stage|grade", re.IGNORECASE)

@@ -6,7 +6,7 @@ import pytest
 from tcga_cuts.output.report.canvas import shortened, text_width
 from tcga_cuts.output.report.phrases import duration, fixed, significant
 from tcga_cuts.output.report.ticks import expression_ticks
-from tcga_cuts.study.diagnostics.gene_curves import expression_axis
+from tcga_cuts.study.curves.gene_curves import expression_axis
 
 
 @pytest.mark.parametrize("seed", range(60))

@@ -6,9 +6,9 @@ import pytest
 from tcga_cuts.base.tasks.runner import Runner
 from tcga_cuts.methods.settings import Settings
 from tcga_cuts.output.fold_tables import held_out_table
+from tcga_cuts.study.curves.gene_curves import ExpressionAxis, expression_axis, gene_curve
+from tcga_cuts.study.curves.printed_cuts import printed_cut
 from tcga_cuts.study.diagnostics.collect import diagnostics
-from tcga_cuts.study.diagnostics.gene_curves import ExpressionAxis, expression_axis, gene_curve
-from tcga_cuts.study.diagnostics.printed_cuts import printed_cut
 from tcga_cuts.study.pipeline import analyse
 from tests.output.report.synthetic import synthetic_cohort
 
