@@ -1,10 +1,11 @@
 """What the text of a cell means: a number, a missing value or a word."""
 
+import datetime
 import math
 import re
 import unicodedata
 from collections.abc import Iterable
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pyarrow as pa
@@ -67,6 +68,19 @@ def to_number(text: str, mark: Mark) -> float:
 def number_text(value: float) -> str:
     """The shortest text that reads back as `value`."""
     return "" if math.isnan(value) else repr(float(value)).removesuffix(".0")
+
+
+def cell_text(cell: Any, mark: Mark = "point") -> str:
+    """A typed cell as text: dates in ISO's spelling, and durations in days."""
+    if isinstance(cell, datetime.timedelta):
+        cell = cell.total_seconds() / 86_400
+    if isinstance(cell, float | np.floating):
+        return number_text(float(cell)).replace(".", "," if mark == "comma" else ".")
+    if isinstance(cell, datetime.datetime):
+        return cell.isoformat(" ")[:19].removesuffix(" 00:00:00")
+    if isinstance(cell, bytes):
+        cell = cell.decode("utf-8", "replace")
+    return str(cell).upper() if isinstance(cell, bool | np.bool_) else composed(str(cell))
 
 
 def find_mark(

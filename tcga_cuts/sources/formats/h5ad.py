@@ -8,15 +8,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 from scipy import sparse
 
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.notes import Notes
 from tcga_cuts.base.phrasing import some
+from tcga_cuts.sources.formats.data_frames import table_of_frame, table_of_matrix
 from tcga_cuts.sources.formats.limits import check_shape
 from tcga_cuts.sources.formats.table import Table
-from tcga_cuts.sources.formats.typed_formats import table_of_frame
 
 HDF5_MAGIC = b"\x89HDF\r\n\x1a\n"
 PROBE_SECONDS = 60
@@ -42,19 +41,12 @@ def read_h5ad(source: Path | bytes, name: str, layer: str | None, notes: Notes) 
         if sparse.issparse(matrix):
             matrix.check_format()
             matrix = matrix.toarray()
-        about = genes.select_dtypes(exclude=["number", "bool"]).reset_index(drop=True)
-        about.insert(0, "", [str(gene) for gene in genes.index], allow_duplicates=True)
-        frame = pd.concat([about, pd.DataFrame(matrix.T, columns=samples.index, copy=False)], axis=1)
-        if frame.shape != (len(genes), about.shape[1] + len(samples)):
-            raise ValueError("the matrix does not match its labels")
+        table = table_of_matrix(matrix.T, genes, list(samples.index), name)
     except (InputError, MemoryError):
         raise
     except Exception as error:  # h5py and anndata raise many kinds on damaged input
         raise InputError(f"{name} cannot be read as .h5ad ({error}). Write it again with anndata.") from error
-    attached = table_of_frame(samples, name)
-    return replace(
-        table_of_frame(frame, name), genes_in="rows", label_columns=about.shape[1], attached=attached
-    )
+    return replace(table, attached=table_of_frame(samples, name))
 
 
 def _probe(source: Path | bytes, name: str) -> None:

@@ -1,22 +1,24 @@
 """Opens a file of any supported format as a Table. The format is told from the content."""
 
-from pathlib import Path
+from collections.abc import Iterable
 
+from tcga_cuts.base.checksums import checksum
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.notes import Notes
+from tcga_cuts.sources.formats.data_frames import frame_checksum, table_of_frame
 from tcga_cuts.sources.formats.decoding import as_text
 from tcga_cuts.sources.formats.h5ad import HDF5_MAGIC, read_h5ad
+from tcga_cuts.sources.formats.parquet import PARQUET_MAGIC, read_parquet
 from tcga_cuts.sources.formats.rds import RDATA_MAGIC, RDS_MAGIC, parse_rds
 from tcga_cuts.sources.formats.table import Table
 from tcga_cuts.sources.formats.text_formats import read_text
-from tcga_cuts.sources.formats.typed_formats import PARQUET_MAGIC, read_parquet, table_of_frame
 from tcga_cuts.sources.formats.unpacking import open_bytes, open_file, read_whole
 from tcga_cuts.sources.formats.workbooks import WORKBOOK_MAGIC, read_workbook
+from tcga_cuts.sources.frame import Frame, Source
 from tcga_cuts.sources.inputs import FileInput
 
 
-def load_table(path: Path, spec: FileInput, notes: Notes, *, clinical: bool = False) -> Table:
-    path = Path(path)
+def load_table(path: Source, spec: FileInput, notes: Notes, *, clinical: bool = False) -> Table:
     try:
         table = _load(path, spec, notes, clinical)
     except MemoryError:
@@ -31,8 +33,19 @@ def load_table(path: Path, spec: FileInput, notes: Notes, *, clinical: bool = Fa
     return table
 
 
-def _load(path: Path, spec: FileInput, notes: Notes, clinical: bool) -> Table:
+def source_checksums(sources: Iterable[Source]) -> dict[str, str]:
+    """By name, for run.json."""
+    return {
+        source.name: frame_checksum(source.data) if isinstance(source, Frame) else checksum(source)
+        for source in sources
+        if not source.is_dir()
+    }
+
+
+def _load(path: Source, spec: FileInput, notes: Notes, clinical: bool) -> Table:
     name = path.name
+    if isinstance(path, Frame):
+        return table_of_frame(path.data, name, spec.decimal)
     sheet, flag = (spec.clinical_sheet, "--clinical-sheet") if clinical else (spec.sheet, "--sheet")
     with open_bytes(path) as stream:
         head = stream.peek(512)[:512]

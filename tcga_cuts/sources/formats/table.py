@@ -70,6 +70,7 @@ class Table:
     genes_in: Orientation | None = None  # when the format fixes it
     label_columns: int = 0  # how many leading columns describe the genes, when the format says
     attached: "Table | None" = None  # clinical data stored in the same file
+    unit: str = ""  # of the values, when the format says
 
     def __len__(self) -> int:
         return len(self.numbers)

@@ -1,6 +1,5 @@
 """Spreadsheets: xlsx, xlsb, xls and ods."""
 
-import datetime
 import io
 import re
 import zipfile
@@ -10,7 +9,7 @@ from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.notes import Notes
 from tcga_cuts.base.phrasing import some
 from tcga_cuts.sources.formats.building import to_record
-from tcga_cuts.sources.formats.cells import Mark, composed, find_mark, number_text
+from tcga_cuts.sources.formats.cells import Mark, cell_text, find_mark
 from tcga_cuts.sources.formats.framing import Dialect, Record, frame_table
 from tcga_cuts.sources.formats.limits import MAX_SHEET_CELLS
 from tcga_cuts.sources.formats.table import Table
@@ -44,14 +43,6 @@ def sheet_rows(data: bytes, name: str, sheet: str | None, flag: str, notes: Note
     if len(sheets) > 1:
         notes.say(f"{name}: reading sheet {title}")
     return rows
-
-
-def cell_text(cell: Any, mark: Mark = "point") -> str:
-    if isinstance(cell, float):
-        return number_text(cell).replace(".", "," if mark == "comma" else ".")
-    if isinstance(cell, datetime.datetime):
-        return cell.isoformat(" ").removesuffix(" 00:00:00")
-    return str(cell).upper() if isinstance(cell, bool) else composed(str(cell))
 
 
 def _holds_a_table(rows: Rows) -> bool:
