@@ -8,11 +8,8 @@ from scipy.special import xlogy
 from tcga_cuts.base.arrays import Floats, Ints
 from tcga_cuts.base.jit import kernel
 from tcga_cuts.numerics.outcomes import Outcome, Survival
-from tcga_cuts.numerics.survival.partial_likelihood import (
-    PartialLikelihood,
-    breslow_hessian_root,
-    breslow_loss,
-)
+from tcga_cuts.numerics.survival.partial_likelihood import breslow_hessian_root, breslow_loss
+from tcga_cuts.numerics.survival.risk_sets import risk_sets
 
 SURVIVAL, BINARY, COUNT, CONTINUOUS = range(4)
 _CODES = {"survival": SURVIVAL, "binary": BINARY, "count": COUNT, "continuous": CONTINUOUS}
@@ -60,8 +57,10 @@ class Likelihood:
         self.family = _CODES[outcome.family]
         self.scale = 1.0  # of the mean loss, for the tolerance
         if isinstance(outcome, Survival):
-            partial = PartialLikelihood(outcome)
-            self.rows, self.target, self.deaths = rows[partial.order], partial.event, partial.deaths
+            order = np.lexsort((outcome.event, -outcome.time))
+            self.rows, self.target = rows[order], outcome.event[order].astype(np.float64)
+            sets, self.deaths = risk_sets(Survival(outcome.time, outcome.event)), np.zeros(len(rows))
+            self.deaths[sets.bounds[1:] - 1] = sets.deaths
             self.saturated = float(xlogy(self.deaths, self.deaths).sum())
             self.weight = float(self.target.sum())  # what a deviance is averaged over
             return

@@ -11,6 +11,7 @@ import numpy as np
 from tcga_cuts.base.arrays import Floats
 from tcga_cuts.base.jit import kernel
 from tcga_cuts.numerics.outcomes import Survival
+from tcga_cuts.numerics.survival.risk_sets import risk_sets
 
 Ties = Literal["breslow", "efron"]
 
@@ -84,64 +85,69 @@ class PartialLikelihood:
     """log PL of one outcome as a function of the linear predictor. Arguments keep the outcome's row order."""
 
     def __init__(self, outcome: Survival, ties: Ties = "breslow") -> None:
-        self.ties = ties
-        self.order = np.argsort(-outcome.time, kind="stable")
-        self.time = outcome.time[self.order]
-        self.event = outcome.event[self.order].astype(np.float64)
-        last_of_time = np.flatnonzero(np.append(np.diff(self.time) != 0, True))
-        self.deaths = np.zeros(len(self.time))
-        self.deaths[last_of_time] = np.diff(np.cumsum(self.event)[last_of_time], prepend=0.0)
-
-        # One entry per death: its risk set's last row, and the share of the tied deaths that Efron removes.
-        self._dead = np.flatnonzero(self.event)
-        self._set_end = last_of_time[np.searchsorted(last_of_time, self._dead)]
-        _, self._first_tied, self._tie = np.unique(self._set_end, return_index=True, return_inverse=True)
-        place = np.arange(len(self._dead)) - self._first_tied[self._tie]
-        self._removed = place / self.deaths[self._set_end] if ties == "efron" else np.zeros(len(place))
+        self.outcome, self.sets = outcome, risk_sets(outcome)
+        self._rows, deaths = self.sets.members, self.sets.deaths
+        # One entry per death: its set, its place, and the share of the tied deaths that Efron removes.
+        self._set = np.repeat(np.arange(len(deaths)), deaths)
+        self._first_tied = np.cumsum(deaths) - deaths
+        rank = np.arange(len(self._set)) - self._first_tied[self._set]
+        self._dead = self.sets.first_death[self._set] + rank
+        self._removed = rank / deaths[self._set] if ties == "efron" and rank.any() else None
 
     def log_likelihood(self, eta: Floats) -> float:
         shifted = self._shifted(eta)
-        return float(shifted[self._dead].sum() - np.log(self._risk_set_sums(np.exp(shifted))).sum())
+        return float(shifted[self._dead].sum() - np.log(self._sum_per_death(np.exp(shifted))).sum())
 
     def deviance(self, eta: Floats) -> float:
         """Twice the distance from the saturated Breslow likelihood, as glmnet defines it."""
-        counts = self.deaths[self.deaths > 0]
-        return 2 * (-float(counts @ np.log(counts)) - self.log_likelihood(eta))
+        deaths = self.sets.deaths
+        return 2 * (-float(deaths @ np.log(deaths)) - self.log_likelihood(eta))
 
     def residuals(self, eta: Floats) -> Floats:
-        """The gradient of log PL with respect to each row's linear predictor."""
-        risk = np.exp(self._shifted(eta))
-        residual = np.empty(len(risk))
-        residual[self.order] = self.event - self._expected(risk, self._risk_set_sums(risk))
+        """The gradient of log PL with respect to each row's linear predictor: martingale residuals."""
+        risk, residual = np.exp(self._shifted(eta)), np.zeros(len(eta))
+        residual[self._rows] = -self._expected(risk, self._sum_per_death(risk))
+        residual[self._rows[self._dead]] += 1
         return residual
 
     def hessian(self, design: Floats, eta: Floats) -> Floats:
         """The Hessian of -log PL with respect to the coefficients of `design` (rows × terms)."""
         risk = np.exp(self._shifted(eta))
-        ordered = np.asarray(design[self.order], dtype=np.float64)
-        ordered -= risk @ ordered / risk.sum()
-        totals = self._risk_set_sums(risk)
-        means = self._risk_set_sums(ordered * risk[:, None]) / totals[:, None]
-        ordered *= np.sqrt(np.maximum(self._expected(risk, totals), 0))[:, None]
-        return ordered.T @ ordered - means.T @ means
+        columns = np.ascontiguousarray(design.T[:, self._rows], dtype=np.float64)
+        columns -= self.sets.by_block(np.add, columns * risk) / self.sets.by_block(np.add, risk)
+        totals = self._sum_per_death(risk)
+        means = self._sum_per_death(columns * risk) / totals
+        columns *= np.sqrt(np.maximum(self._expected(risk, totals), 0))
+        return columns @ columns.T - means @ means.T
 
-    def baseline(self, eta: Floats) -> tuple[Floats, Floats]:
-        """Ascending times of death, and the log cumulative hazard there of a row whose predictor is 0."""
-        steps = 1 / self._risk_set_sums(np.exp(self._shifted(eta)))
-        cumulative = np.cumsum(steps[::-1])[::-1][self._first_tied]
-        return self.time[self._dead[self._first_tied]][::-1], np.log(cumulative[::-1]) - np.max(eta)
+    def baseline(self, eta: Floats, stratum: int | None = None) -> tuple[Floats, Floats]:
+        """A stratum's ascending times of death, and the log cumulative hazard there at a predictor of 0.
+
+        Both are empty for a stratum without deaths. Where there is but one, it need not be named.
+        """
+        shifted, places = self._shifted(eta), self.sets.first_death
+        top = np.broadcast_to(self.sets.by_block(np.maximum, eta[self._rows]), shifted.shape)[places]
+        steps = np.log(np.bincount(self._set, 1 / self._sum_per_death(np.exp(shifted)))) - top
+        rows, strata = self._rows[places], self.outcome.stratum
+        if strata is not None and stratum is not None:
+            rows, steps = rows[strata[rows] == stratum], steps[strata[rows] == stratum]
+        elif strata is not None and np.ptp(strata) > 0:
+            raise ValueError("each stratum has its own baseline")
+        return self.outcome.time[rows[::-1]], np.logaddexp.accumulate(steps[::-1])
 
     def _shifted(self, eta: Floats) -> Floats:
-        return np.maximum(eta[self.order] - np.max(eta), _LOWEST_EXPONENT)
+        ordered = np.asarray(eta[self._rows], dtype=np.float64)
+        return np.maximum(ordered - self.sets.by_block(np.maximum, ordered), _LOWEST_EXPONENT)
 
-    def _risk_set_sums(self, values: Floats) -> Floats:
-        sums = np.cumsum(values, axis=0)[self._set_end]
-        if self._removed.any():
-            tied = np.add.reduceat(values[self._dead], self._first_tied, axis=0)[self._tie]
-            sums -= (self._removed * tied.T).T
+    def _sum_per_death(self, values: Floats) -> Floats:
+        sums = self.sets.sums(values)[..., self._set]
+        if self._removed is not None:
+            tied = np.add.reduceat(values[..., self._dead], self._first_tied, axis=-1)
+            sums -= self._removed * tied[..., self._set]
         return sums
 
     def _expected(self, risk: Floats, totals: Floats) -> Floats:
-        hazard = np.cumsum(np.bincount(self._set_end, 1 / totals, len(risk))[::-1])[::-1]
-        hazard[self._dead] -= np.bincount(self._tie, self._removed / totals)[self._tie]
+        hazard = self.sets.exposure(np.bincount(self._set, 1 / totals).astype(np.float64))
+        if self._removed is not None:
+            hazard[self._dead] -= np.bincount(self._set, self._removed / totals)[self._set]
         return risk * hazard

@@ -39,17 +39,21 @@ def refit_cox(design: Floats, outcome: Survival, ties: Ties = "efron") -> Refit:
     if not outcome.event.any():
         return Refit(coef, se, 0.0, 0.0, tuple(status))
 
-    # Rows censored before the first death are in no risk set, so they cannot identify a term.
-    informative = outcome.time >= outcome.time[outcome.event].min()
-    likelihood = PartialLikelihood(outcome.take(informative), ties)
-    columns = np.asarray(design[informative], dtype=np.float64)
-    spread = np.ptp(columns, axis=0)
+    # Only differences within a block of risk sets identify a term.
+    likelihood = PartialLikelihood(outcome, ties)
+    sets = likelihood.sets
+    columns = np.asarray(design[sets.members].T, dtype=np.float64)
+    columns -= sets.by_block(np.minimum, columns)
+    spread = columns.max(axis=1)
     varying = np.flatnonzero(spread > 0)
     if not len(varying):
-        null = likelihood.log_likelihood(np.zeros(len(columns)))
+        null = likelihood.log_likelihood(np.zeros(len(outcome)))
         return Refit(coef, se, null, -2 * null, tuple(status))
 
-    scaled = (columns[:, varying] - columns[:, varying].mean(axis=0)) / spread[varying]
+    columns = columns[varying] / spread[varying, None]
+    scaled = np.zeros((len(outcome), len(varying)))
+    means = sets.by_block(np.add, columns) / sets.by_block(np.add, np.ones(columns.shape[1]))
+    scaled[sets.members] = (columns - means).T
     independent = independent_columns(scaled)
     fitted = varying[independent]
     fit = fit_newton(likelihood, scaled[:, independent])

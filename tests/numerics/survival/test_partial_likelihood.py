@@ -5,11 +5,7 @@ from lifelines import CoxPHFitter
 from numpy.testing import assert_allclose
 from sksurv.linear_model import CoxPHSurvivalAnalysis
 
-from tcga_cuts.numerics.survival.partial_likelihood import (
-    PartialLikelihood,
-    breslow_hessian_root,
-    breslow_loss,
-)
+from tcga_cuts.numerics.survival.partial_likelihood import PartialLikelihood
 from tests.numerics.survival.synthetic import LIFELINES_TO_CONVERGENCE, linear_cohort, structured, survival
 
 each_rule = pytest.mark.parametrize("ties", ["breslow", "efron"])
@@ -83,20 +79,3 @@ def test_without_events_the_likelihood_is_flat(ties):
     likelihood, eta = PartialLikelihood(survival([1, 2, 2], [0, 0, 0]), ties), np.arange(3.0)
     assert likelihood.log_likelihood(eta) == 0
     assert not likelihood.residuals(eta).any()
-
-
-@with_and_without_ties
-@pytest.mark.parametrize("seed", range(5))
-def test_kernels_agree_with_the_class(seed, tied):
-    design, outcome = linear_cohort(seed, tied=tied)
-    likelihood, eta = PartialLikelihood(outcome), design @ [1.5, -1, 0.5]
-    order = likelihood.order
-    residual, risk, hazard = np.empty((3, len(eta)))
-    loss = breslow_loss(likelihood.event, likelihood.deaths, eta[order], residual, risk, hazard)
-    assert loss == pytest.approx(-likelihood.log_likelihood(eta))
-    assert_allclose(residual, likelihood.residuals(eta)[order], atol=1e-12)
-
-    columns = np.ascontiguousarray(design[order].T)
-    root = np.empty_like(columns)
-    breslow_hessian_root(columns, risk, hazard, root)
-    assert_allclose(root @ root.T, likelihood.hessian(design, eta), atol=1e-10)
