@@ -1,18 +1,15 @@
-"""Harrell's and Uno's C of fixed scores, with intervals. scikit-survival gives neither a variance."""
+"""Harrell's and Uno's C of fixed scores, with intervals, and the paired difference between two scores."""
 
-import math
 from typing import TypedDict
 
 import numpy as np
 from scipy.special import expit, logit
-from sksurv.nonparametric import kaplan_meier_estimator
 
 from tcga_cuts.base.arrays import Floats
 from tcga_cuts.numerics.outcomes import Survival
+from tcga_cuts.numerics.survival.product_limit import enters_late, product_limit
 from tcga_cuts.numerics.survival.refit import Z_95
-
-_TIED = 1e-8  # scores this close are equal, as in scikit-survival
-_PAIRS_PER_CHUNK = 1 << 20
+from tcga_cuts.numerics.survival.scores import comparable_pairs
 
 
 class Proportion(TypedDict):
@@ -23,35 +20,48 @@ class Proportion(TypedDict):
     high: float
 
 
+def proportion(value: float, se: float) -> Proportion:
+    """The interval is even on the logit scale, so that it stays within 0 and 1."""
+    if not 0 < value < 1:
+        return Proportion(value=value, low=value, high=value)
+    reach = Z_95 * se / (value * (1 - value))
+    return Proportion(
+        value=value, low=float(expit(logit(value) - reach)), high=float(expit(logit(value) + reach))
+    )
+
+
 def harrell_interval(outcome: Survival, risk: Floats) -> Proportion | None:
-    return _concordance(outcome, risk, outcome.event.astype(np.float64))
+    return _interval(_concordance(outcome, risk, np.ones(len(risk))))
 
 
 def uno_interval(outcome: Survival, risk: Floats, horizon: float) -> Proportion | None:
     """Events up to `horizon` count, each divided by the square of the censoring curve just before it."""
-    times, after = kaplan_meier_estimator(outcome.event, outcome.time, reverse=True)
-    uncensored = np.append(1.0, after)[np.searchsorted(times, outcome.time)]
-    return _concordance(outcome, risk, (outcome.event & (outcome.time <= horizon)) / uncensored**2)
+    if enters_late(outcome):
+        return None
+    uncensored = product_limit(outcome, censoring=True).before(outcome.time)
+    return _interval(_concordance(outcome, risk, (outcome.time <= horizon) / uncensored**2))
 
 
-def _concordance(outcome: Survival, risk: Floats, weight: Floats) -> Proportion | None:
-    """The variance is the infinitesimal jackknife's with the weights held fixed, as in R's survival."""
-    compared, agreeing = np.zeros((2, len(risk)))  # over the pairs that each patient is in
-    events = np.flatnonzero(weight)
-    for rows in np.array_split(events, 1 + len(events) * len(risk) // _PAIRS_PER_CHUNK):
-        time, lead = outcome.time[rows, None], risk[rows, None] - risk
-        pairs = weight[rows, None] * np.where(outcome.event, outcome.time > time, outcome.time >= time)
-        right = pairs * np.where(np.abs(lead) <= _TIED, 0.5, lead > 0)
-        for sums, amounts in ((compared, pairs), (agreeing, right)):
-            sums += amounts.sum(axis=0)
-            sums[rows] += amounts.sum(axis=1)
+def harrell_gain(outcome: Survival, risk: Floats, reference: Floats) -> tuple[float, float] | None:
+    """Harrell's C of `risk` minus that of `reference` on the same pairs, and its standard error."""
+    own, other = (_concordance(outcome, score, np.ones(len(risk))) for score in (risk, reference))
+    return (own[0] - other[0], float(np.linalg.norm(own[1] - other[1]))) if own and other else None
+
+
+def _interval(found: tuple[float, Floats] | None) -> Proportion | None:
+    return proportion(found[0], float(np.linalg.norm(found[1]))) if found else None
+
+
+def _concordance(outcome: Survival, risk: Floats, weight: Floats) -> tuple[float, Floats] | None:
+    """C and each row's influence on it, with the weights held fixed: R's infinitesimal jackknife."""
+    compared, lead = np.zeros((2, len(risk)))  # over the pairs that each patient is in
+    for pairs in comparable_pairs(outcome, risk):
+        own = weight[pairs.events]
+        for sums, counted in ((compared, pairs.comparable), (lead, pairs.higher.view(np.int8) - pairs.lower)):
+            sums[pairs.others] += own @ counted
+            sums[pairs.events] += own * counted.sum(axis=1)
     if not compared.any():
         return None
+    agreeing = (compared + lead) / 2
     value = float(agreeing.sum() / compared.sum())
-    if not 0 < value < 1:
-        return Proportion(value=value, low=value, high=value)
-    se = math.sqrt(np.sum((agreeing - value * compared) ** 2)) / (compared.sum() / 2)
-    reach = Z_95 * se / (value * (1 - value))  # on the logit scale, so that the interval stays within 0 and 1
-    return Proportion(
-        value=value, low=float(expit(logit(value) - reach)), high=float(expit(logit(value) + reach))
-    )
+    return value, (agreeing - value * compared) / (compared.sum() / 2)

@@ -1,0 +1,101 @@
+"""From a Cox model's linear predictor to the chance of being free of the event at a time."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from tcga_cuts.base.arrays import Floats, Ints
+from tcga_cuts.numerics.outcomes import Survival
+from tcga_cuts.numerics.survival.partial_likelihood import PartialLikelihood
+from tcga_cuts.numerics.survival.product_limit import rows_by_stratum
+from tcga_cuts.numerics.survival.refit import refit_cox
+
+CELLS_PER_CHUNK = 1 << 16
+# Survival is exactly 0 well before this log hazard, and exp() cannot overflow at it.
+_CERTAIN_DEATH = 10.0
+_EVENTS_PER_TERM = 5  # with fewer competing events, their hazard is taken to be the same for everyone
+
+
+class CumulativeHazard(NamedTuple):
+    """Of a row whose linear predictor is 0: ascending times of events, and its logarithm from each on."""
+
+    time: Floats
+    log_hazard: Floats
+
+    def at(self, eta: Floats, times: Floats) -> Floats:
+        """Rows × times."""
+        reached = np.append(-np.inf, self.log_hazard)[np.searchsorted(self.time, times, side="right")]
+        return np.exp(np.minimum(np.add.outer(eta, reached), _CERTAIN_DEATH))
+
+
+@dataclass(frozen=True)
+class AbsoluteRisk:
+    """Baselines by stratum code. The competing events' hazard depends on the covariates, not on `eta`."""
+
+    hazards: Mapping[int, CumulativeHazard]
+    competing: Mapping[int, CumulativeHazard] = field(default_factory=dict)
+    competing_coef: Floats = field(default_factory=lambda: np.empty(0))
+
+    def survival(
+        self, eta: Floats, times: Floats, stratum: Ints | None = None, covariates: Floats | None = None
+    ) -> Floats:
+        """1 minus the cumulative incidence, rows × times. NaN in a stratum that training never saw."""
+        curves = np.full((len(eta), len(times)), np.nan)
+        other = np.zeros(len(eta))
+        if len(self.competing_coef):
+            if covariates is None:
+                raise ValueError("This risk was fitted with covariates, so it needs them to predict.")
+            other = covariates @ self.competing_coef
+        for code, rows in rows_by_stratum(stratum, len(eta)).items():
+            if code in self.competing:
+                curves[rows] = 1 - _incidence(
+                    self.hazards[code], self.competing[code], eta[rows], other[rows], times
+                )
+            elif code in self.hazards:
+                curves[rows] = np.exp(-self.hazards[code].at(eta[rows], times))
+        return curves
+
+
+def fit_absolute_risk(outcome: Survival, eta: Floats, covariates: Floats | None = None) -> AbsoluteRisk:
+    """Efron baselines at the training rows' `eta`. `covariates` matter only where events compete."""
+    hazards = _baselines(outcome, eta)
+    if outcome.competing is None or not outcome.competing.any():
+        return AbsoluteRisk(hazards)
+    others = replace(outcome, event=outcome.competing, competing=None)
+    if covariates is not None and 0 < covariates.shape[1] * _EVENTS_PER_TERM <= others.event.sum():
+        fit = refit_cox(covariates, others)
+        if (finite := np.array(fit.status) != "infinite").all():
+            coef = fit.coef
+        else:
+            coef = refit_cox(covariates * finite, others).coef
+        return AbsoluteRisk(hazards, _baselines(others, covariates @ coef), coef)
+    return AbsoluteRisk(hazards, _baselines(others, np.zeros(len(eta))))
+
+
+def _baselines(outcome: Survival, eta: Floats) -> dict[int, CumulativeHazard]:
+    found = {}
+    for code, rows in rows_by_stratum(outcome.stratum, len(outcome)).items():
+        own = replace(outcome.take(rows), stratum=None)
+        steps = PartialLikelihood(own, "efron").baseline(eta[rows]) if own.event.any() else np.empty((2, 0))
+        found[code] = CumulativeHazard(*steps)
+    return found
+
+
+def _incidence(
+    hazard: CumulativeHazard, competing: CumulativeHazard, eta: Floats, other: Floats, times: Floats
+) -> Floats:
+    """Those who leave at a time are shared between the two kinds of event as their hazards are."""
+    knots = np.union1d(hazard.time, competing.time)
+    knots = np.append(-np.inf, knots[knots <= times.max(initial=0)])
+    reached = np.searchsorted(knots, times, side="right") - 1
+    incidence = np.empty((len(eta), len(times)))
+    for rows in np.array_split(np.arange(len(eta)), 1 + len(eta) * len(knots) // CELLS_PER_CHUNK):
+        own = hazard.at(eta[rows], knots)
+        both = own + competing.at(other[rows], knots)
+        share = np.diff(own, prepend=0) / np.maximum(np.diff(both, prepend=0), np.finfo(float).tiny)
+        incidence[rows] = np.cumsum(-np.diff(np.exp(-both), prepend=1) * np.minimum(share, 1), axis=1)[
+            :, reached
+        ]
+    return incidence
