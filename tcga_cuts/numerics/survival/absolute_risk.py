@@ -42,11 +42,10 @@ class AbsoluteRisk:
         self, eta: Floats, times: Floats, stratum: Ints | None = None, covariates: Floats | None = None
     ) -> Floats:
         """1 minus the cumulative incidence, rows × times. NaN in a stratum that training never saw."""
-        curves = np.full((len(eta), len(times)), np.nan)
-        other = np.zeros(len(eta))
-        if len(self.competing_coef):
-            if covariates is None:
-                raise ValueError("This risk was fitted with covariates, so it needs them to predict.")
+        if (stratum is None and len(self.hazards) > 1) or (covariates is None and len(self.competing_coef)):
+            raise ValueError("Give the strata and covariates that this risk was fitted with.")
+        curves, other = np.full((len(eta), len(times)), np.nan), np.zeros(len(eta))
+        if covariates is not None and len(self.competing_coef):
             other = covariates @ self.competing_coef
         for code, rows in rows_by_stratum(stratum, len(eta)).items():
             if code in self.competing:
@@ -75,12 +74,9 @@ def fit_absolute_risk(outcome: Survival, eta: Floats, covariates: Floats | None 
 
 
 def _baselines(outcome: Survival, eta: Floats) -> dict[int, CumulativeHazard]:
-    found = {}
-    for code, rows in rows_by_stratum(outcome.stratum, len(outcome)).items():
-        own = replace(outcome.take(rows), stratum=None)
-        steps = PartialLikelihood(own, "efron").baseline(eta[rows]) if own.event.any() else np.empty((2, 0))
-        found[code] = CumulativeHazard(*steps)
-    return found
+    likelihood = PartialLikelihood(outcome, "efron")
+    strata = rows_by_stratum(outcome.stratum, len(outcome))
+    return {code: CumulativeHazard(*likelihood.baseline(eta, code)) for code in strata}
 
 
 def _incidence(
