@@ -3,9 +3,9 @@
 import logging
 import pkgutil
 import uuid
-from collections.abc import Mapping
+from collections.abc import Generator, Mapping, Sequence
 from concurrent.futures import CancelledError
-from contextlib import suppress
+from contextlib import AbstractContextManager, closing, suppress
 from pathlib import Path
 from typing import Any
 
@@ -45,14 +45,20 @@ class DaskBackend:
             self.close()
             raise
 
-    def run(self, parcel: Parcel, items: Mapping[str, Any], finished: Finished) -> None:
+    def warm_up(self, tasks: int, rehearsals: Sequence[str]) -> None:
+        """The cluster's workers are running already."""
+
+    def start(self, parcel: Parcel, items: Mapping[str, Any]) -> AbstractContextManager[Finished]:
+        return closing(self._run(parcel, items))
+
+    def _run(self, parcel: Parcel, items: Mapping[str, Any]) -> Generator[tuple[str, str], None, None]:
         """Dask repeats a dead worker's tasks. If every copy of the data went too, it is sent again."""
         left = dict(items)
         failures = 0
         while left:
             before = len(left)
             try:
-                self._attempt(parcel, left, finished)
+                yield from self._attempt(parcel, left)
             except _ClusterLoss as loss:
                 failures = failures + 1 if len(left) == before else 1
                 if failures == _ATTEMPTS or self._client.status != "running":
@@ -71,7 +77,7 @@ class DaskBackend:
         with suppress(OSError):
             self._client.close(timeout=2)
 
-    def _attempt(self, parcel: Parcel, left: dict[str, Any], finished: Finished) -> None:
+    def _attempt(self, parcel: Parcel, left: dict[str, Any]) -> Finished:
         names = {}
         try:
             try:
@@ -85,7 +91,7 @@ class DaskBackend:
             except (OSError, CancelledError) as error:
                 raise _ClusterLoss from error
             for future in self._distributed.as_completed(names, loop=self._client.loop):
-                finished(names[future], self._result(future))
+                yield names[future], self._result(future)
                 del left[names[future]]
         finally:
             for future in names:

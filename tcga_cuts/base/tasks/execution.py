@@ -1,7 +1,8 @@
 """Running one task, under the same conditions wherever that is."""
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager
 from contextvars import ContextVar
 from typing import Any, Protocol
 
@@ -12,14 +13,16 @@ from threadpoolctl import threadpool_limits
 from tcga_cuts.base import progress
 from tcga_cuts.base.tasks.parcel import Parcel, unpack
 
-Finished = Callable[[str, str], None]  # takes a task's name and its result as JSON
+Finished = Iterator[tuple[str, str]]  # each task's name and its result as JSON, as they come
 
 inside_task: ContextVar[bool] = ContextVar("inside_task", default=False)
 
 
 class Backend(Protocol):
-    def run(self, parcel: Parcel, items: Mapping[str, Any], finished: Finished) -> None:
-        """Run the parcel's function on each named item, and stop at the first failure."""
+    def warm_up(self, tasks: int, rehearsals: Sequence[str]) -> None: ...
+
+    def start(self, parcel: Parcel, items: Mapping[str, Any]) -> AbstractContextManager[Finished]:
+        """Run the parcel's function on each named item. Leaving the block gives up what is unfinished."""
 
     def close(self) -> None: ...
 

@@ -1,17 +1,18 @@
 """Tasks on this machine: in this process, or on loky's worker processes with the matrix memory-mapped."""
 
+import importlib
 import multiprocessing.resource_tracker
 import os
+import pkgutil
 import shutil
 import signal
 import tempfile
 import threading
 import time
 import uuid
-from collections.abc import Iterator, Mapping
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -28,39 +29,79 @@ _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", 
 }
 
 
+class _Workers:
+    """Processes that take queued calls in order, whatever the caller is doing meanwhile.
+
+    loky prints a traceback if it is killed with a backlog, so the queue is that of a pool of threads, each
+    of which hands over one call and waits for it.
+    """
+
+    def __init__(self, count: int, modules: Sequence[str]) -> None:
+        self.count = count
+        self._feeders, self._handing_over = ThreadPoolExecutor(count), threading.Lock()
+        self._handed_over: list[Future[Any]] = []
+        self._stopped = False
+        self._pool = ProcessPoolExecutor(
+            count, initializer=_start_worker, initargs=(os.getpid(), modules), env=_ONE_THREAD
+        )
+
+    def launch(self) -> None:
+        self._handed_over.append(self._pool.submit(int))
+
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        return self._feeders.submit(self._call, function, *arguments)
+
+    def stop(self) -> None:
+        self._feeders.shutdown(wait=False, cancel_futures=True)
+        with self._handing_over:
+            self._stopped = True
+        deadline = time.monotonic() + 1  # loky needs a moment to take up the last call
+        while time.monotonic() < deadline and not all(f.running() or f.done() for f in self._handed_over):
+            time.sleep(0.001)
+        self._pool.shutdown(kill_workers=True)
+
+    def _call(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        with self._handing_over:
+            if self._stopped:
+                return None
+            future = self._pool.submit(function, *arguments)
+            self._handed_over = [future, *(other for other in self._handed_over if not other.done())]
+        return future.result()
+
+
 class LocalBackend:
     """Starts workers when there is first work for more than one, and keeps them until it is closed."""
 
     def __init__(self, jobs: int) -> None:
         self._jobs = jobs
-        self._pool: Any = None
-        self._workers = 0
-        self._running: dict[Future[str], str] = {}
+        self._workers: _Workers | None = None
+        self._open_calls = 0
         self._folder: Path | None = None
         self._sent = SentArrays(self._write, Path.unlink)
 
-    def run(self, parcel: Parcel, items: Mapping[str, Any], finished: Finished) -> None:
-        workers = min(self._jobs, len(items))
-        if workers == 1:
-            for name, item in items.items():
-                finished(name, execute(*parcel, item, restore_threads=True))
+    def warm_up(self, tasks: int, rehearsals: Sequence[str]) -> None:
+        if min(self._jobs, tasks) > 1 and self._workers is None:
+            workers = self._enough_workers(tasks, [name.partition(":")[0] for name in rehearsals])
+            for name in rehearsals:
+                if ":" in name:
+                    workers.submit(_rehearse, name)
+
+    @contextmanager
+    def start(self, parcel: Parcel, items: Mapping[str, Any]) -> Iterator[Finished]:
+        if min(self._jobs, len(items)) == 1:
+            yield ((name, execute(*parcel, item, restore_threads=True)) for name, item in items.items())
             return
 
         files = self._sent.handles(parcel.arrays)
-        waiting = iter(items.items())
-
-        def submit(count: int) -> None:
-            for name, item in islice(waiting, count):
-                self._running[self._pool.submit(_execute_mapped, parcel.pickled, files, item)] = name
-
+        workers = self._enough_workers(len(items))
+        self._open_calls += 1
         try:
-            with _interrupts_held():
-                self._grow(workers)
-                submit(workers)
-            while self._running:
-                for future in wait(self._running, return_when=FIRST_COMPLETED).done:
-                    finished(self._running.pop(future), future.result())
-                    submit(1)
+            names = {
+                workers.submit(_execute_mapped, parcel.pickled, files, items[name]): name for name in items
+            }
+            yield ((names[future], future.result()) for future in as_completed(names))
+            if not all(future.done() for future in names):
+                self._stop_workers()
         except BaseException as error:
             self._stop_workers()
             if isinstance(error, BrokenProcessPool):
@@ -68,6 +109,8 @@ class LocalBackend:
                     "A worker process died, most likely for lack of memory. Run again with fewer --jobs."
                 ) from error
             raise
+        finally:
+            self._open_calls -= 1
 
     def close(self) -> None:
         self._stop_workers()
@@ -77,23 +120,19 @@ class LocalBackend:
             resource_tracker.unregister(str(self._folder), "folder")
             self._folder = None
 
-    def _grow(self, workers: int) -> None:
-        if workers > self._workers:
+    def _enough_workers(self, tasks: int, modules: Sequence[str] = ()) -> _Workers:
+        count = min(self._jobs, tasks)
+        if self._workers is None or (count > self._workers.count and not self._open_calls):
             self._stop_workers()
-            self._pool = ProcessPoolExecutor(
-                workers, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD
-            )
-            self._workers = workers
+            with _interrupts_held():
+                self._workers = _Workers(count, modules)
+                self._workers.launch()
+        return self._workers
 
     def _stop_workers(self) -> None:
-        if self._pool is not None:
-            # loky prints a traceback if it is killed with a backlog, so it never gets more than a task
-            # per worker, and has a moment to take up the last one.
-            deadline = time.monotonic() + 1
-            while time.monotonic() < deadline and not all(f.running() or f.done() for f in self._running):
-                time.sleep(0.001)
-            self._pool.shutdown(kill_workers=True)
-        self._pool, self._workers, self._running = None, 0, {}
+        if self._workers is not None:
+            self._workers.stop()
+        self._workers = None
 
     def _write(self, array: np.ndarray) -> Path:
         try:
@@ -126,10 +165,16 @@ def _interrupts_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _start_worker(parent: int) -> None:
+def _start_worker(parent: int, modules: Sequence[str]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent stops its workers
     if os.name == "posix":
         threading.Thread(target=_exit_when_orphaned, args=(parent,), daemon=True).start()
+    for module in modules:
+        importlib.import_module(module)
+
+
+def _rehearse(name: str) -> None:
+    pkgutil.resolve_name(name)()
 
 
 def _exit_when_orphaned(parent: int) -> None:

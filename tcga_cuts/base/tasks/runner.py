@@ -2,7 +2,8 @@
 
 import json
 import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, Self, TypeVar
@@ -16,7 +17,7 @@ from tcga_cuts.base.tasks.execution import Backend, inside_task
 from tcga_cuts.base.tasks.fingerprint import fingerprint
 from tcga_cuts.base.tasks.local import LocalBackend
 from tcga_cuts.base.tasks.parcel import pack
-from tcga_cuts.base.tasks.store import FORMAT, Store
+from tcga_cuts.base.tasks.store import FORMAT, Store, task_name
 from tcga_cuts.base.version import VERSION
 
 log = logging.getLogger(__name__)
@@ -55,6 +56,14 @@ class Runner:
             self._backend.close()
         self._backend = None
 
+    def warm_up(self, tasks: int, *rehearsals: str) -> None:
+        """Start workers for so many coming tasks, while this process does something else.
+
+        A rehearsal is "module", which every worker imports, or "module:function", which one also calls.
+        """
+        if self._backend is not None:
+            self._backend.warm_up(tasks, rehearsals)
+
     def map(
         self,
         function: Callable[[Shared, Item], Any],
@@ -70,27 +79,49 @@ class Runner:
         of everything in `shared` that can affect a result. Results always pass through JSON, so tuples
         and arrays come back as lists, and the keys of a dict as strings.
         """
-        if self._backend is None:
-            with self:
-                return self.map(function, shared, items, key=key, description=description)
+        with self.start(function, shared, items, key=key, description=description) as results:
+            return results()
+
+    @contextmanager
+    def start(
+        self,
+        function: Callable[[Shared, Item], Any],
+        shared: Shared,
+        items: Iterable[Item],
+        *,
+        key: str,
+        description: str,
+    ) -> Iterator[Callable[[], list[Any]]]:
+        """Queue what `map` would run, and yield a function that waits for the results.
+
+        Local workers go on from one call's tasks to the next while the caller does other work.
+        """
         items = list(items)
-        call = fingerprint(FORMAT, VERSION, _code(), key, function.__module__, function.__qualname__)
-        names = [fingerprint(call, item) for item in items]
+        code = fingerprint(FORMAT, VERSION, _code())
+        call = fingerprint(code, key, function.__module__, function.__qualname__)
+        names = [task_name(code, fingerprint(call, item)) for item in items]
         tasks = dict(zip(names, items, strict=True))
+        self._store.remove_stale(code)
         results = {name: kept for name in tasks if (kept := self._store.load(name)) is not None}
         if results:
             log.info("%s: reused %d of %d tasks from an earlier run.", description, len(results), len(tasks))
+        left = {name: item for name, item in tasks.items() if name not in results}
 
-        if left := {name: item for name, item in tasks.items() if name not in results}:
-            with progress.task(description, len(left)) as advance:
+        def wait() -> list[Any]:
+            if len(results) < len(tasks):
+                with progress.task(description, len(left)) as advance:
+                    for name, result in finished:
+                        self._store.save(name, result)
+                        results[name] = result
+                        advance(1)
+            return [json.loads(results[name]) for name in names]
 
-                def finished(name: str, result: str) -> None:
-                    self._store.save(name, result)
-                    results[name] = result
-                    advance(1)
-
-                self._backend.run(pack((function, shared)), left, finished)
-        return [json.loads(results[name]) for name in names]
+        with ExitStack() as stack:
+            if self._backend is None:
+                stack.enter_context(self)
+            if left and self._backend is not None:
+                finished = stack.enter_context(self._backend.start(pack((function, shared)), left))
+            yield wait
 
 
 @cache

@@ -1,5 +1,6 @@
 import json
 import logging
+import os
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from tcga_cuts.base import progress
 from tcga_cuts.base.errors import InputError, TcgaCutsError
 from tcga_cuts.base.tasks.runner import Runner, _code
 from tests.base.tasks import work
+from tests.base.tasks.cluster import wait_until
 from tests.base.tasks.work import run
 
 
@@ -137,3 +139,43 @@ def test_an_unwritable_store_costs_one_warning(tmp_path, caplog):
     assert run(Runner(1, store=tmp_path / "store"), work.refuse, None, range(2)) == [0, 1]
     assert len(caplog.messages) == 1
     assert "cannot be kept" in caplog.text
+
+
+def test_workers_go_through_several_calls_while_the_caller_is_busy(pool, tmp_path):
+    with (
+        pool.start(work.counted, tmp_path, range(3), key="", description="Folds") as first,
+        pool.start(work.counted, tmp_path, range(3, 8), key="", description="Resamples") as second,
+    ):
+        wait_until(lambda: (tmp_path / "calls").exists() and len(calls(tmp_path)) == 8)
+        assert [result["item"] for result in second() + first()] == [3, 4, 5, 6, 7, 0, 1, 2]
+
+
+def test_tasks_that_nobody_waits_for_are_given_up(runner, tmp_path):
+    with runner.start(work.gated, work.synthetic(tmp_path), range(2, 9), key="", description="Folds"):
+        pass
+    assert run(runner, work.refuse, None, range(2)) == [0, 1]  # the gate never opens
+
+
+def test_a_rehearsal_runs_in_a_worker(tmp_path, monkeypatch):
+    monkeypatch.setenv("REHEARSAL", str(tmp_path / "pid"))
+    with Runner(2) as runner:
+        runner.warm_up(2, "tests.base.tasks.work:rehearse")
+        wait_until(lambda: (tmp_path / "pid").exists() and (tmp_path / "pid").read_text())
+    assert int((tmp_path / "pid").read_text()) != os.getpid()
+
+
+def test_tasks_of_other_code_or_long_unused_are_removed_and_nothing_else(tmp_path, monkeypatch):
+    store = tmp_path / "store"
+    runner = Runner(1, store=store)
+    run(runner, work.counted, tmp_path, range(2))
+    (store / f"{'0' * 64}.json").write_text("{}")  # as the first release named them
+    (store / "mine.json").write_text("{}")
+    monkeypatch.setattr("tcga_cuts.base.tasks.runner.VERSION", "99")
+    run(runner, work.counted, tmp_path, [0], key="old data")
+    (old,) = set(store.iterdir()) - {store / "mine.json"}
+    run(runner, work.counted, tmp_path, [0])
+    assert old.exists()
+    os.utime(old, (0, 0))
+    run(runner, work.counted, tmp_path, [0])
+    assert not old.exists()
+    assert len(list(store.iterdir())) == 2

@@ -91,3 +91,7 @@ def gated(data, item):
 
 def run(runner, function, shared, items, key="key"):
     return runner.map(function, shared, items, key=key, description="Folds")
+
+
+def rehearse():
+    Path(os.environ["REHEARSAL"]).write_text(str(os.getpid()))
