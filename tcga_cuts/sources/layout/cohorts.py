@@ -15,13 +15,13 @@ from tcga_cuts.cohort.cohort import Cohort, Expression, Origin
 from tcga_cuts.sources.formats.loading import load_table
 from tcga_cuts.sources.formats.table import Column, Table
 from tcga_cuts.sources.inputs import FileInput
-from tcga_cuts.sources.layout.expression_files import ExpressionFile, read_expression, without_genes
-from tcga_cuts.sources.layout.gene_columns import copies_of_outcome
-from tcga_cuts.sources.layout.joining import distinct_columns, join_clinical, possible_samples
+from tcga_cuts.sources.layout.matrix.expression_files import ExpressionFile, read_expression, without_genes
+from tcga_cuts.sources.layout.matrix.gene_columns import copies_of_outcome
 from tcga_cuts.sources.layout.names import find_name, no_such_column
-from tcga_cuts.sources.layout.outcomes import ReadOutcome, check_outcome_flags, read_outcome
-from tcga_cuts.sources.layout.patients import find_patients, samples_to_exclude
-from tcga_cuts.sources.layout.tcga_clinical import TcgaClinical, tcga_files
+from tcga_cuts.sources.layout.outcome.outcomes import ReadOutcome, check_outcome_flags, read_outcome
+from tcga_cuts.sources.layout.samples.joining import distinct_columns, join_clinical, possible_samples
+from tcga_cuts.sources.layout.samples.patients import find_patients, samples_to_exclude
+from tcga_cuts.sources.layout.samples.tcga_clinical import TcgaClinical, tcga_files
 from tcga_cuts.sources.layout.vocabulary import ENSEMBL, PATIENT_NAMES, squash
 
 _FORMAT_SUFFIXES = re.compile(

@@ -12,8 +12,8 @@ from tcga_cuts.base.phrasing import count, some
 from tcga_cuts.cohort.cohort import Expression
 from tcga_cuts.sources.inputs import FileInput
 from tcga_cuts.sources.layout.cohorts import read_unlabelled
-from tcga_cuts.sources.layout.expression_files import ExpressionFile
-from tcga_cuts.sources.layout.patients import samples_to_exclude
+from tcga_cuts.sources.layout.matrix.expression_files import ExpressionFile
+from tcga_cuts.sources.layout.samples.patients import samples_to_exclude
 from tcga_cuts.sources.layout.small_files import read_name_list
 
 log = logging.getLogger(__name__)

@@ -15,8 +15,9 @@ from tcga_cuts.sources.formats.cells import is_date, number_text
 from tcga_cuts.sources.formats.framing import without_units
 from tcga_cuts.sources.formats.table import Column, Orientation, Table
 from tcga_cuts.sources.inputs import FileInput
-from tcga_cuts.sources.layout.gene_columns import choose_genes, require_numbers
 from tcga_cuts.sources.layout.gene_names import GeneLabels, labels_of_rows, name_genes
+from tcga_cuts.sources.layout.matrix.gene_columns import choose_genes, require_numbers
+from tcga_cuts.sources.layout.matrix.orientation import find_orientation, label_columns
 from tcga_cuts.sources.layout.names import (
     SampleIndex,
     find_name,
@@ -26,7 +27,6 @@ from tcga_cuts.sources.layout.names import (
     numbered,
     repeats,
 )
-from tcga_cuts.sources.layout.orientation import find_orientation, label_columns
 from tcga_cuts.sources.layout.vocabulary import GENE_HEADINGS, PATIENT_NAMES, SAMPLE_NAMES, squash
 
 _PLACEHOLDERS = (-999, -9999, -99999)  # what SPSS users and some instruments write for missing

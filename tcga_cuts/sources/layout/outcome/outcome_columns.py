@@ -8,9 +8,9 @@ from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.phrasing import some
 from tcga_cuts.sources.formats.table import Column
 from tcga_cuts.sources.inputs import FileInput
-from tcga_cuts.sources.layout.durations import same_durations
-from tcga_cuts.sources.layout.events import recognise_events
 from tcga_cuts.sources.layout.names import find_name, no_such_column
+from tcga_cuts.sources.layout.outcome.durations import same_durations
+from tcga_cuts.sources.layout.outcome.events import recognise_events
 from tcga_cuts.sources.layout.vocabulary import OutcomeName, outcome_name, squash, time_unit_in
 
 

@@ -10,14 +10,14 @@ from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.notes import Notes
 from tcga_cuts.sources.formats.table import Column
 from tcga_cuts.sources.inputs import FileInput
-from tcga_cuts.sources.layout.durations import read_durations, read_time_unit
-from tcga_cuts.sources.layout.events import (
+from tcga_cuts.sources.layout.outcome.durations import read_durations, read_time_unit
+from tcga_cuts.sources.layout.outcome.events import (
     describe_coding,
     read_events,
     require_agreement,
     require_deaths_to_match,
 )
-from tcga_cuts.sources.layout.outcome_columns import choose_survival_columns, listing, named_column
+from tcga_cuts.sources.layout.outcome.outcome_columns import choose_survival_columns, listing, named_column
 
 CONFLICT = "the clinical rows of this patient disagree on the outcome"
 

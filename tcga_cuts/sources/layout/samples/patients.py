@@ -10,7 +10,7 @@ from tcga_cuts.base.phrasing import count, some
 from tcga_cuts.cohort.barcodes import parse_barcode
 from tcga_cuts.sources.formats.table import Column
 from tcga_cuts.sources.inputs import FileInput
-from tcga_cuts.sources.layout.expression_files import ExpressionFile
+from tcga_cuts.sources.layout.matrix.expression_files import ExpressionFile
 from tcga_cuts.sources.layout.names import find_name, loose, no_such_column
 from tcga_cuts.sources.layout.vocabulary import PATIENT_NAMES, squash
 

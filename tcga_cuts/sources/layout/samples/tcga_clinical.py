@@ -14,7 +14,7 @@ from tcga_cuts.sources.formats.decoding import open_text
 from tcga_cuts.sources.formats.table import Column
 from tcga_cuts.sources.inputs import FileInput
 from tcga_cuts.sources.layout.names import SampleIndex
-from tcga_cuts.sources.layout.outcomes import ReadOutcome
+from tcga_cuts.sources.layout.outcome.outcomes import ReadOutcome
 from tcga_cuts.sources.tcga.clinical_exports import is_tcga_clinical, read_tcga_clinical, require_follow_up
 
 _COVARIATES = ("age", "sex", "stage", "project")

@@ -1,0 +1,1 @@
+"""The expression file: its shape, its genes and its samples."""

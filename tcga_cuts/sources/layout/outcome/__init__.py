@@ -1,0 +1,1 @@
+"""The outcome: which columns hold it, and what their values mean."""
