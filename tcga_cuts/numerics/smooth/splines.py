@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from pygam.penalties import derivative
-from pygam.utils import b_spline_basis
+from scipy.interpolate import BSpline
 
 from tcga_cuts.base.arrays import Floats
 
@@ -14,6 +13,8 @@ BASIS_FUNCTIONS = 8
 BENDS = BASIS_FUNCTIONS - 2
 # In widths of the central 90% of a gene's distinct values; 11.5 SD from the mean of a Gaussian gene.
 _FENCE = 3.0
+# All the cubic B-splines at once, on even knots that run three past either end of [0, 1].
+_CUBICS = BSpline(np.arange(-3, BASIS_FUNCTIONS + 1) / (BASIS_FUNCTIONS - 3), np.eye(BASIS_FUNCTIONS), 3)
 
 
 @dataclass(frozen=True)
@@ -47,11 +48,11 @@ def place_spline(x: Floats) -> tuple[Spline, Floats]:
 
 
 def _basis(x: Floats, low: float, high: float) -> Floats:
-    position = np.clip((x - low) / (high - low), 0, 1)
-    return b_spline_basis(position, [0.0, 1.0], BASIS_FUNCTIONS, sparse=False, periodic=False, verbose=False)
+    return _CUBICS(np.clip((x - low) / (high - low), 0, 1))
 
 
 @cache
 def _bends() -> Floats:
-    roughness, directions = np.linalg.eigh(derivative(BASIS_FUNCTIONS, None).toarray())
+    differences = np.diff(np.eye(BASIS_FUNCTIONS), 2)
+    roughness, directions = np.linalg.eigh(differences @ differences.T)
     return directions[:, -BENDS:] / np.sqrt(roughness[-BENDS:])
