@@ -42,10 +42,11 @@ def fitted(tmp_path_factory, training):
 
 
 @pytest.fixture
-def apply(fitted, tmp_path):
+def apply(request, tmp_path):
     """Run a command on a table. Returns what it printed and, if it succeeded, predictions.csv."""
 
-    def run(name, table, *options, model=fitted / "models" / "binilasso.json", status=0):
+    def run(name, table, *options, model=None, status=0):
+        model = model or request.getfixturevalue("fitted") / "models" / "binilasso.json"
         table.to_csv(tmp_path / "new.csv", index=False)
         files = "--expression", tmp_path / "new.csv", "--out", tmp_path / "out"
         said = command(name, model, *files, *options, status=status)

@@ -1,0 +1,25 @@
+"""Models that release aa01d82 fitted on synthetic raw counts predict as they did then."""
+
+import gzip
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from tests.study.models.released.make import METHODS
+
+RELEASED = Path(__file__).with_name("released")
+
+
+@pytest.mark.parametrize("transfer", ["none", "quantile"])
+@pytest.mark.parametrize("method", METHODS)
+def test_predictions_are_the_releases(apply, tmp_path, method, transfer):
+    (model := tmp_path / "model.json").write_bytes(
+        gzip.decompress((RELEASED / f"{method}.json.gz").read_bytes())
+    )
+    stored = pd.read_csv(RELEASED / "predictions.csv.gz").set_index(["method", "transfer"]).sort_index()
+    _, found = apply("predict", pd.read_csv(RELEASED / "new.csv.gz"), "--transfer", transfer, model=model)
+    expected = stored.loc[method, transfer].sort_values("sample", ignore_index=True)
+    pd.testing.assert_frame_equal(
+        found.sort_values("sample", ignore_index=True), expected, rtol=0, atol=1e-12
+    )
