@@ -8,6 +8,7 @@ from tcga_cuts.methods.cutting.shortlist import genes_without_candidates
 from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.numerics.scan.maxstat import maximally_selected_all
 from tcga_cuts.numerics.screening.screen import STATUS_NAMES
+from tcga_cuts.output.tables import conformed
 from tcga_cuts.study.analysis import Analysis
 from tcga_cuts.study.preparation import Study
 
@@ -15,18 +16,24 @@ from tcga_cuts.study.preparation import Study
 def cohort_table(study: Study) -> pd.DataFrame:
     cohort = study.cohort
     table = pd.DataFrame({"sample": cohort.samples, "patient": cohort.patients})
-    if isinstance(cohort.outcome, Survival):
-        table = table.assign(time=cohort.outcome.time, event=cohort.outcome.event.astype(int))
+    if isinstance(outcome := cohort.outcome, Survival):
+        table = table.assign(time=outcome.time, event=outcome.event.astype(int))
+        if outcome.entry is not None:
+            table["entry"] = outcome.entry
+        if outcome.competing is not None:
+            table["competing"] = outcome.competing.astype(int)
+        if outcome.stratum is not None:
+            table["stratum"] = [cohort.strata[code] for code in outcome.stratum]
     else:
-        table = table.assign(outcome=cohort.outcome.value)
+        table = table.assign(outcome=outcome.value)
     for covariate in study.covariates:
         title = f"covariate {covariate.name}" if covariate.name in table else covariate.name
         table[title] = cohort.clinical[covariate.name].to_numpy()
-    return table
+    return conformed("cohort", table)
 
 
 def excluded_table(cohort: Cohort) -> pd.DataFrame:
-    return pd.DataFrame(list(cohort.excluded), columns=["sample", "reason", "detail"])
+    return conformed("excluded", cohort.excluded)
 
 
 def screen_table(analysis: Analysis) -> pd.DataFrame:
@@ -51,7 +58,9 @@ def screen_table(analysis: Analysis) -> pd.DataFrame:
         {"gene": gene.name, "kept": False, "status": gene.reason, "symbol": gene.name, "note": gene.detail}
         for gene in expression.excluded_genes
     ]
-    return pd.concat([table, pd.DataFrame(set_aside)], ignore_index=True) if set_aside else table
+    return conformed(
+        "screen", pd.concat([table, pd.DataFrame(set_aside)], ignore_index=True) if set_aside else table
+    )
 
 
 def maxstat_table(analysis: Analysis) -> pd.DataFrame:
@@ -63,4 +72,4 @@ def maxstat_table(analysis: Analysis) -> pd.DataFrame:
     ):
         figures = (best.cut, best.last_low, best.statistic, best.p_value) if best else (np.nan,) * 4
         rows.append((cohort.expression.genes[column], cohort.expression.symbols[column], *figures))
-    return pd.DataFrame(rows, columns=["gene", "symbol", "cut", "last_low", "statistic", "p_corrected"])
+    return conformed("maxstat", rows)

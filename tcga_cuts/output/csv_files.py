@@ -6,9 +6,10 @@ from pathlib import Path
 import pandas as pd
 
 from tcga_cuts.base.atomic import write_text
+from tcga_cuts.output.tables import TABLES, conformed
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
-_TEXT_COLUMNS = ("sample", "patient", "gene", "symbol", "term", "reason", "detail", "note", "status")
+_TEXT_COLUMNS = {name for table in TABLES.values() for name, kind in table.types.items() if kind is str}
 
 
 def write_table(table: pd.DataFrame, path: Path) -> None:
@@ -24,6 +25,14 @@ def read_result_table(path: Path) -> pd.DataFrame:
     return pd.read_csv(
         path, converters=dict.fromkeys(_TEXT_COLUMNS, _unguarded), float_precision="round_trip"
     )
+
+
+def read_declared_table(path: Path) -> pd.DataFrame:
+    """With the columns and types declared for the file's name. Columns that a user added are passed over."""
+    table, declared = read_result_table(path), TABLES[path.stem]
+    if missing := [name for name in declared.columns if name not in table]:
+        raise ValueError(f"it has no column '{missing[0]}'")
+    return conformed(path.stem, table if declared.open_ended else table.filter(declared.types))
 
 
 def _guarded(cell: object) -> object:

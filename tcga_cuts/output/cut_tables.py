@@ -6,23 +6,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tcga_cuts.numerics.outcomes import Survival
+from tcga_cuts.base.arrays import Floats
+from tcga_cuts.numerics.outcomes import Outcome
+from tcga_cuts.numerics.refit import refit
 from tcga_cuts.numerics.survival.refit import Z_95, Refit
+from tcga_cuts.output.tables import MARGINAL_RATIO, RATIO, conformed
 from tcga_cuts.study.analysis import Analysis
-from tcga_cuts.study.evaluation.stability import CutStability, cut_stability, found_cuts
-
-_ESTIMATE = ["coef", "hazard_ratio", "ci_low", "ci_high"]
-_REFIT = ["refit_coef", "refit_se", "status"]
-_CUT_COLUMNS = [
-    *("method", "gene", "cut", *_ESTIMATE, "n_above", "events_above", "n_below", "events_below"),
-    *("symbol", "z_score", "quantile", *_REFIT, *CutStability._fields),
-]
+from tcga_cuts.study.diagnostics.thresholds import share_between
+from tcga_cuts.study.evaluation.stability import FoundCut, cut_stability, found_cuts
 
 
 def cuts_table(analysis: Analysis, *, boundary: bool = False) -> pd.DataFrame:
     """The cuts, or else the boundary terms."""
     rows = [row for method in analysis.fits for row in _term_rows(analysis, method, boundary)]
-    return _named_for_family(pd.DataFrame(rows, columns=_CUT_COLUMNS), analysis)
+    return _named_for_family(conformed("cuts", rows), analysis)
 
 
 def covariates_table(analysis: Analysis) -> pd.DataFrame:
@@ -32,7 +29,7 @@ def covariates_table(analysis: Analysis) -> pd.DataFrame:
         for method, fit in analysis.fits.items()
         for term, label in enumerate(labels)
     ]
-    return _named_for_family(pd.DataFrame(rows, columns=["method", "term", *_ESTIMATE, *_REFIT]), analysis)
+    return _named_for_family(conformed("covariates", rows), analysis)
 
 
 def tuning_table(analysis: Analysis) -> pd.DataFrame:
@@ -50,7 +47,7 @@ def tuning_table(analysis: Analysis) -> pd.DataFrame:
         if (curve := fit.curve)
         for step in range(len(curve.mean))
     ]
-    return pd.DataFrame(rows, columns=["method", "step", "lambda", "cv_mean", "cv_se", "chosen", "ending"])
+    return conformed("tuning", rows)
 
 
 def resamples_table(analysis: Analysis) -> pd.DataFrame:
@@ -61,18 +58,17 @@ def resamples_table(analysis: Analysis) -> pd.DataFrame:
         for method, cuts in resample.items()
         for found in cuts
     ]
-    return pd.DataFrame(rows, columns=["method", "resample", "gene", "cut", "coef"])
+    return conformed("resamples", rows)
 
 
 def _term_rows(analysis: Analysis, method: str, boundary: bool) -> list[dict[str, Any]]:
-    fit, sample = analysis.fits[method], analysis.split.sample
+    fit, dataset = analysis.fits[method], analysis.study.dataset
     named = [(effect, step) for effect in analysis.models[method].genes for step in effect.cuts]
-    terms = np.flatnonzero(fit.terms.boundary == boundary).tolist()
-    stability = {} if boundary else _stability(analysis, method, terms)
+    found, terms = found_cuts(analysis.split, fit), np.flatnonzero(fit.terms.boundary == boundary).tolist()
+    stability = {} if boundary else _stability(analysis, method, found, terms)
     rows = []
     for term in terms:
-        (effect, step), values = named[term], sample.values[:, fit.terms.gene[term]]
-        above = values >= fit.terms.cut[term]
+        effect, step = named[term]
         row = {
             "method": method,
             "gene": effect.gene,
@@ -80,48 +76,65 @@ def _term_rows(analysis: Analysis, method: str, boundary: bool) -> list[dict[str
             "cut": step.cut,
             "coef": step.coef,
         }
-        row |= {"n_above": above.sum(), "n_below": (~above).sum(), "quantile": step.share_below}
-        row["z_score"] = (step.cut - values.mean()) / values.std(ddof=1)
-        if isinstance(sample.outcome, Survival) or sample.outcome.family == "binary":
-            event = sample.outcome.marked
-            row |= {"events_above": event[above].sum(), "events_below": event[~above].sum()}
+        row |= _alone(
+            dataset.values[:, found[term].gene].astype(np.float64), found[term].cut, dataset.outcome
+        )
         rows.append(row | _refitted(fit.refit, len(fit.covariate_coef) + term) | stability.get(term, {}))
     return rows
 
 
-def _stability(analysis: Analysis, method: str, terms: list[int]) -> dict[int, dict[str, float]]:
+def _alone(values: Floats, cut: float, outcome: Outcome) -> dict[str, Any]:
+    """The two groups that a cut makes of the rows where its gene was measured."""
+    measured = np.isfinite(values)
+    values, outcome = values[measured], outcome.take(measured)
+    above = values >= cut
+    row = {"n_above": above.sum(), "n_below": (~above).sum(), "n_missing": (~measured).sum()}
+    row |= {"quantile": np.mean(~above), "z_score": (cut - values.mean()) / values.std(ddof=1)}
+    if outcome.family in ("survival", "binary"):
+        row |= {"events_above": outcome.marked[above].sum(), "events_below": outcome.marked[~above].sum()}
+    return row | dict(zip(MARGINAL_RATIO, _log_ratio(refit(above[:, None] * 1.0, outcome), 0), strict=True))
+
+
+def _stability(
+    analysis: Analysis, method: str, found: list[FoundCut], terms: list[int]
+) -> dict[int, dict[str, float]]:
     if not analysis.resamples or not terms:
         return {}
-    found = found_cuts(analysis.split, analysis.fits[method])
     resamples = [resample[method] for resample in analysis.resamples]
     stability: dict[int, dict[str, float]] = {}
     for gene, grouped in groupby(terms, key=lambda term: found[term].gene):
-        own = list(grouped)
-        measured = cut_stability(
-            [found[term] for term in own], analysis.study.dataset.values[:, gene], resamples
-        )
-        stability |= {term: figures._asdict() for term, figures in zip(own, measured, strict=True)}
+        own, values = list(grouped), analysis.study.dataset.values[:, gene]
+        for term, figures in zip(
+            own, cut_stability([found[term] for term in own], values, resamples), strict=True
+        ):
+            span = share_between(values, figures.position_low, figures.position_high)
+            stability[term] = figures._asdict() | {"position_span": span}
     return stability
 
 
-def _refitted(refit: Refit | None, term: int) -> dict[str, Any]:
-    if refit is None:
+def _refitted(fit: Refit | None, term: int) -> dict[str, Any]:
+    if fit is None:
         return {"status": "not refitted"}
-    coef, se, status = refit.coef[term], refit.se[term], refit.status[term]
-    if status == "infinite":
-        coef, low, high = np.copysign(np.inf, coef), -np.inf, np.inf
-    elif status == "ok":
-        low, high = coef - Z_95 * se, coef + Z_95 * se
-    else:
-        coef = low = high = np.nan
-    estimate = {"hazard_ratio": coef, "ci_low": low, "ci_high": high}  # as logs, until the family is known
-    return estimate | {"refit_coef": coef, "refit_se": se, "status": status}
+    ratio = _log_ratio(fit, term)
+    details = {"refit_coef": ratio[0], "refit_se": fit.se[term], "status": fit.status[term]}
+    return dict(zip(RATIO, ratio, strict=True)) | details
+
+
+def _log_ratio(fit: Refit, term: int) -> tuple[float, float, float]:
+    """With its interval. They stay logs until the family is known."""
+    coef, reach = fit.coef[term], Z_95 * fit.se[term]
+    if fit.status[term] == "infinite":
+        return np.copysign(np.inf, coef), -np.inf, np.inf
+    return (coef, coef - reach, coef + reach) if fit.status[term] == "ok" else (np.nan,) * 3
 
 
 def _named_for_family(table: pd.DataFrame, analysis: Analysis) -> pd.DataFrame:
-    family = analysis.study.cohort.outcome.family
+    family, ratios = (
+        analysis.study.cohort.outcome.family,
+        table.columns.intersection([*RATIO, *MARGINAL_RATIO]),
+    )
     if family != "continuous":
         with np.errstate(over="ignore"):
-            table[_ESTIMATE[1:]] = np.exp(table[_ESTIMATE[1:]].astype(float))
-    names = {"binary": "odds_ratio", "count": "rate_ratio", "continuous": "difference"}
-    return table.rename(columns={"hazard_ratio": names.get(family, "hazard_ratio")})
+            table[ratios] = np.exp(table[ratios])
+    name = {"binary": "odds_ratio", "count": "rate_ratio", "continuous": "difference"}.get(family, RATIO[0])
+    return table.rename(columns=lambda column: column.replace(RATIO[0], name))

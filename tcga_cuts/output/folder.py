@@ -10,17 +10,14 @@ from tcga_cuts.methods.table import METHODS
 from tcga_cuts.output import cohort_tables, cut_tables, fold_tables
 from tcga_cuts.output.csv_files import write_table
 from tcga_cuts.output.run_record import run_record
+from tcga_cuts.output.tables import TABLES
 from tcga_cuts.study.analysis import Analysis
 from tcga_cuts.study.diagnostics.collect import diagnostics
 from tcga_cuts.study.models.file import save_model
 
-_TABLES = (
-    *("cohort", "excluded", "screen", "cuts", "boundary_terms", "covariates", "tuning", "maxstat"),
-    *("resamples", "metrics", "summary", "held_out"),
-)
 _LOCK = "gdc.lock.json"
 RESULT_FILES = (
-    *(f"{name}.csv" for name in _TABLES),
+    *(f"{name}.csv" for name in TABLES),
     *(f"models/{method}.json" for method in METHODS),
     *(_LOCK, "diagnostics.json", "report.html", "run.json"),
 )
@@ -30,7 +27,7 @@ def write_results(analysis: Analysis, out: Path, command: str = "") -> None:
     out.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=out, prefix=".writing-") as aside:
         staged = Path(aside)
-        for name, table in _tables(analysis).items():
+        for name, table in result_tables(analysis).items():
             write_table(table, staged / f"{name}.csv")
         for method, model in analysis.models.items():
             save_model(model, staged / "models" / f"{method}.json")
@@ -42,7 +39,8 @@ def write_results(analysis: Analysis, out: Path, command: str = "") -> None:
         _move_in(staged, out)
 
 
-def _tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
+def result_tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
+    """By the names of their files. A table is absent if the run did not reach it."""
     study = analysis.study
     tables = {
         "cohort": cohort_tables.cohort_table(study),
@@ -63,6 +61,7 @@ def _tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
         tables["metrics"] = fold_tables.metrics_table(analysis.comparison)
         tables["summary"] = fold_tables.summary_table(tables["metrics"])
         tables["held_out"] = fold_tables.held_out_table(analysis.comparison, study.cohort.samples)
+        tables["auc"] = fold_tables.auc_table(analysis.comparison, study.cohort.origin.time_unit)
     return tables
 
 

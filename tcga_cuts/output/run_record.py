@@ -10,18 +10,24 @@ from typing import Any
 from tcga_cuts.base.checksums import checksum
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.version import VERSION
+from tcga_cuts.cohort.cohort import Cohort
 from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.study.analysis import Analysis
+from tcga_cuts.study.preparation import Study
 
 FORMAT = 1
-_LIBRARIES = ("numpy", "scipy", "numba", "pandas", "scikit-survival", "lifelines", "pygam")
+_LIBRARIES = ("numpy", "scipy", "numba", "pandas", "scikit-survival", "lifelines")
+# What a record of the first release leaves unsaid.
+_PLAIN_DESIGN = {"warnings": [], "normalisation": "none", "subgroup": [], "strata": []} | dict.fromkeys(
+    ("max_time", "late_entries", "competing_events")
+)
 
 
-def run_record(analysis: Analysis, command: str) -> dict[str, Any]:
-    cohort, settings = analysis.study.cohort, asdict(analysis.study.settings)
+def study_record(study: Study, command: str) -> dict[str, Any]:
+    """What every command that reads a cohort records."""
+    cohort, settings, outcome = study.cohort, asdict(study.settings), study.cohort.outcome
     tables = {name: value for name, value in settings.items() if isinstance(value, Path)}
     checksums = {path.name: checksum(path) for path in tables.values()}
-    plan = analysis.comparison.plan if analysis.comparison else None
     return {
         "format_version": FORMAT,
         "command": command,
@@ -38,14 +44,35 @@ def run_record(analysis: Analysis, command: str) -> dict[str, Any]:
             "endpoint": cohort.origin.endpoint,
             "samples": len(cohort.samples),
             "patients": len(set(cohort.patients)),
-            "events": int(cohort.outcome.event.sum()) if isinstance(cohort.outcome, Survival) else None,
+            "events": int(outcome.event.sum()) if isinstance(outcome, Survival) else None,
             "genes": len(cohort.expression.genes),
-            "genes_kept": len(analysis.split.genes),
             "expression_unit": cohort.expression.unit,
             "time_unit": cohort.origin.time_unit,
             "already_screened": cohort.origin.already_screened,
             "notes": cohort.origin.notes,
-        },
+        }
+        | _design(cohort),
+    }
+
+
+def _design(cohort: Cohort) -> dict[str, Any]:
+    entry, competing = (getattr(cohort.outcome, name, None) for name in ("entry", "competing"))
+    return {
+        "warnings": cohort.origin.warnings,
+        "normalisation": cohort.expression.normalisation or "none",
+        "subgroup": cohort.origin.subgroup,
+        "strata": cohort.strata,
+        "max_time": cohort.origin.max_time,
+        "late_entries": None if entry is None else int((entry > 0).sum()),
+        "competing_events": None if competing is None else int(competing.sum()),
+    }
+
+
+def run_record(analysis: Analysis, command: str) -> dict[str, Any]:
+    record = study_record(analysis.study, command)
+    record["cohort"]["genes_kept"] = len(analysis.split.genes)
+    plan = analysis.comparison.plan if analysis.comparison else None
+    return record | {
         "fits": {
             method: {"n_cuts": fit.n_cuts, "aic": fit.aic, "status": fit.status}
             for method, fit in analysis.fits.items()
@@ -59,6 +86,8 @@ def read_run_record(folder: Path) -> dict[str, Any]:
     try:
         record = json.loads((folder / "run.json").read_bytes())
         found = record["format_version"]
+        if found == FORMAT:
+            record["cohort"] = _PLAIN_DESIGN | record["cohort"]
     except (OSError, ValueError, KeyError, TypeError):
         raise InputError(
             f"{folder} holds no readable run.json. Give a folder that tcga-cuts wrote."
@@ -67,4 +96,4 @@ def read_run_record(folder: Path) -> dict[str, Any]:
         raise InputError(
             f"{folder} has results of format {found}; this release reads {FORMAT}. Upgrade tcga-cuts."
         )
-    return record
+    return {"signal_p": None} | record

@@ -1,55 +1,50 @@
-"""A one-plot figure laid out in pixels, and its SVG. Plots are small so that they can stack on a phone."""
+"""A one-plot figure laid out in pixels. Plots are narrow enough to stack on a phone.
 
-import io
-import re
-import unicodedata
-import warnings
+A page has a hundred of them, and matplotlib takes 40 ms for each, so they are written as SVG directly.
+"""
+
 from collections.abc import Callable, Sequence
 from functools import wraps
-from typing import Any, ParamSpec
-from xml.etree import ElementTree
+from typing import Any, NamedTuple, ParamSpec
 
-import matplotlib.style
 import numpy as np
-from matplotlib.backends.backend_svg import FigureCanvasSVG
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.transforms import Affine2D, IdentityTransform, Transform, blended_transform_factory
 
-MARK = "tcga-cuts-figure"  # the class of every SVG that we write
-INK, QUIET, RULE, WASH = "#1f2933", "#5b6770", "#b8c0c8", "#e7ebee"
-FONT_SIZE = 11.5
-NARROW, WIDE = 320, 430
+from tcga_cuts.base.arrays import Floats
+from tcga_cuts.output.report import svg
+from tcga_cuts.output.report.svg import INK, QUIET, RULE, WASH, text_width
 
-_STYLE: dict[str, Any] = {
-    "svg.fonttype": "none",  # text stays text, and the reader's fonts supply any script
-    "text.parse_math": False,
-    "font.size": FONT_SIZE,
-    "text.color": INK,
-    "text.hinting": "no_hinting",
-    "axes.edgecolor": RULE,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.titley": 1.0,
-    "axes.facecolor": "none",
-    "lines.scale_dashes": False,
-    "lines.solid_capstyle": "butt",
-    "path.simplify_threshold": 0.2,
-}
-# Labels are placed for Helvetica, whose digits are 0.556 em wide; any other font is scaled to match.
-_ROOT_STYLE = (
-    "font-family: Helvetica, Arial, 'Liberation Sans', sans-serif; font-size-adjust: ch-width 0.556; "
-    "stroke-linejoin: round; background: #fff"
-)
-_SVG, _XLINK = "http://www.w3.org/2000/svg", "http://www.w3.org/1999/xlink"
-_NOT_IN_XML = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-_SPARE_DIGITS = re.compile(r"(\.\d)\d+")
-_FONT_FAMILY = re.compile(r"font-family: [^;]*;? ?")
+__all__ = [
+    "INK",
+    "LARGE",
+    "NARROW",
+    "QUIET",
+    "RULE",
+    "WASH",
+    "WIDE",
+    "Panel",
+    "drawn",
+    "shortened",
+    "text_width",
+]
+
+NARROW, WIDE, LARGE = 320, 430, 476
 _TICK = 3.5
 
 
+class Units(NamedTuple):
+    """Which coordinates are in the data's units. The others are pixels from the bottom left."""
+
+    x_in_data: bool
+    y_in_data: bool
+
+
+_DATA = Units(True, True)
+
+
 class Panel:
-    """Ticks are drawn as plain text and lines: a page has hundreds of axes, and matplotlib's own are slow."""
+    """Nothing is clipped, so marks may reach into the margins. A higher `zorder` is drawn on top."""
+
+    pixels, x_in_data, y_in_data = Units(False, False), Units(True, False), Units(False, True)
 
     def __init__(
         self, description: str, width: int, plot_height: float, margins: tuple[float, float, float, float]
@@ -58,49 +53,82 @@ class Panel:
         top, right, self.bottom, self.left = margins
         self.description, self.width, self.height = description, width, top + plot_height + self.bottom
         self.right, self.top = width - right, self.bottom + plot_height
-        self.figure = Figure(figsize=(width / 72, self.height / 72), dpi=72, frameon=False)
-        box = self.left / width, self.bottom / self.height, 1 - (self.left + right) / width
-        self.axes = self.figure.add_axes((*box, plot_height / self.height))
-        self.axes.xaxis.set_visible(False)
-        self.axes.yaxis.set_visible(False)
-        self.pixels: Transform = IdentityTransform()
-        self.x_in_data = blended_transform_factory(self.axes.transData, Affine2D())
-        self.y_in_data = blended_transform_factory(Affine2D(), self.axes.transData)
+        self._x_limits = self._y_limits = (0.0, 1.0)
+        self._marks: list[tuple[float, Callable[[], str]]] = []  # drawn once the limits are known
 
-    def text(self, x: float, y: float, text: str, transform: Transform, ha: str, **style: Any) -> None:
-        clean = _NOT_IN_XML.sub("\ufffd", text)
-        self.figure.text(x, y, clean, transform=transform, ha=ha, va="center_baseline", **style)
+    def text(
+        self,
+        x: float,
+        y: float,
+        text: str,
+        units: Units,
+        ha: str,
+        *,
+        color: str | None = None,
+        style: str | None = None,
+        weight: str | None = None,
+        rotation: float = 0,
+        halo: bool = False,
+    ) -> None:
+        look = {"fill": color, "font_style": style, "font_weight": weight}
+        look |= {"stroke": "#fff", "stroke_width": "4", "paint_order": "stroke"} if halo else {}
+        self._add(4, x, y, units, lambda x, y: svg.label(x[0], y[0], text, ha, rotation, **look))
 
-    def line(self, x: Any, y: Any, transform: Transform | None = None, **style: Any) -> None:
-        """It may reach into the margins."""
-        line = Line2D(np.atleast_1d(x), np.atleast_1d(y), transform=transform or self.axes.transData, **style)
-        self.figure.add_artist(line)
+    def line(
+        self,
+        x: Any,
+        y: Any,
+        units: Units = _DATA,
+        *,
+        color: str = INK,
+        linewidth: float = 1.5,
+        dashes: Sequence[float] = (),
+        alpha: float = 1,
+        marker: str = "",
+        markersize: float = 6,
+        drawstyle: str = "",
+        zorder: float = 2,
+    ) -> None:
+        """With the `drawstyle` "steps-post", each y holds until the next x."""
+        if marker:
+            self._add(zorder, x, y, units, lambda x, y: svg.markers(x, y, marker, markersize, color, alpha))
+        if drawstyle == "steps-post":
+            x, y = np.repeat(x, 2)[1:], np.repeat(y, 2)[:-1]
+        if linewidth and np.size(x) > 1:
+            self._add(zorder, x, y, units, lambda x, y: svg.stroke(x, y, color, linewidth, dashes, alpha))
 
-    def dots(self, x: Any, y: Any, colour: str, transform: Transform | None = None) -> None:
-        self.line(x, y, transform, linestyle="", marker="o", markersize=4.8, markeredgewidth=0, color=colour)
+    def dots(self, x: Any, y: Any, colour: str, units: Units = _DATA) -> None:
+        self.line(x, y, units, color=colour, linewidth=0, marker="o", markersize=4.8)
+
+    def area(
+        self, x: Any, low: Any, high: Any, colour: str, opacity: float = 1, units: Units = _DATA
+    ) -> None:
+        x, low, high = np.broadcast_arrays(x, low, high)
+        around = np.append(x, x[::-1]), np.append(low, high[::-1])
+        self._add(1, *around, units, lambda x, y: svg.polygon(x, y, colour, opacity))
 
     def x_axis(self, title: str, limits: tuple[float, float], ticks: Sequence[tuple[float, str]]) -> None:
-        self.axes.set_xlim(limits)
-        self._marks([at for at, _ in ticks], [self.bottom] * len(ticks), self.x_in_data, marker=3)
+        self._x_limits = limits
+        self._rule([self.left, self.right], [self.bottom] * 2, self.pixels)
         for at, label in ticks:
+            self._rule([at, at], [self.bottom, self.bottom - _TICK], self.x_in_data)
             self.text(at, self.bottom - 13, label, self.x_in_data, "center", color=QUIET)
         half = text_width(title := shortened(title, self.width - 8)) / 2
         centre = min((self.left + self.right) / 2, self.width - half - 4)
-        self.text(centre, self.bottom - 31, title, self.pixels, "center")
+        self.text(max(centre, half + 4), self.bottom - 31, title, self.pixels, "center")
 
     def y_axis(self, title: str, limits: tuple[float, float], ticks: Sequence[tuple[float, str]]) -> None:
-        self.axes.set_ylim(limits)
-        self._marks([self.left] * len(ticks), [at for at, _ in ticks], self.y_in_data, marker=0)
+        self._y_limits = limits
+        self._rule([self.left] * 2, [self.bottom, self.top], self.pixels)
         for at, label in ticks:
+            self._rule([self.left, self.left - _TICK], [at, at], self.y_in_data)
             self.text(self.left - 7, at, label, self.y_in_data, "right", color=QUIET)
         x = max(self.left - 20 - max((text_width(label) for _, label in ticks), default=0), 8)
-        turned: dict[str, Any] = {"rotation": 90, "rotation_mode": "anchor"}
-        self.text(x, (self.bottom + self.top) / 2, title, self.pixels, "center", **turned)
+        self.text(x, (self.bottom + self.top) / 2, title, self.pixels, "center", rotation=90)
 
     def rows(self, labels: Sequence[str]) -> None:
         """Name the rows, which lie at y = 0, 1, ... from the top."""
-        self.axes.set_ylim(len(labels) - 0.4, -0.6)
-        self.axes.spines["left"].set_visible(False)
+        self._y_limits = len(labels) - 0.4, -0.6
         for row, label in enumerate(labels):
             self.text(self.left - 9, row, shortened(label, self.left - 11), self.y_in_data, "right")
 
@@ -112,31 +140,47 @@ class Panel:
         if y is not None:
             self.line([self.left, self.right], [y, y], self.y_in_data, **style)
 
-    def _marks(self, x: list[float], y: list[float], transform: Transform, marker: int) -> None:
-        self.line(x, y, transform, linestyle="", marker=marker, markersize=_TICK, color=RULE)
+    def end_labels(self, ends: Sequence[tuple[float, str, str]]) -> None:
+        """In the right margin, after `y_axis`: each (y, text, colour), moved just enough to be read."""
+        ends = sorted(ends)
+        spacing = 14 * np.arange(len(ends))
+        slack = _scaled([y for y, *_ in ends], self._y_limits, self.bottom, self.top) - spacing
+        slack = (np.maximum.accumulate(slack) + np.minimum.accumulate(slack[::-1])[::-1]) / 2
+        heights = np.clip(slack, self.bottom + 4, self.top - spacing.max(initial=0)) + spacing
+        for y, (_, text, colour) in zip(heights, ends, strict=True):
+            self.text(self.right + 6, y, text, self.pixels, "left", color=colour)
+
+    def as_svg(self) -> str:
+        marks = [mark() for _, mark in sorted(self._marks, key=lambda mark: mark[0])]
+        return svg.document(self.description, self.width, self.height, marks)
+
+    def _rule(self, x: list[float], y: list[float], units: Units) -> None:
+        self.line(x, y, units, color=RULE, linewidth=0.8, zorder=1.4)
+
+    def _add(
+        self, zorder: float, x: Any, y: Any, units: Units, draw: Callable[[Floats, Floats], str]
+    ) -> None:
+        across, up = np.broadcast_arrays(np.array(x, dtype=float, ndmin=1), np.array(y, dtype=float, ndmin=1))
+
+        def mark() -> str:
+            x = _scaled(across, self._x_limits, self.left, self.right) if units.x_in_data else across
+            y = _scaled(up, self._y_limits, self.bottom, self.top) if units.y_in_data else up
+            return draw(x, self.height - y) if np.isfinite(x + y).any() else ""
+
+        self._marks.append((zorder, mark))
 
 
 P = ParamSpec("P")
 
 
 def drawn(draw: Callable[P, Panel]) -> Callable[P, str]:
-    """Make a function that fills a panel return its SVG, whatever the user's matplotlib settings."""
+    """Make a function that fills a panel return its SVG."""
 
     @wraps(draw)
     def as_svg(*args: P.args, **kwargs: P.kwargs) -> str:
-        with matplotlib.style.context(_STYLE, after_reset=True), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-            panel, written = draw(*args, **kwargs), io.StringIO()
-            matplotlib.rcParams["svg.hashsalt"] = ascii(panel.description)  # ids: repeatable, and apart
-            FigureCanvasSVG(panel.figure).print_svg(written, metadata={"Date": None})
-        return _compact(written.getvalue(), panel)
+        return draw(*args, **kwargs).as_svg()
 
     return as_svg
-
-
-def text_width(text: str) -> float:
-    """In pixels; on the generous side for Helvetica and its stand-ins."""
-    return FONT_SIZE * sum(_letter_width(letter) for letter in text)
 
 
 def shortened(text: str, width: float) -> str:
@@ -148,37 +192,5 @@ def shortened(text: str, width: float) -> str:
     return short
 
 
-def _letter_width(letter: str) -> float:
-    if unicodedata.east_asian_width(letter) in "WF" or letter in "MWmw@%…":
-        return 1.0
-    if letter in " .,:;()-ijlIrtf":
-        return 0.33
-    return 0.76 if letter.isupper() else 0.58 if letter.isascii() else 0.68
-
-
-def _compact(svg: str, panel: Panel) -> str:
-    """Without what would clash or add weight when a hundred figures share one page."""
-    size = {"width": f"{panel.width}", "height": f"{panel.height:g}"}
-    root = ElementTree.Element("svg", size, xmlns=_SVG, viewBox=f"0 0 {size['width']} {size['height']}")
-    root.attrib |= {"class": MARK, "role": "img", "style": _ROOT_STYLE, "xmlns:xlink": _XLINK}
-    ElementTree.SubElement(root, "title").text = _NOT_IN_XML.sub("\ufffd", panel.description)
-    _copy_children(ElementTree.fromstring(svg), root)
-    return ElementTree.tostring(root, encoding="unicode")
-
-
-def _copy_children(source: ElementTree.Element, target: ElementTree.Element) -> None:
-    for child in source:
-        tag = child.tag.rpartition("}")[2]
-        if tag in ("metadata", "style"):
-            continue
-        if tag == "g" and set(child.attrib) <= {"id"}:
-            _copy_children(child, target)
-            continue
-        copy = ElementTree.SubElement(target, tag)
-        for name, value in child.attrib.items():
-            if name in ("d", "x", "y", "transform"):
-                value = _SPARE_DIGITS.sub(r"\1", " ".join(value.split()))
-            if not (name == "transform" and value.startswith("rotate(-0 ")):
-                copy.set(name.replace(f"{{{_XLINK}}}", "xlink:"), _FONT_FAMILY.sub("", value))
-        copy.text = child.text if tag == "text" else None
-        _copy_children(child, copy)
+def _scaled(values: Any, limits: tuple[float, float], start: float, end: float) -> Floats:
+    return start + (np.asarray(values) - limits[0]) * ((end - start) / (limits[1] - limits[0] or 1))

@@ -37,8 +37,7 @@ def forest_figure(cuts: pd.DataFrame, part: slice, method: str, title: str) -> P
         if status != "ok":
             words = ("infinite †" if at > 0 else "zero †") if status == "infinite" else STATUS_WORDS[status]
             x, side = (panel.right - 8, "right") if at > 0 else (panel.left + 8, "left")
-            backing = {"facecolor": "white", "linewidth": 0, "pad": 1}
-            panel.text(x, row, words, panel.y_in_data, side, color=QUIET, style="italic", bbox=backing)
+            panel.text(x, row, words, panel.y_in_data, side, color=QUIET, style="italic", halo=True)
     return panel
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from markupsafe import Markup
 
 from tcga_cuts.base.atomic import write_text
-from tcga_cuts.output.report.canvas import MARK
+from tcga_cuts.output.report.svg import MARK
 
 _LONGEST_NAME = 60
 

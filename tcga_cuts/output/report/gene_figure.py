@@ -38,8 +38,7 @@ def _draw_curve(panel: Panel, curve: GeneCurve) -> None:
     floor = bottom - (top - bottom) * (_HISTOGRAM + 4) / (_PLOT - _HISTOGRAM - 4)
     panel.y_axis("Log hazard ratio", (floor, top), round_ticks(bottom, top))
     at = np.linspace(0, 1, len(middle))
-    outline = np.clip(np.append(low, high[::-1]), bottom, top)
-    panel.axes.fill(np.append(at, at[::-1]), outline, color=WASH, linewidth=0, clip_on=False)
+    panel.area(at, np.clip(low, bottom, top), np.clip(high, bottom, top), WASH)
     panel.guide(y=0)
     panel.line(at, middle, color=METHODS["cgam"].colour, linewidth=1.7, zorder=3)
 
@@ -51,7 +50,7 @@ def _draw_histogram(panel: Panel, counts: list[int]) -> None:
     heights = np.where(counts, np.clip(heights, 1.5, _HISTOGRAM), 0)
     x = np.repeat(np.linspace(panel.left, panel.right, len(counts) + 1), 2)
     y = panel.bottom + np.concatenate([[0], np.repeat(heights, 2), [0]])
-    panel.axes.fill(x, y, transform=panel.pixels, color=RULE, linewidth=0, clip_on=False)
+    panel.area(x, panel.bottom, y, RULE, units=panel.pixels)
 
 
 def _draw_lane(panel: Panel, y: float, method: str, cuts: pd.DataFrame, axis: ExpressionAxis) -> None:

@@ -6,7 +6,6 @@ from typing import Any
 
 from tcga_cuts.base.atomic import write_text
 from tcga_cuts.methods.table import METHODS
-from tcga_cuts.output.report.canvas import WIDE
 from tcga_cuts.output.report.cut_figures import forest_figure, stability_figure
 from tcga_cuts.output.report.figure_files import Gallery
 from tcga_cuts.output.report.gene_figure import gene_figure
@@ -15,7 +14,7 @@ from tcga_cuts.output.report.rendering import render
 from tcga_cuts.output.report.score_figures import c_index_figure, folds_figure
 from tcga_cuts.output.report.selection_figures import screen_figure, tuning_figure
 from tcga_cuts.output.report.stored import Stored, read_stored
-from tcga_cuts.output.report.survival_figures import calibration_figure, kaplan_meier_figure
+from tcga_cuts.output.report.survival_figures import calibration_figure, survival_figure
 from tcga_cuts.output.report.verdict import verdict
 
 _CUTS_PER_FIGURE = 42  # what a printed page holds
@@ -76,7 +75,7 @@ def _held_out_figures(stored: Stored, method: str, gallery: Gallery) -> list[str
     colour, title = METHODS[method].colour, f"held-out predictions of {METHODS[method].label}"
     when = duration(stored.record["evaluation"]["landmark_time"], stored.cohort["time_unit"])
     return [
-        gallery.add(f"risk-groups-{method}", kaplan_meier_figure(own["risk_groups"], axis, colour, title)),
+        gallery.add(f"risk-groups-{method}", survival_figure(own["risk_groups"], axis, title)),
         gallery.add(f"calibration-{method}", calibration_figure(own["calibration"], when, colour, title)),
     ]
 
@@ -88,8 +87,8 @@ def _genes(stored: Stored, gallery: Gallery) -> dict[str, dict[str, Any]]:
     genes = {}
     for number, gene in enumerate(dict.fromkeys(ordered), start=1):
         own, name = stored.diagnostics["genes"][gene], stored.labels[gene]
-        cuts, method = stored.cuts[stored.cuts["gene"] == gene], METHODS[own["grouped_by"]]
-        survival = kaplan_meier_figure(own["groups"], axis, method.colour, f"{name}, in-sample", WIDE)
+        cuts = stored.cuts[stored.cuts["gene"] == gene]
+        survival = survival_figure(own["groups"], axis, f"{name}, in-sample")
         genes[gene] = own | {
             "anchor": f"gene-{number}",
             "label": name,

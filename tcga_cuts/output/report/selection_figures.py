@@ -40,7 +40,7 @@ def tuning_figure(tuning: pd.DataFrame, method: str) -> Panel:
     up = padded((mean - se).min(), (mean + se).max()) if len(x) else (0, 1)
     panel.x_axis("Penalty λ (log scale)", across, log_ticks(*across))
     panel.y_axis("Deviance per event", up, round_ticks(*up))
-    panel.axes.fill_between(x, mean - se, mean + se, color=colour, alpha=0.14, linewidth=0)
+    panel.area(x, mean - se, mean + se, colour, 0.14)
     panel.line(x, mean, color=colour, linewidth=1.7)
     for chosen in np.flatnonzero(tuning["chosen"]):
         panel.guide(x=x[chosen])

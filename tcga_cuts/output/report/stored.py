@@ -11,32 +11,14 @@ import pandas as pd
 
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.methods.table import METHODS
-from tcga_cuts.output.csv_files import read_result_table
-from tcga_cuts.output.fold_tables import METRICS
+from tcga_cuts.output.csv_files import read_declared_table
 from tcga_cuts.output.run_record import read_run_record
+from tcga_cuts.output.tables import conformed
 from tcga_cuts.study.diagnostics.collect import FORMAT
 from tcga_cuts.study.models.file import load_model
 from tcga_cuts.study.models.model import Model
 
-_ESTIMATE = ("coef", "hazard_ratio", "ci_low", "ci_high")
-_GROUPS = ("n_above", "events_above", "n_below", "events_below")
-_STABILITY = ("selection_frequency", "gene_frequency", "position_low", "position_high")
-_SUMMARY = (*METRICS, *(f"{name}_sd" for name in METRICS), "c_index_low", "c_index_high", "c_index_folds")
-# For each table, the columns that the pages use: text, numbers, and true or false.
-_COLUMNS = {
-    "excluded": (("sample", "reason", "detail"), (), ()),
-    "screen": (("gene", "symbol", "status", "note"), ("coef", "se", "aic", "ibs"), ("kept",)),
-    "cuts": (
-        ("method", "gene", "symbol", "status"),
-        ("cut", "z_score", *_ESTIMATE, *_GROUPS, *_STABILITY),
-        (),
-    ),
-    "covariates": (("method", "term", "status"), _ESTIMATE, ()),
-    "tuning": (("method", "ending"), ("step", "lambda", "cv_mean", "cv_se"), ("chosen",)),
-    "metrics": (("method", "status"), ("fold", *METRICS), ()),
-    "summary": (("method",), _SUMMARY, ("beats_chance",)),
-    "maxstat": (("gene", "symbol"), ("cut", "statistic", "p_corrected"), ()),
-}
+_SHOWN = ("excluded", "screen", "cuts", "covariates", "tuning", "metrics", "summary", "maxstat")
 
 
 @dataclass(frozen=True)
@@ -102,9 +84,7 @@ def read_stored(folder: Path) -> Stored:
         genes = record["cohort"]["genes"]
     diagnostics = _read_diagnostics(folder / "diagnostics.json")
     models = {method: load_model(folder / "models" / f"{method}.json") for method in fits}
-    tables = {
-        name: _read_table(folder / f"{name}.csv", rows.get(name), absent.get(name)) for name in _COLUMNS
-    }
+    tables = {name: _read_table(folder / f"{name}.csv", rows.get(name), absent.get(name)) for name in _SHOWN}
     with _blamed_on(folder / "screen.csv"):
         if len(tables["screen"]) < genes:
             raise ValueError(f"it has {len(tables['screen'])} rows for {genes} genes")
@@ -142,19 +122,13 @@ def _read_diagnostics(path: Path) -> dict[str, Any]:
 
 
 def _read_table(path: Path, rows: int | None, absent: bool | None) -> pd.DataFrame:
-    text, numbers, flags = _COLUMNS[path.stem]
     with _blamed_on(path):
-        table = pd.DataFrame(columns=[*text, *numbers, *flags]) if absent else read_result_table(path)
-        if missing := [name for name in (*text, *numbers, *flags) if name not in table]:
-            raise ValueError(f"it has no column '{missing[0]}'")
+        table = conformed(path.stem, []) if absent else read_declared_table(path)
         if rows not in (None, len(table)):
             raise ValueError(f"it has {len(table)} rows, not {rows}")
         if unknown := set(table.get("method", ())) - set(METHODS):
             raise ValueError(f"there is no method '{unknown.pop()}'")
-        for name in flags:
-            if len(table) and table[name].dtype != bool:
-                raise ValueError(f"'{name}' must be True or False")
-        return table.astype(dict.fromkeys(numbers, float) | dict.fromkeys(flags, bool))
+        return table
 
 
 @contextmanager

@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from matplotlib.ticker import MaxNLocator
 
 from tcga_cuts.output.report.canvas import text_width
 from tcga_cuts.study.curves.gene_curves import ExpressionAxis
@@ -19,10 +18,12 @@ def padded(low: float, high: float, share: float = 0.06) -> tuple[float, float]:
 
 
 def round_ticks(low: float, high: float, most: int = 5) -> Ticks:
-    values = np.asarray(MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(low, high))
-    step = values[1] - values[0]
-    inside = values[(values >= low - 1e-9 * step) & (values <= high + 1e-9 * step)]
-    return [(float(value), _label(value, step)) for value in inside]
+    """A round step that the limits are `most` or fewer of apart."""
+    least = (high - low or abs(high) or 1) / most * (1 - 1e-9)
+    power = 10.0 ** math.floor(math.log10(least))
+    step = next(digit * power for digit in (1, 2, 5, 10) if digit * power >= least)
+    counts = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
+    return [(count * step, _label(count * step, step)) for count in counts]
 
 
 def log_ticks(low: float, high: float) -> Ticks:

@@ -1,16 +1,19 @@
-"""Kaplan-Meier curves with their numbers at risk, and the median follow-up."""
+"""Survival curves of groups with their numbers at risk, and the median follow-up.
+
+Where other events compete, "survival" is 1 minus the event's cumulative incidence.
+"""
 
 import math
 from collections.abc import Mapping
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 import numpy as np
-from lifelines import KaplanMeierFitter
 
-from tcga_cuts.base.arrays import Bools, Floats
+from tcga_cuts.base.arrays import Bools
 from tcga_cuts.cohort.time_units import PER_YEAR
 from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.numerics.survival.concordance import Proportion
+from tcga_cuts.numerics.survival.product_limit import ended, number_at_risk, product_limit
 from tcga_cuts.numerics.survival.scores import brier_horizon
 
 _STILL_FOLLOWED = 0.05
@@ -36,6 +39,7 @@ class Curve(TypedDict):
     time: list[float]
     survival: list[float]
     at_risk: list[int]
+    incidence: NotRequired[bool]  # other events compete
 
 
 def time_axis(outcome: Survival, time_unit: str) -> TimeAxis:
@@ -46,7 +50,7 @@ def time_axis(outcome: Survival, time_unit: str) -> TimeAxis:
     span = end / per_unit
     power = 10.0 ** math.floor(math.log10(span / _MOST_TICKS))
     step = next(digit * power for digit in (1, 2, 5, 10, 20) if span / (digit * power) < _MOST_TICKS)
-    ticks = [count * step * per_unit for count in range(int(span / step) + 1)]
+    ticks = [min(count * step * per_unit, end) for count in range(int(span / step + 1e-9) + 1)]
     return TimeAxis(unit=unit, per_unit=per_unit, end=end, ticks=ticks)
 
 
@@ -56,42 +60,42 @@ def group_curves(outcome: Survival, groups: Mapping[str, Bools], axis: TimeAxis)
 
 
 def survival_at(outcome: Survival, time: float) -> Proportion | None:
-    """None if the last patient was censored earlier, which leaves it unknown."""
-    fitter = _fit(outcome, np.array([time]))
-    value = float(fitter.survival_function_.iloc[0, 0])
-    if outcome.time.max() < time and value > 0:
+    """None if nobody had entered by then, or the last patient was censored earlier."""
+    curve, followed = product_limit(outcome), int(number_at_risk(outcome, np.array([time]))[0])
+    if not followed and not (
+        outcome.time.max() < time and ended(outcome)[outcome.time == outcome.time.max()].all()
+    ):
         return None
+    value = float(curve.at(time))
     if value in (0, 1):  # Greenwood's variance is 0 here, so take the exact binomial limit
-        reach = 0.025 ** (1 / (np.count_nonzero(outcome.time >= time) if value else outcome.event.sum()))
-        return Proportion(value=value, low=float(reach) * value, high=max(value, 1 - float(reach)))
-    low, high = fitter.confidence_interval_.iloc[0].tolist()
-    return Proportion(value=value, low=low, high=high)
+        reach = 0.025 ** (1 / int((followed or len(outcome)) if value else outcome.event.sum()))
+        return Proportion(value=value, low=reach * value, high=max(value, 1 - reach))
+    low, high = curve.interval(time)
+    return Proportion(value=value, low=float(low), high=float(high))
 
 
 def median_time(outcome: Survival) -> float | None:
     """None if the curve never falls to a half."""
-    median = float(_fit(outcome).median_survival_time_)
-    return median if math.isfinite(median) else None
+    curve = product_limit(outcome)
+    return next(iter(curve.time[curve.survival <= 0.5 + 1e-12].tolist()), None)
 
 
 def median_follow_up(outcome: Survival) -> float | None:
     """By the reverse Kaplan-Meier curve, in which censoring is the event."""
-    return median_time(Survival(outcome.time, ~outcome.event))
+    return median_time(Survival(outcome.time, ~ended(outcome), outcome.entry))
 
 
 def _curve(label: str, outcome: Survival, axis: TimeAxis) -> Curve:
     last = min(axis["end"], outcome.time.max())
-    times = np.unique([0.0, *outcome.time[outcome.event & (outcome.time <= last)], last])
+    first = 0.0 if outcome.entry is None else min(max(outcome.entry.min(), 0.0), last)
+    times = np.unique([first, *outcome.time[outcome.event & (outcome.time <= last)], last])
     times = times[np.unique(np.linspace(0, len(times) - 1, _MOST_STEPS).round().astype(int))]
     return Curve(
         label=label,
         patients=len(outcome),
         events=int(outcome.event.sum()),
         time=times.tolist(),
-        survival=_fit(outcome, times).survival_function_.iloc[:, 0].round(5).tolist(),
-        at_risk=[int(np.count_nonzero(outcome.time >= tick)) for tick in axis["ticks"]],
+        survival=product_limit(outcome).at(times).round(5).tolist(),
+        at_risk=number_at_risk(outcome, np.array(axis["ticks"])).tolist(),
+        incidence=outcome.competing is not None,
     )
-
-
-def _fit(outcome: Survival, times: Floats | None = None) -> KaplanMeierFitter:
-    return KaplanMeierFitter().fit(outcome.time, outcome.event, timeline=times)

@@ -1,12 +1,14 @@
 """What the held-out predictions of all folds say about one method."""
 
 import math
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
+from tcga_cuts.cohort.time_units import PER_YEAR
 from tcga_cuts.methods.table import METHODS
 from tcga_cuts.numerics.outcomes import Survival
+from tcga_cuts.numerics.survival.auc import Roc, auc_times, time_dependent_roc
 from tcga_cuts.study.curves.kaplan_meier import TimeAxis, group_curves, survival_at
 from tcga_cuts.study.diagnostics.calibration import calibration
 from tcga_cuts.study.diagnostics.proportional_hazards import drift_p_values
@@ -34,6 +36,17 @@ def describe_held_out(
         "score_drift_p": drift_p_values(score.round(9)[:, None], outcome)[0],
         "c_index_gain": {rival: _gain(comparison, method, rival) for rival in rivals},
     }
+
+
+def fold_rocs(comparison: Comparison, method: str, time_unit: str) -> dict[float, list[Roc]]:
+    """At each of 1, 3 and 5 years that follow-up supports. Censoring weights come from the training rows."""
+    outcome, folds = cast(Survival, comparison.plan.dataset.outcome), comparison.plan.folds
+    scored = [
+        (outcome.take(folds == fold), outcome.take(folds != fold), np.array(scores[method].risk_score))
+        for fold, scores in enumerate(comparison.scores)
+    ]
+    times = auc_times(outcome, PER_YEAR.get(time_unit, math.inf)).values()
+    return {time: [time_dependent_roc(*fold, time) for fold in scored] for time in times}
 
 
 def _gain(comparison: Comparison, method: str, rival: str) -> dict[str, float] | None:

@@ -1,16 +1,13 @@
 """Whether a term's effect drifts with time: Grambsch and Therneau's test of scaled Schoenfeld residuals."""
 
 import math
-import warnings
 
 import numpy as np
-import pandas as pd
-from lifelines import CoxPHFitter
-from lifelines.exceptions import ConvergenceError
-from lifelines.statistics import proportional_hazard_test
+from scipy.special import chdtrc
 
 from tcga_cuts.base.arrays import Floats
 from tcga_cuts.numerics.outcomes import Survival
+from tcga_cuts.numerics.survival.partial_likelihood import PartialLikelihood
 from tcga_cuts.numerics.survival.refit import refit_cox
 
 
@@ -21,21 +18,26 @@ def drift_p_values(design: Floats, outcome: Survival) -> list[float | None]:
     """
     p_values: list[float | None] = [None] * design.shape[1]
     columns = np.arange(design.shape[1])
-    while (refit := refit_cox(design[:, columns], outcome)).status.count("ok") < len(columns):
+    while (refit := refit_cox(design[:, columns], outcome, "breslow")).status.count("ok") < len(columns):
         columns = columns[np.array(refit.status) == "ok"]
     if not len(columns):
         return p_values
 
-    terms = pd.DataFrame(design[:, columns]).add_prefix("term")
-    table = terms.assign(time=outcome.time, event=outcome.event)
-    try:
-        with warnings.catch_warnings(action="ignore"):  # advice on rare terms, which the refit has vetted
-            # lifelines fits standardised columns. Starting at the optimum saves nearly all its steps.
-            start = refit.coef * terms.std().to_numpy()
-            fitted = CoxPHFitter().fit(table, "time", "event", initial_point=start)
-            tested = proportional_hazard_test(fitted, table, time_transform="rank")
-    except (ConvergenceError, np.linalg.LinAlgError):
-        return p_values
-    for column, p_value in zip(columns, tested.p_value.tolist(), strict=True):
+    terms = design[:, columns] - design[:, columns].mean(axis=0)
+    likelihood, eta = PartialLikelihood(outcome), terms @ refit.coef
+    sets = likelihood.sets
+    rows, dead = sets.members, sets.members[outcome.event[sets.members]]  # the deaths come set by set
+    risk = np.exp(np.maximum(eta[rows] - sets.by_block(np.maximum, eta[rows]), -300))
+    means = sets.sums(terms[rows].T * risk) / sets.sums(risk)
+    schoenfeld = terms[dead] - np.repeat(means.T, sets.deaths, axis=0)
+
+    times = np.sort(outcome.time[dead])
+    ranks = sum(np.searchsorted(times, outcome.time[dead], side) for side in ("left", "right")) - len(dead)
+    covariance = np.linalg.pinv(likelihood.hessian(terms, eta), hermitian=True)
+    with np.errstate(all="ignore"):
+        statistics = (
+            len(dead) * (ranks @ schoenfeld @ covariance) ** 2 / (np.diag(covariance) * (ranks @ ranks))
+        )
+    for column, p_value in zip(columns, chdtrc(1, statistics).tolist(), strict=True):
         p_values[column] = p_value if math.isfinite(p_value) else None
     return p_values
