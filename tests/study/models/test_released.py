@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from tcga_cuts.study.models.file import load_model
 from tests.study.models.released.make import METHODS
 
 RELEASED = Path(__file__).with_name("released")
@@ -18,6 +19,7 @@ def test_predictions_are_the_releases(apply, tmp_path, method, transfer):
         gzip.decompress((RELEASED / f"{method}.json.gz").read_bytes())
     )
     stored = pd.read_csv(RELEASED / "predictions.csv.gz").set_index(["method", "transfer"]).sort_index()
+    assert bool(load_model(model).genes) == (method != "clinical")
     _, found = apply("predict", pd.read_csv(RELEASED / "new.csv.gz"), "--transfer", transfer, model=model)
     expected = stored.loc[method, transfer].sort_values("sample", ignore_index=True)
     pd.testing.assert_frame_equal(

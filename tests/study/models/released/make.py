@@ -17,8 +17,8 @@ METHODS = ("binilasso", "minilasso", "binacox", "median", "maxstat", "ridge", "c
 
 def synthetic_counts(seed, rows):
     rng = np.random.default_rng(seed)
-    level = np.exp(rng.normal(size=(rows, 210)))
-    counts = rng.poisson(level * rng.uniform(20, 40, (rows, 1)))
+    level = np.exp(rng.normal(0, 0.6, (rows, 210)))
+    counts = rng.poisson(level * rng.uniform(90, 130, (rows, 1)))
     table = pd.DataFrame(counts, columns=[f"GENE{number}" for number in range(210)])
     age = rng.integers(40, 80, rows)
     death = rng.exponential(60 * np.exp(-2.0 * (level[:, 0] > 1) + 1.5 * (level[:, 1] > 1) - (age - 60) / 30))
@@ -35,7 +35,7 @@ def command(*words):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         folder, found = Path(name), []
-        synthetic_counts(0, 100).to_csv(folder / "training.csv", index=False)
+        synthetic_counts(0, 200).to_csv(folder / "training.csv", index=False)
         synthetic_counts(1, 20).to_csv("new.csv.gz", index=False)
         options = f"--methods {','.join(METHODS[:-1])} --covariates age --top 2 --time-unit months --jobs 1"
         command("fit", "--expression", folder / "training.csv", *options.split(), "--out", folder)
