@@ -1,21 +1,25 @@
 """The rules that decide which rows of an input become a cohort. Every source and reader ends here."""
 
-import logging
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from tcga_cuts.base.errors import InputError
-from tcga_cuts.cohort.barcodes import PRIMARY_TYPES, parse_barcode
+from tcga_cuts.base.notes import Notes
+from tcga_cuts.base.phrasing import count, some
+from tcga_cuts.cohort.barcodes import PRIMARY_TYPES, Barcode, parse_barcode, tissue_of
 from tcga_cuts.cohort.cohort import Cohort, Exclusion, Expression, Origin
+from tcga_cuts.cohort.conditions import parse_condition, rows_outside
+from tcga_cuts.cohort.design import with_notes
 from tcga_cuts.numerics.outcomes import Outcome, Response, ResponseFamily, Survival
 
-log = logging.getLogger(__name__)
+CENTRE = "sequencing_centre"  # the clinical column that whole barcodes give
 
-_RECORD_DEFAULTS = {"patient": "", "problem": "", "ffpe": False}
+_RECORD_DEFAULTS = {"patient": "", "problem": "", "sample_type": "", "ffpe": False}
+_NO_BARCODE = Barcode("", "", "", "")
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,7 @@ class RowRules:
     one_per_patient: bool = True  # False under the paper protocol, which keeps normal tissue and repeats
     sample_types: tuple[str, ...] = ()  # TCGA codes to keep; the primary ones when empty
     exclude: frozenset[str] = frozenset()  # sample or patient names
+    where: tuple[str, ...] = ()  # applied before a patient's sample is chosen; `keep_where` must follow
 
 
 def assemble_cohort(
@@ -40,64 +45,114 @@ def assemble_cohort(
 
     `records` and `clinical` have a row for each sample of `expression`, in its order. The columns of
     `records` are `time` and `event` (0 or 1), or `value` with a `family`, all NaN where missing; and
-    optionally `patient`, `ffpe` and `problem` (why the reader could not use the row's outcome).
+    optionally `entry`, `competing`, `patient`, `ffpe`, `sample_type` (for a name that does not show it) and
+    `problem` (why the reader could not use the row's outcome).
     """
-    rules = rules or RowRules()
-    records = records.reset_index(drop=True)
-    for column, default in _RECORD_DEFAULTS.items():
-        records[column] = [default if pd.isna(v) else v for v in records.get(column, [None] * len(records))]
-    samples = expression.samples
-    patients = [_patient(sample, given) for sample, given in zip(samples, records["patient"], strict=True)]
-    _warn_of_unmatched_exclusions(rules, samples, patients)
+    rules, notes, samples = rules or RowRules(), Notes(), expression.samples
+    records = _identified(records, samples)
+    clinical = (records[[]] if clinical is None else clinical).reset_index(drop=True)
+    if any(records["centre"]) and CENTRE not in clinical:
+        clinical[CENTRE] = records["centre"].where(records["centre"] != "")
+    patients = list(records["patient"])
+    if unmatched := sorted(rules.exclude - {*samples, *patients}):
+        notes.warn(f"{len(unmatched)} names to exclude are not in the input: {some(unmatched)}")
+    subgroup, outside = _subgroup(rules.where, clinical, expression)
 
     left_out: dict[int, Exclusion] = {}
     for row, record in enumerate(records.to_dict("records")):
-        reason = _sample_problem(samples[row], patients[row], rules) or _outcome_problem(record, family)
+        reason = _sample_problem(record, rules) or outside.get(row) or _outcome_problem(record, family)
         if not reason and np.isnan(expression.values[row]).all():
             reason = "no expression values"
         if reason:
             left_out[row] = Exclusion(samples[row], reason)
     if rules.one_per_patient:
-        usable = [row for row in range(len(samples)) if row not in left_out]
-        left_out |= _repeats(usable, samples, patients, list(records["ffpe"]))
+        left_out |= _repeats(records.drop(index=list(left_out)))
+    if advice := _advice_on_sample_types(records, rules):
+        notes.warn(advice)
 
     rows = np.array([row for row in range(len(samples)) if row not in left_out], dtype=np.int64)
     excluded = (*already_excluded, *(left_out[row] for row in sorted(left_out)))
     if len(rows) == 0:
-        raise InputError(f"{name}: no sample is left to analyse ({count_reasons(excluded) or 'no rows'}).")
+        reasons = count_reasons(excluded) or "no rows"
+        raise InputError(f"{name}: no sample is left to analyse ({reasons}). {advice}".strip())
+    outcome = _outcome(name, records.iloc[rows], family, notes)
     return Cohort(
         name=name,
         expression=expression.take(rows),
         patients=tuple(patients[row] for row in rows),
-        outcome=_outcome(name, records.iloc[rows], family),
-        clinical=(records[[]] if clinical is None else clinical).iloc[rows].reset_index(drop=True),
+        outcome=outcome,
+        clinical=clinical.iloc[rows].reset_index(drop=True),
         excluded=excluded,
-        origin=origin or Origin(),
+        origin=with_notes(replace(origin or Origin(), subgroup=subgroup), notes),
     )
 
 
 def count_reasons(excluded: Sequence[Exclusion]) -> str:
-    return "; ".join(f"{count:,} {reason}" for reason, count in Counter(e.reason for e in excluded).items())
+    return "; ".join(f"{times:,} {reason}" for reason, times in Counter(e.reason for e in excluded).items())
 
 
-def _patient(sample: str, given: str) -> str:
-    barcode = parse_barcode(given or sample)
-    return barcode.patient if barcode else given or sample
+def _identified(records: pd.DataFrame, samples: Sequence[str]) -> pd.DataFrame:
+    """The records with every optional column, and with what the samples' names show."""
+    records = records.reset_index(drop=True)
+    for column, default in _RECORD_DEFAULTS.items():
+        records[column] = [default if pd.isna(v) else v for v in records.get(column, [None] * len(records))]
+    barcodes = [parse_barcode(sample) or _NO_BARCODE for sample in samples]
+    people = [given or sample for given, sample in zip(records["patient"], samples, strict=True)]
+    return records.assign(
+        sample=list(samples),
+        patient=[(parse_barcode(person) or _NO_BARCODE).patient or person for person in people],
+        sample_type=[b.sample_type or own for b, own in zip(barcodes, records["sample_type"], strict=True)],
+        centre=pd.Series([barcode.centre for barcode in barcodes], dtype=object),
+    )
 
 
-def _warn_of_unmatched_exclusions(rules: RowRules, samples: Sequence[str], patients: Sequence[str]) -> None:
-    if unmatched := sorted(rules.exclude - {*samples, *patients}):
-        log.warning("%d names to exclude are not in the input: %s", len(unmatched), ", ".join(unmatched[:5]))
+def _subgroup(
+    where: Sequence[str], clinical: pd.DataFrame, expression: Expression
+) -> tuple[tuple[str, ...], dict[int, str]]:
+    """The conditions whose columns are at hand, and the rows that fail them."""
+    conditions = [parse_condition(text) for text in where]
+    named = {condition.column.casefold() for condition in conditions}
+    absent = named - {str(column).casefold() for column in clinical.columns}
+    read_as_genes = {
+        gene: expression.values[:, at]
+        for at, gene in enumerate(expression.genes)
+        if gene.casefold() in absent
+    }
+    absent -= {gene.casefold() for gene in read_as_genes}
+    conditions = [condition for condition in conditions if condition.column.casefold() not in absent]
+    outside = rows_outside(conditions, clinical.assign(**read_as_genes))
+    return tuple(condition.text for condition in conditions), outside
 
 
-def _sample_problem(sample: str, patient: str, rules: RowRules) -> str:
-    if sample in rules.exclude or patient in rules.exclude:
+def _wanted_types(rules: RowRules) -> tuple[str, ...]:
+    return rules.sample_types or (PRIMARY_TYPES if rules.one_per_patient else ())
+
+
+def _sample_problem(record: dict, rules: RowRules) -> str:
+    if record["sample"] in rules.exclude or record["patient"] in rules.exclude:
         return "on the list of samples to exclude"
-    barcode = parse_barcode(sample)
-    wanted = rules.sample_types or (PRIMARY_TYPES if rules.one_per_patient else ())
-    if wanted and barcode and barcode.sample_type and barcode.sample_type not in wanted:
+    wanted = _wanted_types(rules)
+    if wanted and record["sample_type"] and record["sample_type"] not in wanted:
         kind = "a chosen sample type" if set(wanted) - set(PRIMARY_TYPES) else "a primary tumour"
-        return f"not {kind} ({barcode.tissue})"
+        return f"not {kind} ({tissue_of(record['sample_type'])})"
+    return ""
+
+
+def _advice_on_sample_types(records: pd.DataFrame, rules: RowRules) -> str:
+    types, wanted = Counter(filter(None, records["sample_type"])), _wanted_types(rules)
+    if rules.sample_types and not types:
+        return (
+            "--sample-types has no effect: the samples' names are not barcodes that give a type "
+            f"({some(records['sample'], 3)}). Choose samples with --where or --exclude."
+        )
+    kept = sorted(code for code in types if code in wanted)
+    tumours = Counter({code: n for code, n in types.items() if code[0] in "04" and code not in wanted})
+    if wanted and set(wanted) <= set(PRIMARY_TYPES) and tumours.total() > sum(types[code] for code in kept):
+        code, number = tumours.most_common(1)[0]
+        return (
+            f"Most tumour samples are left out as not primary: {count(number, 'sample')} of type {code} "
+            f"({tissue_of(code)}). To analyse them, pass --sample-types {','.join([*kept, code])}."
+        )
     return ""
 
 
@@ -115,41 +170,46 @@ def _outcome_problem(record: dict, family: ResponseFamily | None) -> str:
     return ""
 
 
-def _repeats(
-    rows: Sequence[int], samples: Sequence[str], patients: Sequence[str], ffpe: Sequence[bool]
-) -> dict[int, Exclusion]:
+def _repeats(records: pd.DataFrame) -> dict[int, Exclusion]:
     """Keep one row per patient, whatever the order of the input.
 
-    Frozen tissue comes before FFPE. Among TCGA barcodes: the earliest vial, analyte H, R, T, then the
-    barcode that sorts last (the latest plate). Among other names: the one that sorts first.
+    Frozen tissue comes before FFPE. Among barcodes: the centre that sequenced most patients, the earliest
+    vial, analyte H, R, T, then the one that sorts last (the latest plate). Among other names: the first.
     """
+    reach = records.groupby("centre")["patient"].nunique().to_dict()
     by_patient = defaultdict(list)
-    for row in rows:
-        by_patient[patients[row]].append(row)
+    for row, record in records.sort_values("sample", ascending=False).to_dict("index").items():
+        by_patient[record["patient"]].append({**record, "row": row})
 
-    def preference(row: int) -> tuple[bool, tuple[str, int]]:
-        barcode = parse_barcode(samples[row])
-        return bool(ffpe[row]), barcode.preference if barcode else (samples[row], 0)
+    def preference(record: dict) -> tuple:
+        barcode, centre = parse_barcode(record["sample"]), record["centre"]
+        own = barcode.preference if barcode else (record["sample"], 0)
+        return bool(record["ffpe"]), -reach[centre], centre, own
 
-    left_out = {}
+    reason, left_out = "another sample of the same patient was kept", {}
     for own in by_patient.values():
-        kept, *others = sorted(sorted(own, key=samples.__getitem__, reverse=True), key=preference)
-        for row in others:
-            detail = f"kept {samples[kept]}"
-            left_out[row] = Exclusion(samples[row], "another sample of the same patient was kept", detail)
+        kept, *others = sorted(own, key=preference)
+        left_out |= {
+            other["row"]: Exclusion(other["sample"], reason, f"kept {kept['sample']}") for other in others
+        }
     return left_out
 
 
-def _outcome(name: str, records: pd.DataFrame, family: ResponseFamily | None) -> Outcome:
+def _outcome(name: str, records: pd.DataFrame, family: ResponseFamily | None, notes: Notes) -> Outcome:
     if family:
         return Response(records["value"].to_numpy(dtype=np.float64), family)
     event = records["event"].to_numpy(dtype=np.float64)
     if odd := sorted(set(event.tolist()) - {0.0, 1.0}):
         raise InputError(f"{name}: the event must be 0 or 1, but {odd[0]:g} occurs. Pass --event-value.")
     if event.all():
-        log.warning(
-            "%s: nobody is censored. If survivors were lost because only days to death was used as the "
-            "time, every result is biased.",
-            name,
+        notes.warn(
+            f"{name}: nobody is censored. If survivors were lost because only days to death was used as the "
+            "time, every result is biased."
         )
-    return Survival(records["time"].to_numpy(dtype=np.float64), event == 1)
+    entry = records["entry"].to_numpy(dtype=np.float64) if "entry" in records else np.zeros(0)
+    return Survival(
+        records["time"].to_numpy(dtype=np.float64),
+        event == 1,
+        entry=entry if entry.any() else None,
+        competing=records["competing"].to_numpy(dtype=bool) if "competing" in records else None,
+    )

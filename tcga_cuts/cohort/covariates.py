@@ -10,7 +10,7 @@ from tcga_cuts.base.arrays import Floats
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.phrasing import suggest
 
-_MOST_LEVELS = 40
+MOST_LEVELS = 40
 
 
 @dataclass(frozen=True)
@@ -39,15 +39,21 @@ class Covariate:
         return encoded.astype(np.float64)
 
 
-def find_column(name: str, clinical: pd.DataFrame) -> str:
+def find_column(name: str, clinical: pd.DataFrame, use: str = "as a covariate") -> str:
     """The column called `name`, in any letter case."""
     columns = [str(column) for column in clinical.columns]
     alike = [name] if name in columns else [c for c in columns if c.casefold() == name.casefold()]
     if len(alike) != 1:
-        raise InputError(
-            f"There is no clinical column '{name}' to use as a covariate. {suggest(name, columns)}"
-        )
+        raise InputError(f"There is no clinical column '{name}' to use {use}. {suggest(name, columns)}")
     return alike[0]
+
+
+def level_names(column: pd.Series) -> list[str]:
+    """Each cell as text: 2 for 2.0, and empty where it is missing."""
+    return [
+        "" if pd.isna(cell) else str(cell).removesuffix(".0" if isinstance(cell, float) else "")
+        for cell in column.tolist()
+    ]
 
 
 def describe(name: str, column: pd.Series) -> Covariate:
@@ -63,7 +69,7 @@ def describe(name: str, column: pd.Series) -> Covariate:
             f"The covariate '{name}' is mostly numbers, but also holds {words.iloc[0]!r}. "
             "Make that a number or leave it blank."
         )
-    if len(levels) > min(_MOST_LEVELS, max(2, len(column) // 3)):
+    if len(levels) > min(MOST_LEVELS, max(2, len(column) // 3)):
         raise InputError(
             f"The covariate '{name}' has {len(levels)} categories among {len(column)} patients, too many to "
             "estimate. Merge some, or leave it out."

@@ -1,0 +1,132 @@
+"""Symbols for gene ids, from a GTF or GFF, a Xena probe map, or any table of id and symbol."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+
+from tcga_cuts.base.checksums import checksum
+from tcga_cuts.base.errors import InputError
+from tcga_cuts.base.notes import Notes
+from tcga_cuts.base.phrasing import count, some
+from tcga_cuts.cohort.cohort import Cohort, Expression
+from tcga_cuts.cohort.design import noted
+from tcga_cuts.cohort.matching import HOW_TO_GET_SYMBOLS, ensembl_id, lacks_symbols, unversioned
+from tcga_cuts.sources.formats.cells import is_missing, is_number
+from tcga_cuts.sources.formats.decoding import open_text
+from tcga_cuts.sources.formats.delimited import numbered_lines
+from tcga_cuts.sources.genes.name_columns import header_and_columns, is_text
+from tcga_cuts.sources.layout.vocabulary import SYMBOL_NAMES, squash
+
+SYMBOL_HEADINGS = ("approvedsymbol", *SYMBOL_NAMES, "name")
+
+_FEATURE = re.compile(r"(?:[^\t]*\t){3}\d+\t\d+\t[^\t]*\t[-+.?]\t[012.]\t")  # a line of a GTF or GFF
+_GENE_ID = re.compile(r'gene_id[ =]"?([^";\n]+)')
+_OTHER_IDS = re.compile(r'(?:\tID=(?:gene[:-])?|GeneID:)([^";,\n]+)')
+_SYMBOLS = [
+    re.compile(rf'[\t; ]{key}[ =]"?([^";\n]+)') for key in ("gene_name", "gene_symbol", "gene", "Name")
+]
+_JUDGED_CELLS = 2000
+
+
+def annotate(cohort: Cohort, path: Path | None, *, with_list: bool = False) -> Cohort:
+    """Give the genes the symbols of an annotation. With none, say how to get symbols if they are lacking.
+
+    `with_list`: there is a gene list, whose ids the annotation may be meant for instead.
+    """
+    notes = Notes()
+    if path is not None:
+        return changed_by_file(cohort, with_symbols(cohort.expression, path, notes, with_list), path, notes)
+    if lacks_symbols(cohort.expression.symbols):
+        notes.say(HOW_TO_GET_SYMBOLS)
+    return noted(cohort, notes)
+
+
+def changed_by_file(cohort: Cohort, expression: Expression, path: Path, notes: Notes) -> Cohort:
+    origin = replace(cohort.origin, checksums={**cohort.origin.checksums, path.name: checksum(path)})
+    return noted(replace(cohort, expression=expression, origin=origin), notes)
+
+
+def with_symbols(expression: Expression, path: Path, notes: Notes, optional: bool = False) -> Expression:
+    """Genes that the annotation lacks keep the label that they had."""
+    symbols = read_annotation(path, expression.genes)
+    found = [symbol_for(gene, symbols) for gene in expression.genes]
+    named, total = sum(map(bool, found)), count(len(found), "gene")
+    if named:
+        tell = notes.say if named >= len(found) / 2 else notes.warn
+        tell(f"{path.name}: symbols for {named:,} of {total}")
+    elif not optional or lacks_symbols(expression.symbols):
+        raise InputError(
+            f"{path.name} names none of the {total} ({some(expression.genes, 3)}); its ids are "
+            f"{some(symbols, 3)}. Give --annotation a file with the same kind of id, or leave it out."
+        )
+    labels = tuple(new or old for new, old in zip(found, expression.symbols, strict=True))
+    return replace(expression, symbols=labels)
+
+
+def read_annotation(path: Path, genes: Iterable[str]) -> dict[str, str]:
+    """Symbols by unversioned id. Of a table's columns, the ids are in the one that has most of `genes`."""
+    symbols: dict[str, str] = {}
+    for gene, symbol in _features(path) if _is_feature_file(path) else _table(path, genes):
+        if not is_missing(gene) and not is_missing(symbol) and not ensembl_id(symbol):
+            symbols.setdefault(unversioned(gene), symbol.strip())
+    if not symbols:
+        raise InputError(
+            f"{path.name} gives no gene a symbol. --annotation takes a GTF or GFF with gene names, a Xena "
+            "probe map, or a table with a column of ids and one headed symbol."
+        )
+    return symbols
+
+
+def symbol_for(gene: str, symbols: Mapping[str, str]) -> str:
+    return next((symbols[key] for key in _keys(gene) if key in symbols), "")
+
+
+def _keys(gene: str) -> tuple[str, ...]:
+    """As written, without _PAR_Y, the id after SYMBOL|, and without the X that R puts before a number."""
+    own = unversioned(gene)
+    return own, ensembl_id(gene).removesuffix("_PAR_Y"), own.rpartition("|")[2], re.sub(r"^X(?=\d)", "", own)
+
+
+def _is_feature_file(path: Path) -> bool:
+    if not is_text(path):
+        return False
+    with open_text(path) as text:
+        lines = (line for _, line in numbered_lines(text, path.name) if not line.startswith("#"))
+        return any(map(_FEATURE.match, islice(lines, 5)))
+
+
+def _features(path: Path) -> Iterator[tuple[str, str]]:
+    """A gene's first line with a symbol names it; in NCBI's GFF, which has no gene_id, its own line."""
+    named: set[str] = set()
+    with open_text(path) as text:
+        for _, line in numbered_lines(text, path.name):
+            own = _GENE_ID.search(line)
+            is_new = own[1] not in named if own else "gene\t" in line
+            if is_new and (symbol := next(filter(None, (key.search(line) for key in _SYMBOLS)), None)):
+                ids = _GENE_ID.findall(line) + _OTHER_IDS.findall(line)
+                named.update(ids)
+                yield from ((gene, symbol[1]) for gene in ids)
+
+
+def _table(path: Path, genes: Iterable[str]) -> Iterable[tuple[str, str]]:
+    """The symbols are under a heading that says so, or else in the first other column of distinct words."""
+    columns = header_and_columns(path)[1]
+    wanted = {key for gene in genes for key in _keys(gene)} - {""}
+    shared = [len(wanted.intersection(map(unversioned, column))) for column in columns]
+    worded = [at for at, column in enumerate(columns) if _could_be_symbols(column)]
+    headed = [at for title in SYMBOL_HEADINGS for at in worded if squash(columns[at][0]) == title]
+    others = [at for at in range(len(columns)) if at not in headed[:1]]
+    ids = max(others, key=shared.__getitem__, default=None)
+    symbols = next((at for at in (*headed, *worded) if at != ids), None)
+    if ids is None or symbols is None:
+        return []
+    return zip(columns[ids][bool(headed) :], columns[symbols][bool(headed) :], strict=True)
+
+
+def _could_be_symbols(cells: Sequence[str]) -> bool:
+    """Not numbers, ids, or the few words of a column of chromosomes or gene types."""
+    judged = [cell for cell in cells if not is_missing(cell)][:_JUDGED_CELLS]
+    words = {cell for cell in judged if not is_number(cell) and not ensembl_id(cell)}
+    return len(words) > min(len(judged) / 2, 60)

@@ -1,0 +1,75 @@
+"""Limits a cohort to the genes of a list, or to those of another cohort's table."""
+
+from itertools import chain
+from pathlib import Path
+
+from tcga_cuts.base.errors import InputError
+from tcga_cuts.base.notes import Notes
+from tcga_cuts.base.phrasing import count, some
+from tcga_cuts.cohort.cohort import Cohort
+from tcga_cuts.cohort.matching import GeneIndex, ensembl_id, lacks_symbols
+from tcga_cuts.sources.formats.cells import is_missing, is_number
+from tcga_cuts.sources.genes.annotation import SYMBOL_HEADINGS, changed_by_file, read_annotation, symbol_for
+from tcga_cuts.sources.genes.name_columns import header_and_columns
+from tcga_cuts.sources.layout.gene_names import symbol_of
+from tcga_cuts.sources.layout.vocabulary import GENE_HEADINGS, is_clinical_name, squash
+
+_HEADINGS = {*GENE_HEADINGS, *SYMBOL_HEADINGS, "x", "id", "sample"}
+
+
+def limit_to_listed(cohort: Cohort, path: Path | None, annotation: Path | None = None) -> Cohort:
+    """Of the file's columns and its header, the one that names most genes is the list.
+
+    `annotation` gives symbols to the ids of that list, for a cohort that has no such ids itself.
+    """
+    if path is None:
+        return cohort
+    expression, notes = cohort.expression, Notes()
+    index, lists = GeneIndex(expression.genes, expression.symbols), _possible_lists(path)
+    translate = annotation and not any(map(ensembl_id, expression.genes[:100]))
+    symbols = read_annotation(annotation, chain(*lists)) if annotation and translate else {}
+
+    def matches(names: list[str]) -> dict[str, list[int]]:
+        return {name: index.find_all(name, symbol_for(name, symbols) or symbol_of(name)) for name in names}
+
+    found = max(map(matches, lists), key=lambda found: len(set(chain(*found.values()))), default={})
+    kept = set(chain(*found.values()))
+    if not kept:
+        has_ids = any(map(lacks_symbols, [expression.symbols, *lists]))
+        remedy = (
+            "Give --annotation, to match ids with symbols." if has_ids else "Name them as the cohort does."
+        )
+        raise InputError(
+            f"{path.name} ({some(found, 3) or 'no names'}) has none of the genes of {cohort.name} "
+            f"({some(expression.genes, 3)}). {remedy}"
+        )
+    notes.say(
+        f"{path.name}: keeping the {len(kept):,} of {count(len(expression.genes), 'gene')} that it lists"
+    )
+    if absent := [name for name, own in found.items() if not own and _could_be_gene(name)]:
+        tell = notes.say if len(found) > len(expression.genes) else notes.warn
+        tell(f"{cohort.name} lacks {count(len(absent), 'gene')} of {path.name}: {some(absent, 10)}")
+    unlisted = dict.fromkeys(set(range(len(expression.genes))) - kept, "not in the gene list")
+    return changed_by_file(cohort, expression.without_genes(unlisted), path, notes)
+
+
+def _possible_lists(path: Path) -> list[list[str]]:
+    """Each column of names, and the header; all the cells together, too, if there is no heading."""
+    header, columns = header_and_columns(path)
+    lists = [
+        column
+        for at, column in enumerate(columns)  # numbers are names only where Entrez ids would stand
+        if at == 0 or squash(column[0]) in GENE_HEADINGS or not any(map(is_number, column[1:50]))
+    ]
+    if len(lists) == len(columns) > 1 and _HEADINGS.isdisjoint(map(squash, header)):
+        lists.append(list(chain(*columns)))
+    names = ([name for name in dict.fromkeys(cells) if _is_name(name)] for cells in (*lists, header))
+    return [listed for listed in names if listed]
+
+
+def _is_name(cell: str) -> bool:
+    return not is_missing(cell) and squash(cell) not in _HEADINGS
+
+
+def _could_be_gene(name: str) -> bool:
+    return not is_clinical_name(name, coded=False) and not name.lower().endswith(("_mut", "_cnv", "_cna"))
