@@ -13,7 +13,9 @@ def assert_whole(cohort, project, unit="fpkm", barcode_length=28):
     assert cohort.patients == tuple(project.patients.index)
     np.testing.assert_array_equal(cohort.survival.time, project.patients["time"])
     np.testing.assert_array_equal(cohort.survival.event, project.patients["event"])
-    assert cohort.clinical.to_dict("list") == project.patients[["age", "sex", "stage"]].to_dict("list")
+    centre = {"sequencing_centre": ["07"] * len(cohort.samples)} if barcode_length == 28 else {}
+    covariates = project.patients[["age", "sex", "stage"]].to_dict("list")
+    assert cohort.clinical.to_dict("list") == covariates | centre
     assert len(cohort.samples) + len(cohort.excluded) == len(project.files)
 
 
