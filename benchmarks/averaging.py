@@ -5,7 +5,6 @@ import numpy as np
 from tcga_cuts.methods.cutting.lasso import Coefficients, Lasso
 from tcga_cuts.methods.cutting.limits import pick_per_gene
 from tcga_cuts.methods.cutting.selection import finish
-from tcga_cuts.methods.cutting.shortlist import candidate_terms
 from tcga_cuts.methods.fitting.fit import Fit
 from tcga_cuts.methods.fitting.folds import resample
 from tcga_cuts.methods.fitting.split import Split
@@ -20,7 +19,7 @@ def averaged(split: Split, alone: Fit) -> Fit:
     for number in range(RESAMPLES):
         rows = resample(split.sample.outcome.marked, split.dataset.units[split.rows], (number,))
         part = Split(split.dataset, split.settings, split.rows[rows], genes=split.genes)
-        every = Lasso(part.sample, part.train, candidate_terms(part), part.settings)
+        every = Lasso(part.sample, part.train, part.candidate_terms, part.settings)
         terms = pick_per_gene(every, part.settings.max_cuts, exactly=False)
         path = Lasso(part.sample, part.train, terms, part.settings).path()
         path.advance(alone.curve.penalties[: alone.curve.chosen + 1])
@@ -30,7 +29,7 @@ def averaged(split: Split, alone: Fit) -> Fit:
 
 def imitation(split: Split, score: np.ndarray, count: int) -> Fit:
     """The `count` cuts that reproduce `score` best, by forward least squares."""
-    terms = candidate_terms(split)
+    terms = split.candidate_terms
     centred = terms.indicators(split.sample.values)
     centred -= centred.mean(axis=0)
     unexplained, chosen = centred.copy(), []

@@ -13,7 +13,6 @@ from benchmarks.peers import GLMNET, run_peer
 from benchmarks.real_cohorts import data_folder
 from tcga_cuts.methods.cutting.lasso import Lasso
 from tcga_cuts.methods.cutting.selection import deviance_fold, tune
-from tcga_cuts.methods.cutting.shortlist import candidate_terms
 from tcga_cuts.methods.fitting.dataset import Dataset
 from tcga_cuts.methods.fitting.folds import assign_folds
 from tcga_cuts.methods.fitting.split import Split
@@ -35,7 +34,7 @@ def row(cohort, method):
         return Split(dataset, SETTINGS, folds=folds)
 
     def formulate(part):
-        return KINDS[method](part.sample, part.train, candidate_terms(part), SETTINGS)
+        return KINDS[method](part.sample, part.train, part.candidate_terms, SETTINGS)
 
     early = METHODS[method].fit(split()).curve
     ours = np.median(timeit.repeat(lambda: METHODS[method].fit(split()), number=1, repeat=5))

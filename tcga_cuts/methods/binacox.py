@@ -7,7 +7,6 @@ import numpy as np
 from tcga_cuts.base.arrays import Bools, Floats, Ints
 from tcga_cuts.methods.cutting.lasso import Lasso
 from tcga_cuts.methods.cutting.selection import finish, tune
-from tcga_cuts.methods.cutting.shortlist import candidate_terms
 from tcga_cuts.methods.fitting.fit import Fit
 from tcga_cuts.methods.fitting.split import Split
 from tcga_cuts.methods.fitting.tuning import Fold
@@ -26,7 +25,7 @@ class TotalVariation(Lasso):
 
 def fit_binacox(split: Split) -> Fit:
     def formulate(part: Split) -> Lasso:
-        return TotalVariation(part.sample, part.train, candidate_terms(part), part.settings)
+        return TotalVariation(part.sample, part.train, part.candidate_terms, part.settings)
 
     lasso, coef, curve = tune(split, formulate, _refit_fold, "1se")
     return finish(split.sample, lasso.terms.take(_cuts(lasso, coef.terms)), curve=curve)

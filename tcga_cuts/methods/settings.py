@@ -6,7 +6,7 @@ from pathlib import Path
 
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.phrasing import suggest
-from tcga_cuts.methods.table import CHOICES
+from tcga_cuts.methods.table import CHOICES, default_methods
 from tcga_cuts.numerics.solver import MOST_CANDIDATES
 
 WORDS = {
@@ -21,6 +21,7 @@ SPACINGS = ("quantile", "equal-width")
 
 _BY_PROTOCOL = {
     "nested": {
+        "methods": default_methods("nested"),
         "inner_folds": 5,
         "min_share": 0.05,
         "screen_on": "values",
@@ -28,6 +29,7 @@ _BY_PROTOCOL = {
         "normalise": "auto",
     },
     "paper": {
+        "methods": default_methods("paper"),
         "inner_folds": 10,
         "min_share": 0.0,
         "screen_on": "values",
@@ -50,7 +52,6 @@ _LEAST = {
 @dataclass(frozen=True)
 class Settings:
     protocol: str = "nested"
-    methods: tuple[str, ...] = ("binilasso", "minilasso", "median", "ridge")
     max_cuts: int | None = 2
     limit: str = "at-most"
     top: int | None = 50  # None keeps every gene
@@ -68,6 +69,7 @@ class Settings:
     bootstrap: int = 100
     seed: int = 0
     # The protocol decides these unless they are given.
+    methods: tuple[str, ...] = None  # type: ignore[assignment]
     inner_folds: int = None  # type: ignore[assignment]
     min_share: float = None  # type: ignore[assignment]
     screen_on: str = None  # type: ignore[assignment]

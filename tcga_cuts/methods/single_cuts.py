@@ -8,7 +8,6 @@ import numpy as np
 from tcga_cuts.base.arrays import Floats
 from tcga_cuts.methods.cutting.lasso import Lasso
 from tcga_cuts.methods.cutting.selection import fit_lasso
-from tcga_cuts.methods.cutting.shortlist import usable_terms
 from tcga_cuts.methods.fitting.dataset import Sample
 from tcga_cuts.methods.fitting.fit import Fit
 from tcga_cuts.methods.fitting.split import Split
@@ -27,7 +26,9 @@ def fit_maxstat(split: Split) -> Fit:
 def _fit(split: Split, place: Callable[[Sample], list[Floats]]) -> Fit:
     return fit_lasso(
         split,
-        lambda part: Lasso(part.sample, part.train, usable_terms(part, place(part.training)), part.settings),
+        lambda part: Lasso(
+            part.sample, part.train, part.candidates.usable(place(part.training)), part.settings
+        ),
     )
 
 

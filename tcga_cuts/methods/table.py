@@ -1,4 +1,7 @@
-"""The table of methods. Each fitting function is imported when first used, so that `--help` stays quick."""
+"""The table of methods, in the order in which they are shown. No result ever changes that order.
+
+Each fitting function is imported when first used, so that `--help` stays quick.
+"""
 
 from collections.abc import Callable
 from pkgutil import resolve_name
@@ -7,29 +10,130 @@ from typing import Any, NamedTuple
 
 class Method(NamedTuple):
     label: str
-    colour: str  # Okabe and Ito's palette, which colour-blind readers can tell apart
+    colour: str  # from palettes that colour-blind readers can tell apart
     function: str
+    sentence: str = ""  # for the report; settings fill its fields
+    citation: str = ""
+    options: tuple[str, ...] = ()  # the settings that it obeys, of those that not every method does
+    default_under: tuple[str, ...] = ()  # protocols
     cuts: bool = True
     any_outcome: bool = False  # binary, count and continuous as well as survival
     chosen_by_user: bool = True
+    saved: bool = True  # a yardstick is only compared with
+    guided: bool = False  # it starts from the ridge model of all genes, and not from the screen
 
     @property
     def fit(self) -> Callable[..., Any]:
         return resolve_name(f"tcga_cuts.methods.{self.function}")
 
+    @property
+    def resampled(self) -> bool:
+        return "bootstrap" in self.options
+
+
+_BOTH = ("nested", "paper")
+_TUNED = ("inner_folds", "rule", "weights")
+_ONE_CUT = (*_TUNED, "min_share", "bootstrap")
+_CANDIDATES = ("inner_folds", "weights", "min_share", "max_cuts", "candidates")
+_STEPS = (*_CANDIDATES, "bootstrap", "bins", "boundary_terms")
+_SAFARI = "Safari, Helisaz and Loewen, 2025"
 
 METHODS = {
-    "binilasso": Method("biniLasso", "#0072B2", "binilasso:fit_binilasso", any_outcome=True),
-    "minilasso": Method("miniLasso", "#D55E00", "minilasso:fit_minilasso", any_outcome=True),
-    "binacox": Method("binacox", "#CC79A7", "binacox:fit_binacox"),
-    "median": Method("Median split", "#E69F00", "single_cuts:fit_median", any_outcome=True),
-    "maxstat": Method("Max log-rank", "#56B4E9", "single_cuts:fit_maxstat"),
-    "ridge": Method("Ridge", "#009E73", "uncut:fit_ridge", cuts=False),
-    "cgam": Method("Cox-GAM", "#000000", "uncut:fit_cgam", cuts=False, chosen_by_user=False),
+    "ridge-all": Method(
+        "Ridge, all genes",
+        "#332288",
+        "panel:fit_ridge_all",
+        "A ridge Cox model of the ranks of all expressed genes, with the penalty of best Laplace evidence, "
+        "measured how well expression predicts at all.",
+        options=("weights",),
+        default_under=("nested",),
+        cuts=False,
+        saved=False,
+        guided=True,
+    ),
+    "panel": Method(
+        "Panel",
+        "#882255",
+        "panel:fit_panel",
+        "Where a permutation test found signal, a panel of up to {panel_size} cuts was fitted greedily to "
+        "the score of a ridge Cox model of all genes. Each cut counts one point, and the hazard ratio per "
+        "point comes from patients held out in {inner_folds} inner folds.",
+        "Paul, Bair, Hastie and Tibshirani, 2008",
+        options=(*_CANDIDATES, "panel_size"),
+        default_under=("nested",),
+        guided=True,
+    ),
+    "binilasso": Method(
+        "biniLasso",
+        "#0072B2",
+        "binilasso:fit_binilasso",
+        "In biniLasso, a lasso chose among indicators of expression at or above each candidate cut.",
+        _SAFARI,
+        options=(*_STEPS, "rule", "limit"),
+        default_under=_BOTH,
+        any_outcome=True,
+    ),
+    "minilasso": Method(
+        "miniLasso",
+        "#D55E00",
+        "minilasso:fit_minilasso",
+        "In miniLasso, a non-negative lasso chose among the leave-one-out predictions of each candidate "
+        "cut, from {stage_one} univariate fits.",
+        _SAFARI,
+        options=(*_STEPS, "rule", "limit", "stage_one"),
+        default_under=_BOTH,
+        any_outcome=True,
+    ),
+    "binacox": Method(
+        "binacox",
+        "#CC79A7",
+        "binacox:fit_binacox",
+        "binacox used a total-variation penalty, tuned by the held-out likelihood of a refit under the "
+        "one-standard-error rule.",
+        "Bussy et al., 2022",
+        options=_STEPS,
+    ),
+    "median": Method(
+        "Median split",
+        "#E69F00",
+        "single_cuts:fit_median",
+        "For the median split, each gene was cut at its median, and a lasso chose among the genes.",
+        options=_ONE_CUT,
+        default_under=_BOTH,
+        any_outcome=True,
+    ),
+    "maxstat": Method(
+        "Max log-rank",
+        "#56B4E9",
+        "single_cuts:fit_maxstat",
+        "For the maximally selected log-rank, each gene was cut where that statistic was largest, and a "
+        "lasso chose among the genes.",
+        "Lausen and Schumacher, 1992",
+        options=_ONE_CUT,
+    ),
+    "ridge": Method(
+        "Ridge",
+        "#009E73",
+        "uncut:fit_ridge",
+        "Ridge Cox regression of the screened genes showed what cutting them costs.",
+        options=_TUNED,
+        default_under=_BOTH,
+        cuts=False,
+    ),
+    "cgam": Method(
+        "Cox-GAM",
+        "#000000",
+        "uncut:fit_cgam",
+        "The reference was a Cox model with a penalised spline for each screened gene (Cox-GAM).",
+        cuts=False,
+        chosen_by_user=False,
+        saved=False,
+    ),
     "clinical": Method(
         "Clinical only",
         "#777777",
         "uncut:fit_clinical",
+        "A model of the covariates alone showed what the genes add.",
         cuts=False,
         any_outcome=True,
         chosen_by_user=False,
@@ -37,3 +141,7 @@ METHODS = {
 }
 
 CHOICES = tuple(name for name, method in METHODS.items() if method.chosen_by_user)
+
+
+def default_methods(protocol: str) -> tuple[str, ...]:
+    return tuple(name for name, method in METHODS.items() if protocol in method.default_under)

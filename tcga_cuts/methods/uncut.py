@@ -4,10 +4,9 @@ from typing import cast
 
 import numpy as np
 
-from tcga_cuts.base.arrays import Floats
+from tcga_cuts.base.arrays import Floats, Ints
 from tcga_cuts.methods.cutting.selection import finish
-from tcga_cuts.methods.fitting.dataset import Sample
-from tcga_cuts.methods.fitting.fit import Fit
+from tcga_cuts.methods.fitting.fit import Fit, Yardstick
 from tcga_cuts.methods.fitting.split import Split
 from tcga_cuts.methods.fitting.tuning import Fold, cross_validate
 from tcga_cuts.numerics.outcomes import Survival
@@ -18,8 +17,18 @@ from tcga_cuts.numerics.solver.likelihoods import Likelihood
 from tcga_cuts.numerics.survival.partial_likelihood import PartialLikelihood
 
 
-def fit_cgam(split: Split) -> GamFit:
+def fit_smooth(split: Split) -> GamFit:
     return fit_gam(split.sample.values, cast(Survival, split.sample.outcome), split.sample.covariates)
+
+
+def fit_cgam(split: Split) -> Yardstick:
+    gam = fit_smooth(split)
+
+    def scores(rows: Ints) -> Floats:
+        sample = split.sample_of(rows)
+        return gam.linear_predictor(sample.values, sample.covariates)
+
+    return Yardstick(gam.aic, scores, gam.status)
 
 
 def fit_clinical(split: Split) -> Fit:
@@ -31,7 +40,7 @@ def fit_ridge(split: Split) -> Fit:
     curve = cross_validate(
         [_ridge_fold(inner) for inner in split.inner], ridge_penalties(), split.settings.rule
     )
-    path = _ridge_path(sample, curve.penalties[: curve.chosen + 1])
+    path = _ridge_path(split, curve.penalties[: curve.chosen + 1])
     eta = path.linear_predictors(sample.values, sample.covariates)[:, -1]
     log_likelihood = PartialLikelihood(cast(Survival, sample.outcome), "efron").log_likelihood(eta)
     aic = 2 * (path.edf(curve.chosen) - log_likelihood)
@@ -43,14 +52,15 @@ def _ridge_fold(split: Split) -> Fold:
     everyone, training = Likelihood(sample.outcome), Likelihood(sample.outcome, split.train)
 
     def losses(penalties: Floats, then: float) -> Floats:
-        etas = _ridge_path(split.training, penalties).linear_predictors(sample.values, sample.covariates)
+        etas = _ridge_path(split, penalties).linear_predictors(sample.values, sample.covariates)
         return np.array([everyone.deviance(eta) - training.deviance(eta) for eta in etas.T])
 
     return Fold(losses, everyone.weight - training.weight)
 
 
-def _ridge_path(sample: Sample, penalties: Floats) -> RidgePath:
-    return ridge_path(sample.values, cast(Survival, sample.outcome), sample.covariates, penalties)
+def _ridge_path(split: Split, penalties: Floats) -> RidgePath:
+    sample, barred = split.training, np.isin(split.genes, split.dataset.given.barred_genes)
+    return ridge_path(sample.values * ~barred, cast(Survival, sample.outcome), sample.covariates, penalties)
 
 
 def _no_terms(split: Split) -> Terms:

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from tcga_cuts.cohort.cohort import Cohort
-from tcga_cuts.methods.cutting.shortlist import genes_without_candidates
 from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.numerics.scan.maxstat import maximally_selected_all
 from tcga_cuts.numerics.screening.screen import STATUS_NAMES
@@ -39,7 +38,7 @@ def excluded_table(cohort: Cohort) -> pd.DataFrame:
 def screen_table(analysis: Analysis) -> pd.DataFrame:
     """Every gene of the input, those set aside while reading too."""
     expression, split = analysis.study.cohort.expression, analysis.split
-    screen, notes = split.screen, genes_without_candidates(split)
+    screen, notes = split.screen, split.candidates.why_none()
     columns = range(len(expression.genes))
     table = pd.DataFrame(
         {

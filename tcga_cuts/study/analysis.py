@@ -20,3 +20,4 @@ class Analysis:
     resamples: Resamples = field(default_factory=list)
     gam: GamFit | None = None
     comparison: Comparison | None = None
+    signal_p: float | None = None

@@ -8,7 +8,6 @@ import numpy as np
 
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.cohort.assembly import count_reasons
-from tcga_cuts.methods.cutting.shortlist import genes_without_candidates
 from tcga_cuts.methods.fitting.fit import Fit
 from tcga_cuts.methods.fitting.split import Split
 from tcga_cuts.methods.table import METHODS
@@ -49,7 +48,7 @@ def review_screen(study: Study, split: Split) -> None:
         )
     log.info("The screen kept %d genes.%s", len(split.genes), f" Of all genes: {counted}." * bool(counted))
 
-    uncut = genes_without_candidates(split)
+    uncut = split.candidates.why_none()
     for column, reason in list(uncut.items())[:_NAMED]:
         log.warning("%s: %s.", symbols[column], reason)
     if len(uncut) > _NAMED:

@@ -1,5 +1,6 @@
 """The stages in order."""
 
+import math
 from typing import Literal
 
 from threadpoolctl import threadpool_limits
@@ -7,9 +8,12 @@ from threadpoolctl import threadpool_limits
 from tcga_cuts.base import progress
 from tcga_cuts.base.tasks.runner import Runner
 from tcga_cuts.cohort.cohort import Cohort
+from tcga_cuts.cohort.time_units import PER_YEAR
 from tcga_cuts.methods.fitting.split import Split
 from tcga_cuts.methods.settings import Settings
 from tcga_cuts.methods.table import METHODS
+from tcga_cuts.methods.uncut import fit_smooth
+from tcga_cuts.numerics.survival.auc import auc_times
 from tcga_cuts.study.analysis import Analysis
 from tcga_cuts.study.cautions import check_evaluable, review_fits, review_screen
 from tcga_cuts.study.evaluation.comparison import compare, plan_comparison
@@ -33,16 +37,21 @@ def analyse(cohort: Cohort, settings: Settings, runner: Runner, until: Stage = "
     if until == "screen":
         return analysis
 
-    with progress.task("Finding cuts", len(study.methods)) as advance, progress.shown_by(None):
-        for method in study.methods:
-            analysis.fits[method] = METHODS[method].fit(split)
-            analysis.models[method] = freeze(study, split, method, analysis.fits[method])
+    saved = [method for method in study.methods if METHODS[method].saved]
+    with progress.task("Finding cuts", len(saved)) as advance, progress.shown_by(None):
+        for method in saved:
+            fit = analysis.fits[method] = METHODS[method].fit(split)
+            analysis.models[method] = freeze(study, split.for_fit(fit), method, fit)
             advance(1)
+    if any(METHODS[method].guided for method in study.methods):
+        analysis.signal_p = split.guidance.signal_p
     review_fits(study, analysis.fits)
 
     if until == "evaluate":
-        analysis.gam = METHODS["cgam"].fit(split)
+        analysis.gam = fit_smooth(split)
         landmark = landmark_time(study.cohort.survival, cohort.origin.time_unit)
-        analysis.comparison = compare(plan_comparison(split, (*study.methods, "cgam"), landmark), runner)
+        years = auc_times(study.cohort.survival, PER_YEAR.get(cohort.origin.time_unit, math.inf))
+        plan = plan_comparison(split, (*study.methods, "cgam"), landmark, tuple(years.values()))
+        analysis.comparison = compare(plan, runner)
     analysis.resamples = bootstrap(study.dataset, study.settings, runner)
     return analysis

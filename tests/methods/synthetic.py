@@ -3,7 +3,6 @@
 import numpy as np
 
 from tcga_cuts.methods.cutting.lasso import Lasso
-from tcga_cuts.methods.cutting.shortlist import candidate_terms
 from tcga_cuts.methods.fitting.dataset import Dataset
 from tcga_cuts.methods.fitting.split import Split
 from tcga_cuts.methods.settings import Settings
@@ -39,7 +38,7 @@ def split_of(dataset, **settings):
 
 def lasso_of(dataset, kind=Lasso, **settings):
     split = split_of(dataset, **settings)
-    return kind(split.sample, split.train, candidate_terms(split), split.settings)
+    return kind(split.sample, split.train, split.candidate_terms, split.settings)
 
 
 def fit_of(dataset, method="binilasso", **settings):

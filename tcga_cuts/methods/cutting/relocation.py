@@ -10,7 +10,7 @@ import numpy as np
 from tcga_cuts.base.arrays import Bools, Floats
 from tcga_cuts.base.jit import kernel
 from tcga_cuts.methods.cutting.lasso import Lasso
-from tcga_cuts.methods.cutting.shortlist import smallest_group
+from tcga_cuts.methods.fitting.candidates import smallest_group
 from tcga_cuts.numerics.solver.candidates import sum_above
 
 # A gain in chi-squared. Noise rarely reaches it, so weak genes keep the cuts that their path gave them.

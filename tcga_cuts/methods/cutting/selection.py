@@ -7,7 +7,6 @@ import numpy as np
 from tcga_cuts.base.arrays import Floats, Ints
 from tcga_cuts.methods.cutting.lasso import Coefficients, Lasso
 from tcga_cuts.methods.cutting.limits import pick_jointly, pick_per_gene
-from tcga_cuts.methods.cutting.shortlist import candidate_terms
 from tcga_cuts.methods.fitting.dataset import Sample
 from tcga_cuts.methods.fitting.fit import Fit
 from tcga_cuts.methods.fitting.split import Split
@@ -27,7 +26,7 @@ def select_cuts(split: Split, kind: type[Lasso]) -> Fit:
     settings = split.settings
 
     def unlimited(part: Split) -> Lasso:
-        return kind(part.sample, part.train, candidate_terms(part), settings)
+        return kind(part.sample, part.train, part.candidate_terms, settings)
 
     def limited(part: Split) -> Lasso:
         if settings.max_cuts is None:

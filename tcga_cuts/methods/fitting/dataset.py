@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from tcga_cuts.base.arrays import Floats, Ints
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.numerics.outcomes import Outcome
+from tcga_cuts.numerics.panel.ranks import value_levels
 
 FEWEST_EVENTS = 10
 
@@ -25,6 +27,11 @@ class GivenTerms:
         whole = {gene for gene, weight in self.gene_weights.items() if weight == 0}
         return sorted(whole | {gene for gene, own in self.cut_weights.items() if 0 in own.values()})
 
+    @property
+    def barred_genes(self) -> list[int]:
+        """Those whose weight is infinite."""
+        return [gene for gene, weight in self.gene_weights.items() if np.isinf(weight)]
+
 
 @dataclass(frozen=True)
 class Dataset:
@@ -40,6 +47,10 @@ class Dataset:
 
     def __len__(self) -> int:
         return len(self.values)
+
+    @cached_property
+    def levels(self) -> Ints:
+        return value_levels(self.values)
 
 
 @dataclass(frozen=True)

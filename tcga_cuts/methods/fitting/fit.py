@@ -1,13 +1,32 @@
 """A fitted model in terms of its split's genes: steps at cuts, straight lines and covariates."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
-from tcga_cuts.base.arrays import Floats
+from tcga_cuts.base.arrays import Floats, Ints
 from tcga_cuts.methods.fitting.tuning import CvCurve
 from tcga_cuts.numerics.solver.candidates import Terms
 from tcga_cuts.numerics.survival.refit import Refit
+
+
+class PerPoint(NamedTuple):
+    """The log hazard ratio of one point, among patients that the points were not fitted on."""
+
+    coef: float
+    se: float
+
+
+@dataclass(frozen=True)
+class Yardstick:
+    """A model that is compared with, and that no table could hold."""
+
+    aic: float
+    scores: Callable[[Ints], Floats]  # of any rows of the dataset
+    status: str = "ok"
+    n_cuts: int = 0
 
 
 @dataclass(frozen=True)
@@ -20,6 +39,13 @@ class Fit:
     slopes: Floats = field(default_factory=lambda: np.empty(0))  # one per gene, or none
     refit: Refit | None = None  # unpenalised: the covariates, then the terms
     curve: CvCurve | None = None
+    genes: Ints | None = None  # the dataset's columns that the terms count, where not the screen's
+    points_by_size: Ints | None = None  # of a panel: the terms' points when it had 1, 2, ... cuts
+    per_point: PerPoint | None = None
+
+    @property
+    def points(self) -> Ints | None:
+        return None if self.points_by_size is None else self.points_by_size[-1]
 
     @property
     def n_cuts(self) -> int:

@@ -1,15 +1,22 @@
-"""Training rows, with what all methods learn from them alike: the screen, the medians, the inner folds."""
+"""Training rows, with what all methods learn from them alike: the screen, the candidates, the inner folds."""
 
+from collections.abc import Callable
 from functools import cached_property
-from typing import cast
+from typing import Any
 
 import numpy as np
 
-from tcga_cuts.base.arrays import Floats, Ints
+from tcga_cuts.base.arrays import Bools, Floats, Ints
+from tcga_cuts.methods.fitting.candidates import Candidates
 from tcga_cuts.methods.fitting.dataset import Dataset, Sample
+from tcga_cuts.methods.fitting.fit import Fit, Yardstick
 from tcga_cuts.methods.fitting.folds import assign_folds
+from tcga_cuts.methods.fitting.guidance import Guidance, take_guidance
 from tcga_cuts.methods.settings import Settings
-from tcga_cuts.numerics.screening.screen import Scale, Screen, screen_genes
+from tcga_cuts.numerics.screening.screen import Screen, Status, best_genes, filter_genes, screen_genes
+from tcga_cuts.numerics.solver.candidates import Terms
+
+_GENES_PER_CHECK = 1024
 
 
 class Split:
@@ -25,7 +32,7 @@ class Split:
         rows: Ints | None = None,
         *,
         train: Ints | None = None,
-        genes: Ints | None = None,
+        genes: Ints | Callable[[], Ints] | None = None,
         folds: Ints | None = None,
         label: tuple[int, ...] = (),
         threads: int = 1,
@@ -38,25 +45,31 @@ class Split:
 
     @cached_property
     def screen(self) -> Screen:
-        return screen_genes(
-            self.dataset.values,
-            self.dataset.outcome,
-            rows=self.rows[self.train],
-            top=self.settings.top or self.dataset.values.shape[1],
-            scale=cast(Scale, self.settings.screen_on),
-            threads=self._threads,
-        )
+        """Every gene's figures. Folds and resamples need only `genes`, which is far quicker."""
+        values, outcome = self.dataset.values, self.dataset.outcome
+        return screen_genes(values, outcome, rows=self.rows[self.train], **self._screening)
 
     @cached_property
     def genes(self) -> Ints:
-        """The dataset's columns that models may use."""
+        """The dataset's columns that passed the screen."""
         if self._genes is not None:
-            return self._genes
-        if self.settings.top is None:
-            usable = ~np.isinf(self.dataset.values[self.rows[self.train]]).any(axis=0)
-            return np.flatnonzero(usable)
-        forced = [gene for gene in self.dataset.given.unpenalised_genes if np.isfinite(self.screen.aic[gene])]
-        return np.union1d(np.flatnonzero(self.screen.kept), np.array(forced, dtype=np.int64))
+            return self._genes() if callable(self._genes) else self._genes
+        if "screen" in vars(self) and self.settings.top:
+            return self._with_forced(np.flatnonzero(self.screen.kept), self.rows[self.train])
+        return self._screened[0]
+
+    @cached_property
+    def guidance(self) -> Guidance:
+        test_seed = (self.settings.seed, *self._label, 4) if len(self.train) == len(self.rows) else None
+        return take_guidance(self.dataset, self.rows[self.train], test_seed)
+
+    @cached_property
+    def candidates(self) -> Candidates:
+        return Candidates(self.training.values, self.genes, self.dataset.given, self.settings)
+
+    @cached_property
+    def candidate_terms(self) -> Terms:
+        return self.candidates.spaced()
 
     @cached_property
     def medians(self) -> Floats:
@@ -66,38 +79,102 @@ class Split:
 
     @cached_property
     def sample(self) -> Sample:
-        return self.sample_of(self.rows)
+        """The rows as they are fitted. Under `nested` a missing value is drawn from the training values.
+
+        A heap of medians would be a group of its own, which cuts isolate when missingness tracks the outcome.
+        """
+        if not self.settings.nested:
+            return self.sample_of(self.rows)
+        values, units = self._read(self.rows), self.dataset.units
+        for place in np.flatnonzero(np.isnan(values).any(axis=0)):
+            column, missing = values[:, place], np.isnan(values[:, place])
+            measured = np.sort(column[self.train][~missing[self.train]])
+            draws = np.random.default_rng((self.settings.seed, 5, self.genes[place])).random(units.max() + 1)
+            places = (draws[units[self.rows[missing]]] * len(measured)).astype(np.int64)
+            column[missing] = measured[places] if len(measured) else 0.0
+        return Sample(values, self.dataset.covariates[self.rows], self.dataset.outcome.take(self.rows))
 
     @cached_property
     def training(self) -> Sample:
         return self.sample if len(self.train) == len(self.rows) else self.sample.take(self.train)
 
     def sample_of(self, rows: Ints) -> Sample:
-        """Any rows of the dataset, as a model fitted on this split sees them."""
+        """Any rows of the dataset, as a model predicts for them: a missing value is the training median."""
         values = self._read(rows)
-        if not (known := np.isfinite(values)).all():
-            values = np.where(known, values, self.medians)
+        if (missing := np.isnan(values)).any():
+            values = np.where(missing, self.medians, values)
         return Sample(values, self.dataset.covariates[rows], self.dataset.outcome.take(rows))
+
+    def of_genes(self, genes: Ints) -> "Split":
+        return Split(self.dataset, self.settings, self.rows, train=self.train, genes=genes, label=self._label)
+
+    def for_fit(self, fit: Fit) -> "Split":
+        """The split whose genes the fit's terms count."""
+        return self if fit.genes is None else self.of_genes(fit.genes)
+
+    def predict(self, fit: Fit | Yardstick, rows: Ints) -> Floats:
+        if isinstance(fit, Yardstick):
+            return fit.scores(rows)
+        sample = self.for_fit(fit).sample_of(rows)
+        return fit.linear_predictor(sample.values, sample.covariates)
 
     @cached_property
     def inner(self) -> list["Split"]:
-        folds = self._folds
-        if folds is None:
-            marked, units = self.sample.outcome.marked, self.dataset.units[self.rows]
-            seed = (self.settings.seed, *self._label, 1)
-            folds = assign_folds(marked, units, self.settings.inner_folds, seed)
-        genes = self._genes if self.settings.nested else self.genes
+        def genes_of(fold: int) -> Callable[[], Ints]:
+            screens_again = self.settings.nested and self._genes is None
+            return lambda: self._screened[fold - len(self._inner_train)] if screens_again else self.genes
+
         return [
-            Split(
-                self.dataset,
-                self.settings,
-                self.rows,
-                train=np.flatnonzero(folds != fold),
-                genes=genes,
-                threads=self._threads,
-            )
-            for fold in np.unique(folds)
+            Split(self.dataset, self.settings, self.rows, train=train, genes=genes_of(fold))
+            for fold, train in enumerate(self._inner_train)
         ]
 
+    @cached_property
+    def _inner_train(self) -> list[Ints]:
+        folds = self._folds
+        if folds is None:
+            marked, units = self.dataset.outcome.take(self.rows).marked, self.dataset.units[self.rows]
+            folds = assign_folds(
+                marked, units, self.settings.inner_folds, (self.settings.seed, *self._label, 1)
+            )
+        return [np.flatnonzero(folds != fold) for fold in np.unique(folds)]
+
+    @cached_property
+    def _screened(self) -> list[Ints]:
+        """The genes of this split and then of its inner ones, from one pass over the matrix."""
+        trains = [self.train, *(self._inner_train if self.settings.nested else ())]
+        row_sets = [self.rows[train] for train in trains]
+        if self.settings.top is None:
+            return [self._all_usable(rows) for rows in row_sets]
+        best = best_genes(self.dataset.values, self.dataset.outcome, row_sets, **self._screening)
+        return list(map(self._with_forced, best, row_sets))
+
+    @property
+    def _screening(self) -> dict[str, Any]:
+        nested = self.settings.nested
+        return {
+            "top": self.settings.top or self.dataset.values.shape[1],
+            "scale": self.settings.screen_on,
+            "threads": self._threads,
+            "covariates": self.dataset.covariates if nested else None,
+            "usable": self._can_cut if nested else None,
+        }
+
+    def _can_cut(self, rows: Ints, genes: Ints) -> Bools:
+        parts = np.array_split(genes, 1 + len(genes) // _GENES_PER_CHECK)
+        terms = (Split(self.dataset, self.settings, rows, genes=part).candidate_terms for part in parts)
+        return np.concatenate([np.diff(own.starts) > 0 for own in terms])
+
+    def _all_usable(self, rows: Ints) -> Ints:
+        genes = np.flatnonzero(filter_genes(self.dataset.values, rows, threads=self._threads) == Status.OK)
+        return genes[self._can_cut(rows, genes)] if self.settings.nested else genes
+
+    def _with_forced(self, genes: Ints, rows: Ints) -> Ints:
+        if not len(forced := np.array(self.dataset.given.unpenalised_genes, dtype=np.int64)):
+            return genes
+        return np.union1d(genes, forced[filter_genes(self.dataset.values[:, forced], rows) == Status.OK])
+
     def _read(self, rows: Ints) -> Floats:
-        return self.dataset.values[np.ix_(rows, self.genes)].astype(np.float64)
+        values = self.dataset.values[np.ix_(rows, self.genes)].astype(np.float64, copy=False)
+        values[np.isinf(values)] = np.nan
+        return values

@@ -1,22 +1,25 @@
 """The outer cross-validation: every method fitted without a fold, then scored on it."""
 
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from tcga_cuts.base.arrays import Floats, Ints
+from tcga_cuts.base.arrays import Ints
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.tasks.fingerprint import fingerprint
 from tcga_cuts.base.tasks.runner import Runner
 from tcga_cuts.methods.fitting.dataset import Dataset
+from tcga_cuts.methods.fitting.fit import Fit, Yardstick
 from tcga_cuts.methods.fitting.folds import assign_folds
 from tcga_cuts.methods.fitting.split import Split
 from tcga_cuts.methods.settings import Settings
 from tcga_cuts.methods.table import METHODS
 from tcga_cuts.numerics.outcomes import Survival
-from tcga_cuts.numerics.survival.partial_likelihood import PartialLikelihood
-from tcga_cuts.numerics.survival.scores import brier_horizon, harrell_c, integrated_brier, survival_curves
+from tcga_cuts.numerics.survival.absolute_risk import fit_absolute_risk
+from tcga_cuts.numerics.survival.auc import time_dependent_roc
+from tcga_cuts.numerics.survival.brier import integrated_brier
+from tcga_cuts.numerics.survival.scores import brier_horizon, harrell_c
 from tcga_cuts.study.evaluation.risk_groups import risk_groups, risk_thresholds
 
 
@@ -29,6 +32,7 @@ class Plan:
     genes: Ints | None  # under `paper`, those screened on all rows
     horizon: float | None  # of the Brier score; None for each fold's own last time
     landmark: float  # when held-out survival is predicted for
+    auc_times: tuple[float, ...] = ()
 
 
 class FoldScore(NamedTuple):
@@ -42,6 +46,9 @@ class FoldScore(NamedTuple):
     risk_score: list[float]
     risk_group: list[str]
     survival: list[float]
+    auc: list[tuple[float, float]]  # times and values
+    points: list[int]  # of a panel, like the next
+    c_by_size: list[float]  # of its first 1, 2, ... cuts, up to the most allowed
 
 
 @dataclass(frozen=True)
@@ -61,9 +68,11 @@ def outer_folds(dataset: Dataset, settings: Settings) -> Ints:
     return folds
 
 
-def plan_comparison(whole: Split, methods: tuple[str, ...], landmark: float) -> Plan:
+def plan_comparison(
+    whole: Split, methods: tuple[str, ...], landmark: float, auc_times: tuple[float, ...] = ()
+) -> Plan:
     dataset, settings = whole.dataset, replace(whole.settings, bootstrap=0)
-    plan = Plan(dataset, settings, methods, outer_folds(dataset, settings), None, None, landmark)
+    plan = Plan(dataset, settings, methods, outer_folds(dataset, settings), None, None, landmark, auc_times)
     if settings.nested:
         return replace(plan, horizon=brier_horizon(cast(Survival, dataset.outcome)))
     return replace(plan, genes=whole.genes)
@@ -86,22 +95,37 @@ def score_fold(plan: Plan, fold: int) -> dict[str, FoldScore]:
     return {name: score_fit(plan, split, METHODS[name].fit(split), held_out) for name in plan.methods}
 
 
-def score_fit(plan: Plan, split: Split, fit: Any, held_out: Ints) -> FoldScore:
-    training, test = split.sample, split.sample_of(held_out)
-    trained_on, observed = cast(Survival, training.outcome), cast(Survival, test.outcome)
-    fitted: Floats = fit.linear_predictor(training.values, training.covariates)
-    eta = fit.linear_predictor(test.values, test.covariates) - fitted.mean()
-    fitted = fitted - fitted.mean()
-    baseline = PartialLikelihood(trained_on, "efron").baseline(fitted)
+def score_fit(plan: Plan, split: Split, fit: Fit | Yardstick, held_out: Ints) -> FoldScore:
+    outcome, covariates = cast(Survival, plan.dataset.outcome), plan.dataset.covariates
+    trained_on, observed = outcome.take(split.rows), outcome.take(held_out)
+    fitted = split.predict(fit, split.rows)
+    eta, fitted = split.predict(fit, held_out) - fitted.mean(), fitted - fitted.mean()
+    risk = fit_absolute_risk(trained_on, fitted, covariates[split.rows])
+    survival = risk.survival(eta, np.array([plan.landmark]), observed.stratum, covariates[held_out])
     # Under `paper` the censoring curve is the fold's own, as in pec.
     censoring = trained_on if plan.settings.nested else observed
+    points, c_by_size = _by_points(split, fit, held_out) if isinstance(fit, Fit) else ([], [])
     return FoldScore(
         aic=fit.aic,
-        ibs=integrated_brier(observed, censoring, *baseline, eta, plan.horizon),
+        ibs=integrated_brier(observed, censoring, risk, eta, plan.horizon, covariates[held_out]),
         c_index=harrell_c(observed, eta),
         n_cuts=fit.n_cuts,
         status=fit.status,
         risk_score=eta.tolist(),
         risk_group=risk_groups(eta, risk_thresholds(fitted)),
-        survival=survival_curves(*baseline, eta, np.array([plan.landmark]))[:, 0].tolist(),
+        survival=survival[:, 0].tolist(),
+        auc=[(time, time_dependent_roc(observed, censoring, eta, time).auc) for time in plan.auc_times],
+        points=points,
+        c_by_size=c_by_size,
     )
+
+
+def _by_points(split: Split, fit: Fit, held_out: Ints) -> tuple[list[int], list[float]]:
+    """A panel that stopped early stands for all the larger sizes too."""
+    if fit.points_by_size is None:
+        return [], []
+    test = split.for_fit(fit).sample_of(held_out)
+    totals = fit.points_by_size @ fit.terms.indicators(test.values).T.astype(np.int64)
+    etas = totals * np.abs(fit.coef).max(initial=0) + (test.covariates * fit.covariate_coef).sum(axis=1)
+    c_index = [harrell_c(cast(Survival, test.outcome), eta) for eta in etas]
+    return totals[-1].tolist(), c_index + c_index[-1:] * (split.settings.panel_size - len(c_index))

@@ -43,12 +43,12 @@ class _Plan:
 
 def found_cuts(split: Split, fit: Fit) -> list[FoundCut]:
     """The fit's terms, in their order."""
-    columns = split.genes[fit.terms.gene].tolist()
+    columns = split.for_fit(fit).genes[fit.terms.gene].tolist()
     return [FoundCut(*term) for term in zip(columns, fit.terms.cut.tolist(), fit.coef.tolist(), strict=True)]
 
 
 def bootstrap(dataset: Dataset, settings: Settings, runner: Runner) -> Resamples:
-    methods = tuple(name for name in settings.methods if METHODS[name].cuts)
+    methods = tuple(name for name in settings.methods if METHODS[name].resampled)
     if not methods or not settings.bootstrap:
         return []
     # The number of resamples or folds changes no resample, so it is kept out of their key.

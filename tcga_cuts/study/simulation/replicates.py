@@ -14,9 +14,10 @@ from tcga_cuts.methods.fitting.fit import Fit
 from tcga_cuts.methods.fitting.split import Split
 from tcga_cuts.methods.settings import Settings
 from tcga_cuts.methods.table import METHODS
-from tcga_cuts.numerics.survival.partial_likelihood import PartialLikelihood
+from tcga_cuts.numerics.survival.absolute_risk import fit_absolute_risk
+from tcga_cuts.numerics.survival.brier import integrated_brier
 from tcga_cuts.numerics.survival.refit import refit_cox
-from tcga_cuts.numerics.survival.scores import brier_horizon, integrated_brier
+from tcga_cuts.numerics.survival.scores import brier_horizon
 from tcga_cuts.study.simulation.cohorts import Patients, draw_replicate
 from tcga_cuts.study.simulation.recovery import recovery
 from tcga_cuts.study.simulation.studies import Recipe, Simulation
@@ -98,6 +99,6 @@ def _timed_fit(method: str, patients: Patients, task: _Task) -> tuple[Fit, float
 
 
 def _fresh_ibs(predict: Callable[[Floats], Floats], training: Patients, fresh: Patients) -> float:
-    baseline = PartialLikelihood(training.outcome, "efron").baseline(predict(training.values))
+    risk = fit_absolute_risk(training.outcome, predict(training.values))
     horizon = brier_horizon(fresh.outcome)
-    return integrated_brier(fresh.outcome, fresh.outcome, *baseline, predict(fresh.values), horizon)
+    return integrated_brier(fresh.outcome, fresh.outcome, risk, predict(fresh.values), horizon)

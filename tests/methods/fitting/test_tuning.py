@@ -4,7 +4,6 @@ import pytest
 
 from tcga_cuts.methods.cutting.lasso import Lasso
 from tcga_cuts.methods.cutting.selection import deviance_fold, tune
-from tcga_cuts.methods.cutting.shortlist import candidate_terms
 from tcga_cuts.methods.fitting.dataset import Dataset
 from tcga_cuts.methods.fitting.split import Split
 from tcga_cuts.methods.fitting.tuning import Fold, cross_validate
@@ -24,7 +23,7 @@ NOT_UNIQUE = pytest.mark.xfail(
 
 
 def unlimited(split):
-    return Lasso(split.sample, split.train, candidate_terms(split), split.settings)
+    return Lasso(split.sample, split.train, split.candidate_terms, split.settings)
 
 
 def reference_fit(shared_data, cohort, method):

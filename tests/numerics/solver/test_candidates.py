@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 
 from tcga_cuts.base.errors import InputError
-from tcga_cuts.methods.cutting.shortlist import candidate_terms, genes_without_candidates
 from tcga_cuts.methods.fitting.dataset import GivenTerms
 from tcga_cuts.numerics.solver.candidates import Terms, equal_width_cuts, quantile_cuts, sum_above
 from tests.methods.synthetic import split_of, stepped
@@ -53,7 +52,7 @@ def test_more_candidates_than_a_byte_holds_are_refused():
 @pytest.mark.parametrize(("protocol", "smallest"), [("nested", 15), ("paper", 7)])
 def test_nested_candidates_leave_five_percent_on_each_side(protocol, smallest):
     dataset = stepped()
-    above = candidate_terms(split_of(dataset, protocol=protocol)).indicators(dataset.values).sum(axis=0)
+    above = split_of(dataset, protocol=protocol).candidate_terms.indicators(dataset.values).sum(axis=0)
     assert smallest <= min(above.min(), 300 - above.max()) < smallest + 6
 
 
@@ -61,14 +60,12 @@ def test_a_gene_with_no_allowed_split_is_named_with_the_group_size():
     dataset = stepped()
     dataset.values[10:, 3] = 0
     dataset.values[:10, 3] = np.arange(1, 11)
-    assert genes_without_candidates(split_of(dataset)) == {
-        3: "no candidate cut leaves 15 patients on each side"
-    }
+    assert split_of(dataset).candidates.why_none() == {3: "no candidate cut leaves 15 patients on each side"}
 
 
 def test_a_weighted_cut_becomes_a_candidate_exactly_as_given():
     dataset = replace(stepped(), given=GivenTerms(gene_weights={2: 3.0}, cut_weights={2: {0.123: 0.5}}))
-    terms = candidate_terms(split_of(dataset, bins=254))
+    terms = split_of(dataset, bins=254).candidate_terms
     own = terms.take(terms.gene == 2)
     assert own.weight[own.cut == 0.123].tolist() == [0.5]
     assert set(own.weight[own.cut != 0.123]) == {3.0}

@@ -1,0 +1,46 @@
+"""What all genes together say on some training rows: the ridge model, each gene's z, the signal test."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import cast
+
+import numpy as np
+
+from tcga_cuts.base.arrays import Floats, Ints
+from tcga_cuts.methods.fitting.dataset import Dataset
+from tcga_cuts.numerics.outcomes import Survival
+from tcga_cuts.numerics.panel.guide import Guide, fit_guide
+from tcga_cuts.numerics.panel.ranks import Ranking
+from tcga_cuts.numerics.panel.signal import known_directions, score_statistics, signal_p_value
+from tcga_cuts.numerics.survival.null_model import fit_null
+
+
+@dataclass(frozen=True)
+class Guidance:
+    ranking: Ranking
+    guide: Guide
+    known: Floats  # the directions of the strata and covariates
+    z: Floats  # for each of the ranking's genes
+    signal_p: float
+
+    def gene_scores(self, rows: Ints) -> Floats:
+        # Not by BLAS, so that equal patients get exactly equal scores.
+        ranks = self.ranking.ranks(rows)
+        ranks *= self.guide.weights[:, None]
+        return ranks.sum(axis=0, dtype=np.float64)
+
+
+def take_guidance(dataset: Dataset, train: Ints, test_seed: Sequence[int] | None) -> Guidance:
+    """Without a seed, the signal is not tested."""
+    outcome, covariates = cast(Survival, dataset.outcome.take(train)), dataset.covariates[train]
+    allowed = np.delete(np.arange(dataset.values.shape[1]), dataset.given.barred_genes)
+    ranking = Ranking.of_expressed(dataset.levels, train, allowed)
+    ranks = ranking.ranks(train)
+    stratum = np.zeros(len(train), dtype=np.int64) if outcome.stratum is None else outcome.stratum
+    known, residuals = known_directions(covariates, stratum), fit_null(outcome, covariates).residuals
+    signal_p = math.nan
+    if test_seed is not None:
+        signal_p = signal_p_value(ranks, residuals, known, stratum, dataset.units[train], test_seed)
+    z = score_statistics(ranks, residuals[:, None], known)[:, 0]
+    return Guidance(ranking, fit_guide(ranks, outcome, covariates), known, z, signal_p)

@@ -1,0 +1,42 @@
+"""Choosing a few cuts whose sum imitates a score."""
+
+import numpy as np
+
+from tcga_cuts.base.arrays import Floats, Ints
+
+_RIDGE = 0.3 / 4  # per row; it spreads the weight, so that one point for each cut loses little
+_CLOSE_ENOUGH = 0.95  # correlation with the score
+
+
+def choose_cuts(
+    indicators: Floats, gene: Ints, score: Floats, known: Floats, size: int, per_gene: int, apart: float
+) -> tuple[Ints, Ints]:
+    """Add terms (`indicators` is terms × rows) one at a time to a ridge least-squares fit of `score`.
+
+    What the `known` directions explain is taken out of both sides. Cuts of one gene keep a share `apart` of
+    the rows between them. Returns the terms as they entered, and sizes × those terms of +1, -1 or 0.
+    """
+    share, ridge = indicators.mean(axis=1), _RIDGE * len(score)
+    columns = indicators - (indicators @ known) @ known.T
+    score = score - known @ (known.T @ score)
+    # Each term's product with the residual and its squared length, once the chosen terms are swept out.
+    product, length = columns @ score, np.einsum("ij,ij->i", columns, columns) + ridge
+    allowed = length > ridge * (1 + 1e-6)
+    chosen: list[int] = []
+    swept, points = np.empty((0, len(columns))), np.zeros((size, size), dtype=np.int64)
+    while len(chosen) < size and (gain := np.where(allowed, product**2 / length, 0.0)).any():
+        best = int(np.argmax(gain >= gain.max() * (1 - 1e-9)))  # of equal terms, the first
+        direction = (columns @ columns[best] - swept[:, best] @ swept) / np.sqrt(length[best])
+        product = product - direction * product[best] / np.sqrt(length[best])
+        chosen.append(best)
+        same_gene = gene == gene[best]
+        allowed &= ~same_gene | (np.abs(share - share[best]) >= apart) & (same_gene[chosen].sum() < per_gene)
+        length, swept = np.where(allowed, length - direction**2, 1.0), np.vstack([swept, direction])
+
+        used = columns[chosen]
+        coef = np.linalg.solve(used @ used.T + ridge * np.eye(len(used)), used @ score)
+        points[len(used) - 1, : len(used)] = np.where(coef < 0, -1, 1)
+        fitted = coef @ used
+        if fitted @ score >= _CLOSE_ENOUGH * np.linalg.norm(fitted) * np.linalg.norm(score):
+            break
+    return np.array(chosen, dtype=np.int64), points[: len(chosen), : len(chosen)]
