@@ -1,6 +1,5 @@
 """The stages in order."""
 
-import math
 from typing import Literal
 
 from threadpoolctl import threadpool_limits
@@ -8,12 +7,10 @@ from threadpoolctl import threadpool_limits
 from tcga_cuts.base import progress
 from tcga_cuts.base.tasks.runner import Runner
 from tcga_cuts.cohort.cohort import Cohort
-from tcga_cuts.cohort.time_units import PER_YEAR
 from tcga_cuts.methods.fitting.split import Split
 from tcga_cuts.methods.settings import Settings
 from tcga_cuts.methods.table import METHODS
 from tcga_cuts.methods.uncut import fit_smooth
-from tcga_cuts.numerics.survival.auc import auc_times
 from tcga_cuts.study.analysis import Analysis
 from tcga_cuts.study.cautions import check_evaluable, review_fits, review_screen
 from tcga_cuts.study.evaluation.comparison import compare, plan_comparison
@@ -50,8 +47,7 @@ def analyse(cohort: Cohort, settings: Settings, runner: Runner, until: Stage = "
     if until == "evaluate":
         analysis.gam = fit_smooth(split)
         landmark = landmark_time(study.cohort.survival, cohort.origin.time_unit)
-        years = auc_times(study.cohort.survival, PER_YEAR.get(cohort.origin.time_unit, math.inf))
-        plan = plan_comparison(split, (*study.methods, "cgam"), landmark, tuple(years.values()))
+        plan = plan_comparison(split, (*study.methods, "cgam"), landmark)
         analysis.comparison = compare(plan, runner)
     analysis.resamples = bootstrap(study.dataset, study.settings, runner)
     return analysis

@@ -17,7 +17,6 @@ from tcga_cuts.methods.settings import Settings
 from tcga_cuts.methods.table import METHODS
 from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.numerics.survival.absolute_risk import fit_absolute_risk
-from tcga_cuts.numerics.survival.auc import time_dependent_roc
 from tcga_cuts.numerics.survival.brier import integrated_brier
 from tcga_cuts.numerics.survival.scores import brier_horizon, harrell_c
 from tcga_cuts.study.evaluation.risk_groups import risk_groups, risk_thresholds
@@ -32,7 +31,6 @@ class Plan:
     genes: Ints | None  # under `paper`, those screened on all rows
     horizon: float | None  # of the Brier score; None for each fold's own last time
     landmark: float  # when held-out survival is predicted for
-    auc_times: tuple[float, ...] = ()
 
 
 class FoldScore(NamedTuple):
@@ -46,8 +44,7 @@ class FoldScore(NamedTuple):
     risk_score: list[float]
     risk_group: list[str]
     survival: list[float]
-    auc: list[tuple[float, float]]  # times and values
-    points: list[int]  # of a panel, like the next
+    points: list[int]  # of a panel: how many of its cuts a row is on the riskier side of
     c_by_size: list[float]  # of its first 1, 2, ... cuts, up to the most allowed
 
 
@@ -68,11 +65,9 @@ def outer_folds(dataset: Dataset, settings: Settings) -> Ints:
     return folds
 
 
-def plan_comparison(
-    whole: Split, methods: tuple[str, ...], landmark: float, auc_times: tuple[float, ...] = ()
-) -> Plan:
+def plan_comparison(whole: Split, methods: tuple[str, ...], landmark: float) -> Plan:
     dataset, settings = whole.dataset, replace(whole.settings, bootstrap=0)
-    plan = Plan(dataset, settings, methods, outer_folds(dataset, settings), None, None, landmark, auc_times)
+    plan = Plan(dataset, settings, methods, outer_folds(dataset, settings), None, None, landmark)
     if settings.nested:
         return replace(plan, horizon=brier_horizon(cast(Survival, dataset.outcome)))
     return replace(plan, genes=whole.genes)
@@ -114,7 +109,6 @@ def score_fit(plan: Plan, split: Split, fit: Fit | Yardstick, held_out: Ints) ->
         risk_score=eta.tolist(),
         risk_group=risk_groups(eta, risk_thresholds(fitted)),
         survival=survival[:, 0].tolist(),
-        auc=[(time, time_dependent_roc(observed, censoring, eta, time).auc) for time in plan.auc_times],
         points=points,
         c_by_size=c_by_size,
     )
@@ -128,4 +122,5 @@ def _by_points(split: Split, fit: Fit, held_out: Ints) -> tuple[list[int], list[
     totals = fit.points_by_size @ fit.terms.indicators(test.values).T.astype(np.int64)
     etas = totals * np.abs(fit.coef).max(initial=0) + (test.covariates * fit.covariate_coef).sum(axis=1)
     c_index = [harrell_c(cast(Survival, test.outcome), eta) for eta in etas]
-    return totals[-1].tolist(), c_index + c_index[-1:] * (split.settings.panel_size - len(c_index))
+    points = totals[-1] + np.sum(fit.points_by_size[-1] < 0)
+    return points.tolist(), c_index + c_index[-1:] * (split.settings.panel_size - len(c_index))

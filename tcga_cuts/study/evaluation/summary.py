@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
+from scipy.special import stdtrit
 
 from tcga_cuts.base.arrays import Floats
 
@@ -26,7 +26,7 @@ def over_folds(values: Floats) -> Estimate:
     if count < 2:
         return Estimate(float(defined[0]) if count else math.nan, math.nan, math.nan, math.nan, count)
     mean, sd = float(defined.mean()), float(defined.std(ddof=1))
-    reach = float(stats.t.ppf(0.975, count - 1)) * sd * math.sqrt(1 / count + 1 / (len(values) - 1))
+    reach = float(stdtrit(count - 1, 0.975)) * sd * math.sqrt(1 / count + 1 / (len(values) - 1))
     return Estimate(mean, sd, mean - reach, mean + reach, count)
 
 
