@@ -51,6 +51,7 @@ def _cuts(lasso: Lasso, coef: Floats) -> Bools:
     for gene in np.unique(terms.gene[jumps != 0]):
         own = slice(*terms.starts[gene : gene + 2])
         jumps[own] = merge_short_runs(jumps[own])
+    jumps[terms.weight > 0] = lasso.spread_out(jumps[terms.weight > 0])
     return largest_per_gene(jumps, terms.gene, lasso.settings.max_cuts or len(terms)) | (terms.weight == 0)
 
 

@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from tcga_cuts.base.arrays import Floats, Ints
+from tcga_cuts.methods.fitting.candidates import smallest_group
 from tcga_cuts.methods.fitting.dataset import Sample
 from tcga_cuts.methods.settings import Settings
 from tcga_cuts.numerics.solver.candidates import Terms, count_above, informative
 from tcga_cuts.numerics.solver.likelihoods import Likelihood
+from tcga_cuts.numerics.solver.neighbours import merge_close
 from tcga_cuts.numerics.solver.path import Design, Path, first_terms
 
 
@@ -94,6 +96,13 @@ class Lasso:
         if self.group_size == 1:
             weight[~informative(counts, self.penalised.gene, len(rows))] = np.inf
         return np.append(weight, np.zeros(len(self.indicators.dense)))
+
+    def spread_out(self, coef: Floats) -> Floats:
+        """Under `nested`, join penalised terms that leave less than the least share between them."""
+        if not self.settings.nested:
+            return coef
+        counts = count_above(self.indicators.bins.take(self.train, axis=1), self.penalised.starts)
+        return merge_close(coef, self.penalised.gene, counts, smallest_group(self.settings, len(self.train)))
 
     def scaling(self, share_above: Floats) -> Floats:
         return np.sqrt(share_above * (1 - share_above))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tcga_cuts.base.arrays import Bools, Floats
+from tcga_cuts.base.arrays import Bools
 from tcga_cuts.methods.cutting.lasso import Lasso
 from tcga_cuts.methods.cutting.relocation import relocate
 from tcga_cuts.numerics.solver.candidates import Terms
@@ -13,9 +13,12 @@ from tcga_cuts.numerics.solver.path import lambda_grid
 def pick_per_gene(lasso: Lasso, count: int, *, exactly: bool) -> Terms:
     """Walk each gene's own path until it has `count` terms. With `exactly`, genes that fall short go."""
     nested = lasso.settings.nested
-    picked = _best(lasso.penalised, lasso.first_terms_per_gene(count, nested), count, nested)
+    terms, coef = lasso.penalised, lasso.first_terms_per_gene(count, nested)
+    picked = largest_per_gene(
+        merge_runs(coef, terms.place, lowest=False) if nested else coef, terms.gene, count
+    )
     if nested:
-        picked = relocate(lasso, picked)
+        picked = relocate(lasso, picked, prune=not exactly)
     if exactly:
         picked &= _is_full(lasso.penalised, picked, count)
     return _with_unpenalised(lasso, picked)
@@ -29,13 +32,9 @@ def pick_jointly(lasso: Lasso, count: int) -> Terms:
         settled = _is_full(terms, picked, count)
         if settled.all() or not len(path.advance(np.array([penalty])).coef):
             break
-        coef = lasso.on_indicators(path.coef)[: len(terms)]
-        picked = np.where(settled, picked, _best(terms, coef, count, runs=True))
+        coef = merge_runs(lasso.on_indicators(path.coef)[: len(terms)], terms.place, lowest=False)
+        picked = np.where(settled, picked, largest_per_gene(lasso.spread_out(coef), terms.gene, count))
     return _with_unpenalised(lasso, picked)
-
-
-def _best(terms: Terms, coef: Floats, count: int, runs: bool) -> Bools:
-    return largest_per_gene(merge_runs(coef, terms.place, lowest=False) if runs else coef, terms.gene, count)
 
 
 def _is_full(terms: Terms, picked: Bools, count: int) -> Bools:

@@ -1,81 +1,101 @@
-"""Moving a picked cut to where the evidence is overwhelmingly better.
+"""Settling each gene's picked cuts: where they fall, and whether there is evidence for more than one.
 
 A gene's path often gives its second place to a near neighbour of a strong threshold, before a weaker,
-real threshold has entered. Each cut is therefore compared with every other position, given the gene's
-other cuts, by the score statistic of a step function fitted to the residuals of the model without genes.
+real threshold has entered, or when there is none. Each cut is therefore compared with every other position,
+given the gene's other cuts, by the score statistic of a step function fitted to the residuals of the model
+without genes.
 """
 
 import numpy as np
 
-from tcga_cuts.base.arrays import Bools, Floats
-from tcga_cuts.base.jit import kernel
+from tcga_cuts.base.arrays import Bools, Floats, Ints
 from tcga_cuts.methods.cutting.lasso import Lasso
 from tcga_cuts.methods.fitting.candidates import smallest_group
 from tcga_cuts.numerics.solver.candidates import sum_above
 
-# A gain in chi-squared. Noise rarely reaches it, so weak genes keep the cuts that their path gave them.
+# Gains in chi-squared. Noise rarely reaches the first, so weak genes keep the cuts that their path gave them.
 _OVERWHELMING = 10.0
+_WORTH_A_CUT = 5.0  # here a step is seldom split in two, and two real steps are seldom joined
 
 
-def relocate(lasso: Lasso, picked: Bools) -> Bools:
-    """`picked` marks penalised terms. Genes with unpenalised or unequally weighted terms stay as they are."""
-    terms, likelihood = lasso.penalised, lasso.without_genes.likelihood
-    residual, variance = likelihood.scores(
-        lasso.without_genes.design.linear_predictor(lasso.without_genes.coef)
-    )
-    amounts = np.array([residual, variance, np.ones(len(residual))])
-    bins, above = lasso.indicators.bins.take(likelihood.rows, axis=1), np.empty((3, len(terms)))
-    for own, sums in zip(amounts, above, strict=True):
-        sum_above(bins, terms.starts, own, sums)
+def relocate(lasso: Lasso, picked: Bools, *, prune: bool) -> Bools:
+    """`picked` marks penalised terms. With `prune`, a gene keeps only the further cuts that add evidence.
 
-    everyone = lasso.terms
-    uneven = everyone.gene[(everyone.weight != everyone.weight[everyone.starts[everyone.gene]])]
-    moved, totals = picked.copy(), amounts.sum(axis=1)
-    least = smallest_group(lasso.settings, len(residual))
-    for gene in np.setdiff1d(terms.gene[picked], uneven).tolist():
-        own = slice(terms.starts[gene], terms.starts[gene + 1])
-        _relocate_gene(moved[own], np.ascontiguousarray(above[:, own]), totals, least)
-    return moved
+    The user's weights are not overruled: where a gene's differ, a cut moves only to make room.
+    """
+    terms, everyone = lasso.penalised, lasso.terms
+    steps = _Steps(lasso)
+    uneven = everyone.gene[everyone.weight != everyone.weight[everyone.starts[everyone.gene]]]
+    even = ~np.isin(np.arange(terms.gene_count), uneven)
+    cuts = np.zeros(steps.exists.shape, dtype=bool)
+    cuts[steps.exists] = picked
 
-
-@kernel
-def _relocate_gene(picked: Bools, above: Floats, totals: Floats, least: int) -> None:
-    """`above` has, for each term's rows of ones, the sums of residuals, of their variances and of 1."""
-    count = len(picked)
-    gain, roomy = np.zeros(count), np.zeros(count, dtype=np.bool_)
-    for _ in range(2):
-        for term in range(count):
-            if not picked[term]:
-                continue
-            picked[term] = False
-            lower = -1
-            for upper in range(count + 1):
-                if upper < count and not picked[upper]:
-                    continue
-                for between in range(lower + 1, upper):
-                    low = _sums(above, totals, lower, between)
-                    high = _sums(above, totals, between, upper)
-                    gain[between] = _chi_squared(low) + _chi_squared(high)
-                    gain[between] -= _chi_squared(_sums(above, totals, lower, upper))
-                    roomy[between] = min(low[2], high[2]) >= least
-                lower = upper
-            best, needed = term, gain[term] + _OVERWHELMING
-            for other in range(count):
-                if not picked[other] and roomy[other] and gain[other] > needed:
-                    best, needed = other, gain[other]
-            picked[best] = True
+    most = int(cuts.sum(axis=1).max(initial=0))
+    for nth in 2 * list(range(most)):
+        genes, old = _nth_cut(cuts, nth)
+        cuts[genes, old] = False
+        gain, at = steps.gains(genes, cuts), np.arange(len(genes))
+        new = gain.argmax(axis=1)
+        crowded = np.isinf(gain[at, old])
+        moves = crowded | even[genes] & (gain[at, new] > gain[at, old] + _OVERWHELMING)
+        cuts[genes, np.where(moves, new, old)] = np.isfinite(gain[at, new])
+    for _ in range(most - 1 if prune else 0):
+        _prune_one(steps, cuts, np.flatnonzero(even & (cuts.sum(axis=1) > 1)))
+    return cuts[steps.exists]
 
 
-@kernel
-def _sums(above: Floats, totals: Floats, lower: int, upper: int) -> tuple[float, float, float]:
-    """Over the rows between two terms; -1 and the number of terms stand for the ends."""
-    top = totals if lower < 0 else above[:, lower]
-    if upper == above.shape[1]:
-        return top[0], top[1], top[2]
-    return top[0] - above[0, upper], top[1] - above[1, upper], top[2] - above[2, upper]
+class _Steps:
+    """Genes × positions, with a position before each gene's first candidate and some after its last."""
+
+    def __init__(self, lasso: Lasso) -> None:
+        terms, null = lasso.penalised, lasso.without_genes
+        residual, variance = null.likelihood.scores(null.design.linear_predictor(null.coef))
+        sizes = np.diff(terms.starts)
+        self._place = np.arange(sizes.max(initial=0) + 2)
+        self.exists = (self._place > 0) & (self._place <= sizes[:, None])
+        self._least = smallest_group(lasso.settings, len(residual))
+        # Over the rows at or above each position: the residuals, their variances, and 1.
+        self._above, sums = np.zeros((3, *self.exists.shape)), np.empty(len(terms))
+        bins = lasso.indicators.bins.take(null.likelihood.rows, axis=1)
+        for above, amounts in zip(self._above, (residual, variance, np.ones(len(residual))), strict=True):
+            sum_above(bins, terms.starts, amounts, sums)
+            above[self.exists], above[:, 0] = sums, amounts.sum()
+
+    def gains(self, genes: Ints, cuts: Bools) -> Floats:
+        """What a further cut at each position adds to `cuts`; -inf where it leaves a group too small."""
+        own, here, last = cuts[genes], self._above[:, genes], self._place[-1]
+        lower = np.maximum.accumulate(np.where(own, self._place, 0), axis=1)
+        upper = np.minimum.accumulate(np.where(own, self._place, last)[:, ::-1], axis=1)[:, ::-1]
+        low = np.take_along_axis(here, lower[None], axis=2) - here
+        high = here - np.take_along_axis(here, upper[None], axis=2)
+        gain = _chi_squared(low) + _chi_squared(high) - _chi_squared(low + high)
+        return np.where(np.minimum(low[2], high[2]) >= self._least, gain, -np.inf)
 
 
-@kernel
-def _chi_squared(sums: tuple[float, float, float]) -> float:
+def _prune_one(steps: _Steps, cuts: Bools, genes: Ints) -> None:
+    """Replace the neighbouring pair that one cut between them stands for best, if it does well enough."""
+    best_loss, merged = np.full(len(cuts), _WORTH_A_CUT), cuts.copy()
+    counts = cuts[genes].sum(axis=1)
+    for nth in range(counts.max(initial=0) - 1):
+        own = genes[counts > nth + 1]
+        at, first, second = np.arange(len(own)), _nth_cut(cuts[own], nth)[1], _nth_cut(cuts[own], nth + 1)[1]
+        fewer = cuts.copy()
+        fewer[own, second] = False
+        pair = steps.gains(own, fewer)[at, second]
+        fewer[own, first] = False
+        gain, place = steps.gains(own, fewer), np.arange(cuts.shape[1])
+        pair += gain[at, first]
+        gain[(place < first[:, None]) | (place > second[:, None])] = -np.inf
+        fewer[own, gain.argmax(axis=1)] = True
+        better = own[(loss := pair - gain.max(axis=1)) < best_loss[own]]
+        best_loss[own], merged[better] = np.minimum(loss, best_loss[own]), fewer[better]
+    cuts[:] = merged
+
+
+def _nth_cut(cuts: Bools, nth: int) -> tuple[Ints, ...]:
+    return np.nonzero(cuts & (np.cumsum(cuts, axis=1) == nth + 1))
+
+
+def _chi_squared(sums: Floats) -> Floats:
     # A few early deaths have almost no expected count; without the 1 they would outweigh any threshold.
     return sums[0] ** 2 / (sums[1] + 1)

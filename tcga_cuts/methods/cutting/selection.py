@@ -44,7 +44,8 @@ def fit_lasso(split: Split, formulate: Formulate) -> Fit:
     lasso, coef, curve = tune(split, formulate, deviance_fold, split.settings.rule)
     merged, free = coef.terms.copy(), lasso.terms.weight == 0
     if lasso.group_size == 1:
-        merged[~free] = merge_runs(merged[~free], lasso.penalised.place, lowest=not split.settings.nested)
+        runs = merge_runs(merged[~free], lasso.penalised.place, lowest=not split.settings.nested)
+        merged[~free] = lasso.spread_out(runs)
     kept = (merged != 0) | free
     shrunk = coef._replace(terms=merged[kept]) if split.settings.nested else None
     return finish(split.sample, lasso.terms.take(kept), shrunk, curve)

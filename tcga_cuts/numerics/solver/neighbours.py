@@ -24,6 +24,16 @@ def merge_runs(coef: Floats, place: Ints, *, lowest: bool) -> Floats:
     return merged
 
 
+def merge_close(coef: Floats, gene: Ints, rows_above: Floats, least: int) -> Floats:
+    """Move each coefficient to a larger one of its gene that is fewer than `least` rows away, if any is."""
+    merged, used = np.zeros(len(coef)), np.flatnonzero(coef)
+    for term in used[np.argsort(-np.abs(coef[used]), kind="stable")]:
+        kept = used[(merged[used] != 0) & (gene[used] == gene[term])]
+        distance = np.abs(rows_above[kept] - rows_above[term])
+        merged[kept[distance.argmin()] if distance.min(initial=least) < least else term] += coef[term]
+    return merged
+
+
 def largest_per_gene(coef: Floats, gene: Ints, count: int) -> Bools:
     """Mark up to `count` of each gene's non-zero coefficients, the greatest in size."""
     used = np.flatnonzero(coef)

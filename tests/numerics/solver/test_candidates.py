@@ -60,7 +60,9 @@ def test_a_gene_with_no_allowed_split_is_named_with_the_group_size():
     dataset = stepped()
     dataset.values[10:, 3] = 0
     dataset.values[:10, 3] = np.arange(1, 11)
-    assert split_of(dataset).candidates.why_none() == {3: "no candidate cut leaves 15 patients on each side"}
+    reasons = split_of(dataset).of_genes(np.arange(5)).candidates.why_none()
+    assert reasons == {3: "no candidate cut leaves 15 patients on each side"}
+    assert 3 not in split_of(dataset).genes
 
 
 def test_a_weighted_cut_becomes_a_candidate_exactly_as_given():
