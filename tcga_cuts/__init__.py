@@ -1,4 +1,4 @@
-"""Prognostic cut-points in gene expression, with biniLasso and miniLasso."""
+"""Prognostic cut-points in gene expression, with honest evidence of what holds on new patients."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -7,8 +7,10 @@ from tcga_cuts.base.errors import DownloadError, InputError, TcgaCutsError
 from tcga_cuts.base.version import VERSION
 
 if TYPE_CHECKING:
+    from tcga_cuts.api.analysing import analyse, load_cohort
     from tcga_cuts.api.estimators.cutting import Binacox, BiniLasso, MiniLasso
     from tcga_cuts.api.estimators.gam import CoxGAM
+    from tcga_cuts.api.estimators.panel import CutPanel
     from tcga_cuts.api.estimators.paths import LassoPath, lasso_path, quantile_candidates
     from tcga_cuts.api.estimators.screen import GeneScreen
 
@@ -17,22 +19,27 @@ __all__ = [
     "Binacox",
     "BiniLasso",
     "CoxGAM",
+    "CutPanel",
     "DownloadError",
     "GeneScreen",
     "InputError",
     "LassoPath",
     "MiniLasso",
     "TcgaCutsError",
+    "analyse",
     "lasso_path",
+    "load_cohort",
     "quantile_candidates",
 ]
 
 # Imported on first use: scikit-learn and numba take seconds to load, and `tcga-cuts --help` needs neither.
 _MODULES = {
-    **dict.fromkeys(("Binacox", "BiniLasso", "MiniLasso"), "cutting"),
-    **dict.fromkeys(("LassoPath", "lasso_path", "quantile_candidates"), "paths"),
-    "CoxGAM": "gam",
-    "GeneScreen": "screen",
+    **dict.fromkeys(("analyse", "load_cohort"), "analysing"),
+    **dict.fromkeys(("Binacox", "BiniLasso", "MiniLasso"), "estimators.cutting"),
+    **dict.fromkeys(("LassoPath", "lasso_path", "quantile_candidates"), "estimators.paths"),
+    "CoxGAM": "estimators.gam",
+    "CutPanel": "estimators.panel",
+    "GeneScreen": "estimators.screen",
 }
 
 if not TYPE_CHECKING:  # or a type checker would accept any misspelt name
@@ -40,7 +47,7 @@ if not TYPE_CHECKING:  # or a type checker would accept any misspelt name
     def __getattr__(name: str) -> object:
         if name not in _MODULES:
             raise AttributeError(f"module 'tcga_cuts' has no attribute {name!r}")
-        return getattr(import_module(f"tcga_cuts.api.estimators.{_MODULES[name]}"), name)
+        return getattr(import_module(f"tcga_cuts.api.{_MODULES[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -9,7 +9,7 @@ from tcga_cuts.base.errors import InputError, TcgaCutsError
 from tcga_cuts.base.shipped import shipped_folder
 from tcga_cuts.cli import options as o
 from tcga_cuts.sources.inputs import TcgaInput
-from tcga_cuts.study.jobs import Job, load_cohort, make_job
+from tcga_cuts.study.jobs import DEMO, Job, make_job
 
 if TYPE_CHECKING:
     from tcga_cuts.base.tasks.runner import Runner
@@ -24,7 +24,7 @@ _RUNNING = [*o.OUT, *o.WORKERS]
 def demo(**options: Any) -> None:
     """Run everything offline on a small breast cancer cohort."""
     running = _take_running(options)
-    _run_all([make_job(o.given(options), demo=True)], "evaluate", **running)
+    _run_all([make_job({"project": DEMO, **o.given(options)})], "evaluate", **running)
 
 
 @click.command(cls=o.SectionedCommand, params=[*_INPUT, *_SCREEN, *o.FIT, *o.EVALUATION, *o.SHOW, *_RUNNING])
@@ -54,9 +54,9 @@ def fit(**options: Any) -> None:
 @click.command(cls=o.SectionedCommand, params=[o.TARGETS, *o.DOWNLOAD, *o.GDC_UNIT])
 def fetch(targets: tuple[str, ...], **options: Any) -> None:
     """Download TCGA projects for later runs offline."""
-    from tcga_cuts.cli.targets import jobs_for
     from tcga_cuts.cli.terminal import talking
     from tcga_cuts.sources.tcga.loading import fetch_tcga
+    from tcga_cuts.study.targets import jobs_for
 
     if not targets:
         raise InputError("Name the projects to fetch, as in: tcga-cuts fetch brca gbm kirc")
@@ -81,7 +81,7 @@ def _take_running(options: dict[str, Any]) -> dict[str, Any]:
 
 
 def _run_targets(until: "Stage", options: dict[str, Any], **defaults: Any) -> None:
-    from tcga_cuts.cli.targets import jobs_for
+    from tcga_cuts.study.targets import jobs_for
 
     running, targets = _take_running(options), options.pop("targets")
     _run_all(jobs_for(targets, o.given(options), defaults), until, **running)
@@ -130,21 +130,14 @@ def _run_all(
 
 
 def _run_one(job: Job, until: "Stage", out: Path, runner: "Runner") -> None:
+    tasks = {"evaluate": job.settings.folds + job.settings.bootstrap, "fit": job.settings.bootstrap}
+    runner.warm_up(tasks.get(until, 0), "tcga_cuts.study.pipeline")
+
+    from tcga_cuts.api.analysing import analyse, load_cohort
     from tcga_cuts.cli import summary
-    from tcga_cuts.output.folder import write_results
-    from tcga_cuts.study.pipeline import analyse
 
-    analysis = analyse(load_cohort(job), job.settings, runner, until)
-    write_results(analysis, out, o.command_line())
-    if until == "evaluate":
-        from tcga_cuts.output.report.page import write_report
-
-        summary.show_comparison(out)
-        click.echo(f"Report: {write_report(out)}")
-    else:
-        if (out / "figures").is_dir():
-            from tcga_cuts.output.report.figure_files import Gallery
-
-            Gallery().save(out / "figures")  # an earlier run's report has gone, so its figures go too
-        (summary.show_screen if until == "screen" else summary.show_cuts)(out)
-        click.echo(f"Results: {out}")
+    written = analyse(load_cohort(**job.options), until=until, jobs=runner).save(
+        out, command=o.command_line()
+    )
+    {"screen": summary.show_screen, "fit": summary.show_cuts, "evaluate": summary.show_comparison}[until](out)
+    click.echo(f"{'Results' if written == out else 'Report'}: {written}")

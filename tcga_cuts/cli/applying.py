@@ -109,12 +109,12 @@ def validate(
     tcga-cuts validate MODEL gbm --transfer quantile
     """
     from tcga_cuts.base.notes import Notes
-    from tcga_cuts.cli.targets import jobs_for
     from tcga_cuts.cli.terminal import talking
     from tcga_cuts.output import applied
     from tcga_cuts.output.destination import check_destination
     from tcga_cuts.output.report.validation import write_validation_page
     from tcga_cuts.study import validation
+    from tcga_cuts.study.targets import jobs_for
 
     model, at, carrying = _take_model(model_file, times, options)
     if model.family != "survival":

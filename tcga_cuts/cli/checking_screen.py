@@ -28,11 +28,11 @@ _ROWS_SHOWN = 10
 def check_screen(targets: tuple[str, ...], out: Path | None, jobs: int | None, **options: Any) -> None:
     """Compare the screen with a cut-point log-rank ranking."""
     from tcga_cuts.base.tasks.runner import Runner
-    from tcga_cuts.cli.targets import jobs_for
     from tcga_cuts.cli.terminal import talking
     from tcga_cuts.output.destination import check_destination
     from tcga_cuts.output.screen_check import CHECK_FILES, write_screen_check
     from tcga_cuts.study.preparation import prepare
+    from tcga_cuts.study.targets import jobs_for
 
     queue, threads = jobs_for(targets, o.given(options), {}), Runner(jobs).threads
     for job in queue:

@@ -68,7 +68,9 @@ TARGETS = click.Argument(["targets"], nargs=-1, metavar="[PROJECT|PIPELINE]...")
 OWN_FILES = section(
     "Your own cohort",
     option(
-        "--expression", "FILE", "A table of expression, with or without outcomes; or a GDC download folder."
+        "--expression",
+        "FILE",
+        "A table of expression, with or without outcomes; or a folder with a file per sample.",
     ),
     option("--clinical", "FILE", "A table of outcomes and covariates. May be repeated.", multiple=True),
     option("--id", "COLUMN", "The column of sample names."),
@@ -76,7 +78,11 @@ OWN_FILES = section(
     option("--genes", "PATTERN", "The genes of a mixed table: '*_rnaseq', 'A,B', or '!X' for all but X."),
     option("--exclude", "FILE", "A list of samples or patients to leave out."),
     option("--name", "TEXT", "What to call the cohort."),
-    option("--unit", "TEXT", "The unit of expression. For GDC files: fpkm (the default), tpm or fpkm-uq."),
+    option(
+        "--unit",
+        "TEXT",
+        "The unit of expression, or which measure to read: GDC files have fpkm, tpm and fpkm-uq.",
+    ),
     option("--sample-sheet", "FILE", "The portal's sample sheet for a download folder."),
     option("--project", "NAME", "Which project of a mixed sample sheet."),
 )
@@ -99,9 +105,10 @@ OTHER_OUTCOME = section(
 LAYOUT = section(
     "File layout (only when a message asks)",
     option("--genes-in", "", "Where the expression table has its genes."),
+    option("--date-order", "", "Whether 01/02/2020 has the day or the month first."),
     option("--decimal", "", "The decimal mark."),
     option("--encoding", "NAME", "The code page, such as cp1251."),
-    option("--sheet", "NAME", "The sheet of the expression workbook, or the layer of an .h5ad file."),
+    option("--sheet", "NAME", "The sheet, layer, assay or R object of the expression file."),
     option("--clinical-sheet", "NAME", "The sheet of the clinical workbook."),
 )
 DOWNLOAD = section(

@@ -61,8 +61,8 @@ def counts_per_million(expression: Expression) -> Expression:
         raise InputError(
             f"These samples have no counts at all: {some(empty)}. Leave them out with --exclude."
         )
-    values = np.empty_like(expression.values)
-    for row, total in enumerate(totals):  # in double precision, so that the matrix's own type rounds once
+    values = np.empty(expression.values.shape, dtype=np.float32)
+    for row, total in enumerate(totals):  # in double precision, so that the result is rounded once
         values[row] = expression.values[row].astype(np.float64) / total * 1e6
     return replace(expression, values=values, unit=CPM, normalisation="cpm")
 

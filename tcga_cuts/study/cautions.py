@@ -10,7 +10,7 @@ from tcga_cuts.base.errors import InputError
 from tcga_cuts.cohort.assembly import count_reasons
 from tcga_cuts.methods.fitting.fit import Fit
 from tcga_cuts.methods.fitting.split import Split
-from tcga_cuts.methods.table import METHODS
+from tcga_cuts.methods.table import METHODS, default_methods
 from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.numerics.screening.screen import STATUS_NAMES, Status
 from tcga_cuts.study.evaluation.comparison import outer_folds
@@ -19,6 +19,7 @@ from tcga_cuts.study.preparation import Study
 log = logging.getLogger(__name__)
 
 _FEW_EVENTS_PER_TERM = 3
+_FEWEST_PER_FOLD = 3
 _NAMED = 5
 
 
@@ -27,10 +28,27 @@ def check_evaluable(study: Study) -> None:
         raise InputError(
             f"The comparison and the report need survival times. For a {family} outcome, use `fit`."
         )
+    patients, folds = len(np.unique(study.dataset.units)), study.settings.folds
+    if patients < _FEWEST_PER_FOLD * folds:
+        raise InputError(
+            f"{study.cohort.name}: {patients} patients are too few for {folds} folds, as a C-index among "
+            f"{patients // folds} or {patients // folds + 1} held-out patients says nothing. "
+            f"Use --folds {max(2, patients // 5)}, or `scan` or `fit`, which hold nobody out."
+        )
     outer_folds(study.dataset, study.settings)
 
 
-def review_screen(study: Study, split: Split) -> None:
+def check_fittable(study: Study) -> None:
+    methods = study.settings.methods
+    if yardsticks := [name for name in methods if not METHODS[name].saved]:
+        message = f"{', '.join(yardsticks)} is only compared with, which `run` does and `fit` does not."
+        if len(yardsticks) == len(methods):
+            raise InputError(f"{message} Name another method.")
+        if methods != default_methods(study.settings.protocol):
+            log.warning("%s", message)
+
+
+def announce(study: Study) -> None:
     cohort, symbols = study.cohort, study.cohort.expression.symbols
     rows = "patients" if len(set(cohort.patients)) == len(cohort.samples) else "samples"
     events = f", {cohort.outcome.event.sum():,} events" if isinstance(cohort.outcome, Survival) else ""
@@ -40,6 +58,9 @@ def review_screen(study: Study, split: Split) -> None:
     if cohort.excluded:
         log.info("Left out, and listed in excluded.csv: %s.", count_reasons(cohort.excluded))
 
+
+def review_screen(study: Study, split: Split) -> None:
+    cohort, symbols = study.cohort, study.cohort.expression.symbols
     unusual = Counter(STATUS_NAMES[status] for status in split.screen.status if status != Status.OK)
     counted = ", ".join(f"{count:,} {status}" for status, count in unusual.most_common())
     if not len(split.genes) or np.isnan(split.screen.aic).all():

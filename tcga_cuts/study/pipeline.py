@@ -1,5 +1,6 @@
 """The stages in order."""
 
+from contextlib import ExitStack
 from typing import Literal
 
 from threadpoolctl import threadpool_limits
@@ -12,42 +13,62 @@ from tcga_cuts.methods.settings import Settings
 from tcga_cuts.methods.table import METHODS
 from tcga_cuts.methods.uncut import fit_smooth
 from tcga_cuts.study.analysis import Analysis
-from tcga_cuts.study.cautions import check_evaluable, review_fits, review_screen
-from tcga_cuts.study.evaluation.comparison import compare, plan_comparison
-from tcga_cuts.study.evaluation.stability import bootstrap
+from tcga_cuts.study.cautions import announce, check_evaluable, check_fittable, review_fits, review_screen
+from tcga_cuts.study.evaluation.comparison import comparing, plan_comparison
+from tcga_cuts.study.evaluation.stability import resampling
 from tcga_cuts.study.evaluation.times import landmark_time
+from tcga_cuts.study.idle_options import review_options
 from tcga_cuts.study.models.freezing import freeze
-from tcga_cuts.study.preparation import prepare
+from tcga_cuts.study.preparation import Study, prepare
 
-Stage = Literal["screen", "fit", "evaluate"]
+Stage = Literal["screen", "scan", "fit", "evaluate"]
 
 
 # One BLAS thread, here as in tasks, keeps every sum in the same order whatever --jobs is.
 @threadpool_limits.wrap(limits=1)
 def analyse(cohort: Cohort, settings: Settings, runner: Runner, until: Stage = "evaluate") -> Analysis:
     study = prepare(cohort, settings)
-    if until == "evaluate":
-        check_evaluable(study)
+    scans = until == "scan" or (until == "evaluate" and settings.nested)
+    _check(study, until, scans)
+    announce(study)
     split = Split(study.dataset, study.settings, threads=runner.threads)
     analysis = Analysis(study, split)
+    if until == "scan":
+        return analysis
     review_screen(study, split)
     if until == "screen":
         return analysis
 
+    if any(METHODS[method].guided for method in study.methods):
+        analysis.signal_p = split.guidance.signal_p  # first, so that the workers share its sorted matrix
+    with ExitStack() as started:  # workers take the folds and resamples while this process fits all rows
+        if until == "evaluate":
+            landmark = landmark_time(study.cohort.survival, cohort.origin.time_unit)
+            plan = plan_comparison(split, (*study.methods, "cgam"), landmark)
+            comparison = started.enter_context(comparing(plan, runner))
+        resamples = started.enter_context(resampling(study.dataset, study.settings, runner))
+        _fit_all_rows(analysis)
+        if until == "evaluate":
+            analysis.gam = fit_smooth(split)
+            analysis.comparison = comparison()
+        analysis.resamples = resamples()
+    return analysis
+
+
+def _check(study: Study, until: Stage, scans: bool) -> None:
+    if until == "evaluate":
+        check_evaluable(study)
+    if until == "fit":
+        check_fittable(study)
+    review_options(study.settings, scans)
+
+
+def _fit_all_rows(analysis: Analysis) -> None:
+    study, split = analysis.study, analysis.split
     saved = [method for method in study.methods if METHODS[method].saved]
     with progress.task("Finding cuts", len(saved)) as advance, progress.shown_by(None):
         for method in saved:
             fit = analysis.fits[method] = METHODS[method].fit(split)
             analysis.models[method] = freeze(study, split.for_fit(fit), method, fit)
             advance(1)
-    if any(METHODS[method].guided for method in study.methods):
-        analysis.signal_p = split.guidance.signal_p
     review_fits(study, analysis.fits)
-
-    if until == "evaluate":
-        analysis.gam = fit_smooth(split)
-        landmark = landmark_time(study.cohort.survival, cohort.origin.time_unit)
-        plan = plan_comparison(split, (*study.methods, "cgam"), landmark)
-        analysis.comparison = compare(plan, runner)
-    analysis.resamples = bootstrap(study.dataset, study.settings, runner)
-    return analysis

@@ -7,12 +7,16 @@ from pathlib import Path
 import numpy as np
 
 from tcga_cuts.base.errors import InputError
+from tcga_cuts.base.notes import Notes
 from tcga_cuts.cohort.cohort import Cohort
 from tcga_cuts.cohort.covariates import Covariate, describe, encode_all, find_column
+from tcga_cuts.cohort.design import noted, stratify
 from tcga_cuts.cohort.matching import GeneIndex
+from tcga_cuts.cohort.normalisation import normalise
 from tcga_cuts.methods.fitting.dataset import Dataset, require_enough_events
 from tcga_cuts.methods.settings import Settings
 from tcga_cuts.methods.table import METHODS
+from tcga_cuts.sources.genes.gene_lists import limit_to_listed
 from tcga_cuts.study.given_terms import given_terms, read_term_rows
 
 log = logging.getLogger(__name__)
@@ -36,7 +40,13 @@ class Study:
 def prepare(cohort: Cohort, settings: Settings) -> Study:
     settings = _for_family(settings, cohort.outcome.family)
     cohort = cohort.with_columns(settings.covariates, "used as a covariate")
+    cohort = cohort.with_columns(settings.strata, "used in --strata")
     names = list(dict.fromkeys(find_column(name, cohort.clinical) for name in settings.covariates))
+    for name in settings.strata:
+        if find_column(name, cohort.clinical, "for --strata") in names:
+            raise InputError(
+                f"'{name}' is both a covariate and a stratum. Give it to one of the two options."
+            )
     for name in names:
         missing = np.flatnonzero(cohort.clinical[name].isna())
         if len(missing) == len(cohort.samples):
@@ -44,6 +54,10 @@ def prepare(cohort: Cohort, settings: Settings) -> Study:
                 f"{cohort.name}: no patient has a value for the covariate '{name}'. Leave it out."
             )
         cohort = cohort.without(dict.fromkeys(missing.tolist(), f"missing covariate {name}"))
+    notes = Notes()
+    cohort = noted(replace(cohort, expression=normalise(cohort.expression, settings.normalise, notes)), notes)
+    cohort = limit_to_listed(cohort, settings.gene_list, cohort.options.get("annotation"))
+    cohort = stratify(cohort, settings.strata)
     require_enough_events(cohort.outcome, cohort.name)
     covariates = tuple(describe(name, cohort.clinical[name]) for name in names)
 

@@ -1,5 +1,7 @@
 """The outer cross-validation: every method fitted without a fold, then scored on it."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import NamedTuple, cast
 
@@ -66,17 +68,26 @@ def outer_folds(dataset: Dataset, settings: Settings) -> Ints:
 
 
 def plan_comparison(whole: Split, methods: tuple[str, ...], landmark: float) -> Plan:
-    dataset, settings = whole.dataset, replace(whole.settings, bootstrap=0)
+    dataset, settings = whole.dataset, replace(whole.settings, bootstrap=0, show=())
     plan = Plan(dataset, settings, methods, outer_folds(dataset, settings), None, None, landmark)
     if settings.nested:
         return replace(plan, horizon=brier_horizon(cast(Survival, dataset.outcome)))
     return replace(plan, genes=whole.genes)
 
 
-def compare(plan: Plan, runner: Runner) -> Comparison:
+@contextmanager
+def comparing(plan: Plan, runner: Runner) -> Iterator[Callable[[], Comparison]]:
+    """Start on the folds, and yield a function that waits for them."""
     folds = range(plan.settings.folds)
-    scored = runner.map(score_fold, plan, folds, key=fingerprint(plan), description="Cross-validating")
-    return Comparison(plan, [{name: FoldScore(*own) for name, own in fold.items()} for fold in scored])
+    with runner.start(
+        score_fold, plan, folds, key=fingerprint(plan), description="Cross-validating"
+    ) as scored:
+        yield lambda: Comparison(plan, [{name: FoldScore(*own[name]) for name in own} for own in scored()])
+
+
+def compare(plan: Plan, runner: Runner) -> Comparison:
+    with comparing(plan, runner) as comparison:
+        return comparison()
 
 
 def training_split(plan: Plan, fold: int) -> Split:

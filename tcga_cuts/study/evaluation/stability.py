@@ -1,6 +1,8 @@
 """How often each cut comes back when the whole selection, screen included, is repeated on resamples."""
 
 import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -47,15 +49,18 @@ def found_cuts(split: Split, fit: Fit) -> list[FoundCut]:
     return [FoundCut(*term) for term in zip(columns, fit.terms.cut.tolist(), fit.coef.tolist(), strict=True)]
 
 
-def bootstrap(dataset: Dataset, settings: Settings, runner: Runner) -> Resamples:
+@contextmanager
+def resampling(dataset: Dataset, settings: Settings, runner: Runner) -> Iterator[Callable[[], Resamples]]:
+    """Start on the resamples, and yield a function that waits for them."""
     methods = tuple(name for name in settings.methods if METHODS[name].resampled)
     if not methods or not settings.bootstrap:
-        return []
-    # The number of resamples or folds changes no resample, so it is kept out of their key.
-    plan = _Plan(dataset, replace(settings, methods=methods, bootstrap=0, folds=2))
+        yield list
+        return
+    # What changes no resample is kept out of their key.
+    plan = _Plan(dataset, replace(settings, methods=methods, bootstrap=0, folds=2, show=(), panel_size=1))
     numbers = range(settings.bootstrap)
-    results = runner.map(_select_again, plan, numbers, key=fingerprint(plan), description="Resampling")
-    return [{name: [FoundCut(*cut) for cut in cuts] for name, cuts in own.items()} for own in results]
+    with runner.start(_select_again, plan, numbers, key=fingerprint(plan), description="Resampling") as found:
+        yield lambda: [{name: [FoundCut(*cut) for cut in own[name]] for name in own} for own in found()]
 
 
 def resampled_split(dataset: Dataset, settings: Settings, number: int) -> Split:
