@@ -4,6 +4,7 @@
 """
 
 from benchmarks.real_cohorts import LARGER_COHORTS, larger_cohort
+from tcga_cuts.methods.fitting.dataset import Dataset
 from tcga_cuts.methods.settings import WORDS
 from tcga_cuts.numerics.screening.screen import screen_genes
 from tcga_cuts.study.screen_check import agreement, log_ranks
@@ -19,7 +20,7 @@ def main() -> None:
         values, outcome = cohort.expression.values, cohort.survival
         for scale in WORDS["screen_on"]:
             screen = screen_genes(values, outcome, top=TOP, scale=scale)
-            found = agreement(screen, log_ranks(values, outcome, screen), TOP)
+            found = agreement(screen, log_ranks(Dataset.of(values, outcome), outcome, screen), TOP)
             print(
                 f"| {name} | {found.genes_compared:,} | {scale} | {found.spearman_aic:.2f} "
                 f"| {found.spearman_ibs:.2f} | {found.leaders_kept} | {found.leaders_kept_by_chance:.1f} |"

@@ -21,7 +21,7 @@ def write_screen_check(study: Study, out: Path, command: str, threads: int) -> t
     cohort, settings = study.cohort, study.settings
     split = Split(study.dataset, settings, threads=threads)
     screen, top = split.screen, settings.top or len(cohort.expression.genes)
-    ranks = log_ranks(study.dataset.values, cohort.survival, screen)
+    ranks = log_ranks(study.dataset, cohort.survival, screen, threads)
     found = agreement(screen, ranks, top)
     if not found.genes_compared:
         raise InputError(f"{cohort.name}: no gene can be both screened and split in two. Check the values.")

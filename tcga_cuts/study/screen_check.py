@@ -10,13 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
-from tcga_cuts.base import progress
 from tcga_cuts.base.arrays import Bools, Floats
+from tcga_cuts.methods.fitting.dataset import Dataset
 from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.numerics.scan.maxstat import maximally_selected_all
 from tcga_cuts.numerics.screening.screen import Screen
-
-_BLOCK = 1024  # genes, so that the matrix is never copied whole
 
 
 @dataclass(frozen=True)
@@ -40,20 +38,11 @@ class Agreement(NamedTuple):
     leaders_kept_by_chance: float
 
 
-def log_ranks(values: Floats, outcome: Survival, screen: Screen) -> LogRanks:
-    """Missing values take the gene's median, as they do in the screen."""
-    figures = np.full((3, values.shape[1]), np.nan)
-    scored = np.flatnonzero(np.isfinite(screen.aic))
-    with progress.task("Log-rank tests", len(scored)) as advance:
-        for first in range(0, len(scored), _BLOCK):
-            genes = scored[first : first + _BLOCK]
-            block = values[:, genes].astype(np.float64)
-            if (missing := np.isnan(block)).any():
-                block = np.where(missing, np.nanmedian(block, axis=0), block)
-            for gene, best in zip(genes, maximally_selected_all(block, outcome), strict=True):
-                if best:
-                    figures[:, gene] = best.statistic, best.p_value, best.cut
-            advance(len(genes))
+def log_ranks(dataset: Dataset, outcome: Survival, screen: Screen, threads: int = 1) -> LogRanks:
+    figures = np.full((3, len(screen.aic)), np.nan)
+    for gene, best in enumerate(maximally_selected_all(dataset.values, outcome, dataset.covariates, threads)):
+        if best and np.isfinite(screen.aic[gene]):
+            figures[:, gene] = best.statistic, best.p_value, best.cut
     return LogRanks(*figures)
 
 

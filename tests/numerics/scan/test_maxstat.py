@@ -1,9 +1,13 @@
 import numpy as np
 import pytest
 
-from tcga_cuts.numerics.scan.maxstat import maximally_selected, maximally_selected_all
+from tcga_cuts.numerics.scan.maxstat import maximally_selected_all
 from tests.numerics.reference.values import demo_cohort, r_table
 from tests.numerics.survival.synthetic import linear_cohort, survival
+
+
+def maximally_selected(x, outcome):
+    return maximally_selected_all(x[:, None], outcome)[0]
 
 
 @pytest.mark.parametrize("variant", ["plain", "tied"])

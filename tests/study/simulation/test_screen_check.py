@@ -6,7 +6,7 @@ import pytest
 from click.testing import CliRunner
 
 from tcga_cuts.cli import main
-from tcga_cuts.numerics.scan.maxstat import maximally_selected
+from tcga_cuts.numerics.scan.maxstat import maximally_selected_all
 from tcga_cuts.study.simulation.cohorts import Truth, draw_patients
 
 # G0 has a step. G10 raises the hazard only in the middle of its range, which no straight line sees.
@@ -45,8 +45,10 @@ def test_awkward_genes_are_listed_but_not_compared(tmp_path):
     rare = TABLE["G1"].where(TABLE["G1"] > 1.8, 0)
     check(tmp_path, TABLE.assign(G0=gappy, G1=rare, G2=5.5), "--top", "all")
     genes, record = results(tmp_path)
-    filled = maximally_selected(gappy.fillna(gappy.median()).to_numpy(), OUTCOME)
-    assert genes.loc["G0", "log_rank"] == pytest.approx(filled.statistic)
+    (measured,) = maximally_selected_all(
+        gappy.dropna().to_numpy()[:, None], OUTCOME.take(gappy.notna().to_numpy())
+    )
+    assert genes.loc["G0", "log_rank"] == pytest.approx(measured.statistic)
     assert set(genes.index[genes["log_rank"].isna()]) == {"G1", "G2"}
     assert (len(genes), record["genes_compared"], record["leaders"]) == (30, 28, 28)
 

@@ -1,0 +1,118 @@
+"""The scan's findings in plain words, for its page and the terminal."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from tcga_cuts.output.report.phrases import UNDEFINED, counted, hazard_ratio, listed, percent
+
+Document = Mapping[str, Any]
+
+_LONGEST_NAME = 80
+_SHORT_TABLE = 200  # genes
+NOT_CUT = {
+    "non-finite": "it has an infinite value",
+    "too few events": "the patients in whom it was measured have fewer than 10 events",
+    "constant": "it has the same value in every patient",
+    "mostly zero": "it is zero in about 90% of the patients or more",
+    "too many ties": "no value leaves 10% of the patients on each side",
+    "adds nothing": "each of its cuts only repeats the covariates or the strata",
+}
+SHAPES = {
+    "step": "A threshold fits better than a trend, even allowing for the search.",
+    "slope": "A trend fits better than this threshold: the cut is a convenience, not a jump in risk.",
+    "unclear": "These data do not show whether risk jumps at the cut or changes gradually.",
+}
+
+
+def name_of(gene: Document) -> str:
+    name = str(gene["symbol"])
+    return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
+
+
+def chance(value: float) -> str:
+    """A p-value or q-value, however small."""
+    return f"{value:#.2g}" if value >= 1e-4 else f"{value:.1e}".replace("e-0", "e-")
+
+
+def plain_ratio(gene: Document) -> str:
+    ratio, low, high = (float(gene[name]) for name in ("hazard_ratio", "ci_low", "ci_high"))
+    if math.isnan(ratio):
+        return UNDEFINED
+    return hazard_ratio(ratio, low, high, "ok") if math.isfinite(low) else "infinite" if ratio > 1 else "zero"
+
+
+def corrected_ratio(gene: Document) -> str:
+    ratio, low, high = (float(gene[f"corrected_{name}"]) for name in ("hazard_ratio", "low", "high"))
+    return hazard_ratio(ratio, low, high, "ok")
+
+
+def adjustment(scan: Document) -> str:
+    """Such as "adjusted for age, within each cohort"; empty for the plain design."""
+    kinds = {"adjusted for": scan["covariates"], "stratified by": scan["strata"]}
+    return ", ".join(f"{words} {listed(names)}" for words, names in kinds.items() if names)
+
+
+def headline(scan: Document) -> str:
+    rate, scanned, passing = percent(scan["fdr"]), scan["scanned"], scan["passing"]
+    if not scanned:
+        return "No gene can be cut."
+    if scanned == 1:
+        return f"The one gene’s best cut is {'' if passing else 'not '}significant at {rate}."
+    if not passing:
+        return f"None of the {scanned:,} genes has a cut that passes a {rate} false discovery rate."
+    verb = "has" if passing == 1 else "have"
+    return f"{passing:,} of {scanned:,} genes {verb} a cut that passes a {rate} false discovery rate."
+
+
+def findings(scan: Document) -> list[str]:
+    sentences = []
+    if scan["scanned"] * scan["fdr"] >= 1:
+        sentences.append(
+            f"{scan['below_level']:,} reach a corrected p below {scan['fdr']}, where chance alone gives "
+            f"about {scan['scanned'] * scan['fdr']:,.0f}."
+        )
+    if halves := scan["halves"]:
+        chosen, other = (float(halves[f"hazard_ratio_{where}"]) for where in ("chosen", "other"))
+        best = "best gene" if halves["genes"] == 1 else f"{halves['genes']} best genes"
+        sizes = f"; their median hazard ratio went from {chosen:.2f} to {other:.2f}"
+        sentences.append(
+            f"The scan was repeated on {halves['halves']} random halves of the patients, and the cuts of "
+            f"each half’s {best} were tried on the other half. There {percent(halves['same_direction'])} "
+            f"kept their direction (chance: 50%) and {percent(halves['confirmed'])} were also significant "
+            f"(chance: 2.5%){sizes * (0 < chosen * other < math.inf)}."
+        )
+    return sentences
+
+
+def evidence(gene: Document, scan: Document) -> str:
+    """What may be said of one gene that was cut."""
+    side = f"Risk is {'higher' if gene['z'] > 0 else 'lower'} at or above the cut"
+    if gene["q_value"] < scan["fdr"]:
+        beyond = f" and among {scan['scanned']:,} genes" * (scan["scanned"] > 1)
+        return f"{side}, by more than a search among cuts{beyond} explains."
+    if gene["p_value"] < scan["fdr"]:
+        return (
+            f"{side}. That is significant if you chose this gene before seeing these data, but not as one of "
+            f"{counted(scan['scanned'], 'gene')} searched."
+        )
+    return "No evidence of an effect: a gene with none often has a best cut this good."
+
+
+def cautions(scan: Document) -> list[str]:
+    found = []
+    if scan["already_screened"]:
+        found.append(
+            "These genes had already been picked using these patients’ outcomes. No correction here allows "
+            "for that, so p-values, q-values and the halves are all too favourable."
+        )
+    elif 1 < scan["genes"] <= _SHORT_TABLE:
+        found.append(
+            f"If these {scan['genes']} genes were picked using these patients’ outcomes, no correction here "
+            "allows for that, and p-values, q-values and the halves are all too favourable."
+        )
+    if scan["repeated_patients"]:
+        found.append(
+            "Some patients have several samples, which count as independent: p-values are too small."
+        )
+    return found

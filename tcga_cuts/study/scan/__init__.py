@@ -1,0 +1,1 @@
+"""Evidence for each gene's best cut."""

@@ -1,0 +1,45 @@
+"""What one gene's figures show: the two groups' curves, the statistic at every cut, and the smooth effect."""
+
+from typing import TypedDict
+
+import numpy as np
+
+from tcga_cuts.base.arrays import Floats
+from tcga_cuts.numerics.scan.scores import Scoring
+from tcga_cuts.numerics.scan.search import sort_genes, trace
+from tcga_cuts.numerics.smooth.gam import fit_gam
+from tcga_cuts.study.curves.gene_curves import GeneCurve, expression_axis, gene_curve
+from tcga_cuts.study.curves.kaplan_meier import Curve, TimeAxis, group_curves
+
+_MOST_POINTS = 240
+
+
+class Portrait(TypedDict):
+    """Positions run from 0 to 1 along the axis of `smooth`."""
+
+    groups: list[Curve]  # low, then high
+    smooth: GeneCurve
+    cut_position: float
+    positions: list[float]
+    z: list[float]
+
+
+def portrait(column: Floats, cut: float, scoring: Scoring, axis: TimeAxis) -> Portrait:
+    (gene,) = sort_genes(column[:, None], np.zeros(1, dtype=np.int64))
+    cuts, measured = trace(gene, scoring.scores(gene.measured)), ~np.isnan(column)
+    spread = np.linspace(0, len(cuts.z) - 1, _MOST_POINTS).round().astype(np.int64)
+    kept = np.union1d(spread, [np.abs(cuts.z).argmax()])
+    tried = gene.values[0, cuts.place[kept] + 1].astype(np.float64)
+    values = column[measured].astype(np.float64)
+
+    # The spline is fitted along the figure's axis, so that a skewed gene's few large values do not own it.
+    along = expression_axis(values, tried)
+    outcome, covariates = scoring.outcome.take(measured), scoring.covariates[measured]
+    gam = fit_gam(along.position(values)[:, None], outcome, covariates)
+    return Portrait(
+        groups=group_curves(outcome, {"Low": values < cut, "High": values >= cut}, axis),
+        smooth=gene_curve(values, tried, lambda grid: gam.curve(0, along.position(grid))),
+        cut_position=float(along.position(np.array(cut))),
+        positions=along.position(tried).round(4).tolist(),
+        z=cuts.z[kept].round(3).tolist(),
+    )
