@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from tcga_cuts.base.notes import Notes
@@ -20,16 +21,23 @@ from tcga_cuts.sources.layout.vocabulary import (
 )
 
 EXPRESSION_SUFFIX = re.compile(r"[_.](rnaseq|mrna|expr|expression)$", re.IGNORECASE)
+_SYMBOL = re.compile(r"(?!ENS[A-Z]*[0-9]{6}|[Cc]hr)[A-Z][A-Za-z0-9.-]{1,14}")
 _COMPOUND = [
     re.compile(pattern, re.IGNORECASE)
     for pattern in (
         rf"(.+?)[_|: ]\(?{ENSEMBL.pattern}\)?",
         rf"{ENSEMBL.pattern}[_|: ]\(?(?!PAR_Y$)(.+?)\)?",
         r"([^|?]+)\|[0-9]+",  # Firehose
+        r"[0-9]+\|([^|?]*[A-Z][^|]*)",
         r"(\S+) \([0-9]+\)",  # DepMap
         rf"(.+){EXPRESSION_SUFFIX.pattern}",
     )
 ]
+_READ_COUNTER = re.compile(  # of HTSeq (whose early versions wrote no underscores), STAR and featureCounts
+    r"X?__[a-z_]+|no_feature|ambiguous|too_low_aQual|not_aligned|alignment_not_unique"
+    r"|N[_.](unmapped|multimapping|noFeature|ambiguous)|Assigned|Unassigned(_[a-z_]+)?",
+    re.IGNORECASE,
+)
 _MONTH = r"(?P<month>jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 _DATES = [
     re.compile(pattern, re.IGNORECASE)
@@ -89,7 +97,10 @@ def labels_of_rows(table: Table, labels: list[int], notes: Notes) -> GeneLabels:
         probes = []
     key = [*probes, *ensembl, *first_of(GENE_ID_NAMES), *first_of(SYMBOL_NAMES), *plain, *labels][0]
     described = first_of(("description",)) if key in ensembl and table.label_columns else []  # GTEx's GCT
-    symbol = [c for c in (*(headed[h] for h in SYMBOL_NAMES if h in headed), *described) if c != key][:1]
+    named = [headed[heading] for heading in SYMBOL_NAMES if heading in headed]
+    named += [column for heading, column in headed.items() if re.search("symbols?$|genename$", heading)]
+    alike = [c for c in plain if key in (*ensembl, *entrez) and share(c, _SYMBOL) > 0.6 and _varies(text[c])]
+    symbol = [column for column in (*named, *described, *alike) if column not in (key, *ensembl)][:1]
     second = [column for column in (*ensembl, *entrez) if column != key][:1]
     if len(labels) > 1:
         titles = [table.header[column] or "the unnamed column" for column in (key, *symbol)]
@@ -101,7 +112,10 @@ def labels_of_rows(table: Table, labels: list[int], notes: Notes) -> GeneLabels:
     return GeneLabels(names, text[symbol[0]] if symbol else [], second_ids)
 
 
-def name_genes(table: Table, columns: list[int], labels: GeneLabels, notes: Notes) -> NamedGenes:
+def name_genes(
+    table: Table, columns: list[int], labels: GeneLabels, wanted: Collection[str], notes: Notes
+) -> NamedGenes:
+    """A read counter stays only if it is `wanted`: a stored model may cut one."""
     excluded: list[Exclusion] = []
     kept = []
     for column in columns:
@@ -110,7 +124,7 @@ def name_genes(table: Table, columns: list[int], labels: GeneLabels, notes: Note
             excluded += [Exclusion(name, "no values")] if name else []
         elif not name:
             excluded.append(Exclusion(f"gene {column + 1}", "no name"))
-        elif re.fullmatch(r"__[a-z_]+|N_(unmapped|multimapping|noFeature|ambiguous)", name):
+        elif is_read_counter(name) and name not in wanted:
             excluded.append(Exclusion(name, "a read counter, not a gene"))
         else:
             kept.append(column)
@@ -143,6 +157,10 @@ def name_genes(table: Table, columns: list[int], labels: GeneLabels, notes: Note
     return NamedGenes(
         [kept[a] for a in stay], numbered([ids[a] for a in stay]), [symbols[a] for a in stay], excluded
     )
+
+
+def is_read_counter(name: str) -> bool:
+    return bool(_READ_COUNTER.fullmatch(name))
 
 
 def symbol_of(name: str) -> str:
@@ -179,6 +197,10 @@ def _undo_dates(names: list[str], file: str, notes: Notes) -> list[str]:
             f"as they are because the symbol is not certain: {some(lost)}"
         )
     return [restored.get(name, name) for name in names]
+
+
+def _varies(cells: list[str]) -> bool:
+    return len(set(cells)) > len(cells) / 2
 
 
 def _filled(cells: list[str]) -> list[str]:

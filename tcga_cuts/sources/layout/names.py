@@ -11,12 +11,37 @@ import numpy as np
 
 from tcga_cuts.base.arrays import Floats
 from tcga_cuts.base.errors import InputError
-from tcga_cuts.base.phrasing import some
+from tcga_cuts.base.notes import Notes
+from tcga_cuts.base.phrasing import shorten, some
 from tcga_cuts.cohort.barcodes import PRIMARY_TYPES, parse_barcode
-from tcga_cuts.sources.formats.table import Table
+from tcga_cuts.sources.formats.table import Column, Table
 from tcga_cuts.sources.layout.vocabulary import squash
 
 _UNNAMED = re.compile(r"|unnamed: ?[0-9]+|x|v1|\.\.\.1|index|row|n[or]\.?|#|__index_level_0__", re.IGNORECASE)
+_FILE_ENDING = re.compile(
+    r"(?:[._-]?(?:aligned|sorted(?:bycoord|byname)?|sort|dedup|markdup|rmdup|totranscriptome)|[._-]out)*"
+    r"\.(?:bam|sam|cram|cel|cel\.gz)$",
+    re.IGNORECASE,
+)
+
+
+def without_paths(names: list[str], clinical: Sequence[Collection[str]], notes: Notes) -> list[str]:
+    """aligned/P1.sorted.bam is P1, and so is P1/accepted_hits.bam, unless a clinical file lists the files."""
+    if not all(_FILE_ENDING.search(name[-80:]) for name in names):
+        return names
+    if any(
+        name.lower().endswith((".bam", ".sam", ".cram", ".cel", ".cel.gz"))
+        for own in clinical
+        for name in own
+    ):
+        return names
+    paths = [re.split(r"[/\\]", name[:-80] + _FILE_ENDING.sub("", name[-80:])) for name in names]
+    for depth in range(1, min(map(len, paths)) + 1):
+        bare = [path[-depth] for path in paths]
+        if all(bare) and len(set(bare)) == len(set(names)):
+            notes.say(f"Samples are named after their files: {shorten(names[0])} is {shorten(bare[0])}")
+            return bare
+    return names
 
 
 def loose(name: str) -> str:
@@ -94,6 +119,20 @@ class SampleIndex:
         same_vial = [row for row, vial in same_type if vial == barcode.vial]
         return same_vial or [row for row, _ in same_type] or [row for row, _, _ in own]
 
+    def find_within(self, name: str) -> list[int]:
+        """The rows of the longest name that is part of this one, as P1 is of run2/P1_S5 and of P1T."""
+        spelled = loose(name[:200])
+        starts = [0, *(found.end() for found in re.finditer(r"\.", spelled))]
+        ends = [found.start() for found in re.finditer(r"\.|$|(?<=[0-9])(?=[a-z])", spelled)]
+        parts = {spelled[start:end] for start in starts for end in ends if start < end}
+        # A bare number is a name only at the start: elsewhere it is a lane or a replicate.
+        parts = {loose(part) for part in parts if not part.isdigit() or re.match(rf"{part}\D+$", spelled)}
+        found = sorted((part for part in parts if part in self._loose and re.search("[0-9]", part)), key=len)
+        if not found or any(part not in found[-1] for part in found):
+            return []
+        rows = self._loose[found[-1]]
+        return rows if len({self._names[row] for row in rows}) == 1 else []
+
 
 def find_name(names: Sequence[str], wanted: str) -> int | None:
     """The position of a name that the user typed: exact, else in any case, else in any punctuation."""
@@ -103,6 +142,16 @@ def find_name(names: Sequence[str], wanted: str) -> int | None:
             if target and spell(name) == target:
                 return position
     return None
+
+
+def named_column(columns: Sequence[Column], files: str, flag: str, wanted: str | None) -> Column | None:
+    if wanted is None:
+        return None
+    names = [column.name for column in columns]
+    position = find_name(names, wanted)
+    if position is None:
+        raise no_such_column(files, flag, wanted, names)
+    return columns[position]
 
 
 def no_such_column(files: str, flag: str, wanted: str, names: Sequence[str]) -> InputError:

@@ -22,8 +22,6 @@ log = logging.getLogger(__name__)
 def read_new_samples(
     spec: FileInput, wanted: Collection[str], exclude: Path | None
 ) -> tuple[Expression, pd.DataFrame]:
-    if spec.expression.is_dir():
-        raise InputError(f"{spec.expression} is a folder; `predict` reads a table. `validate` reads both.")
     expression, clinical = read_unlabelled(spec, wanted)
     if exclude is None:
         return expression, clinical

@@ -24,10 +24,11 @@ PATIENT_NAMES = (
 )
 GENE_ID_NAMES = (
     *("geneid", "ensemblgeneid", "ensemblid", "ensembl", "idref", "probeid", "probesetid", "probeset"),
-    *("probe", "featureid", "feature", "transcriptid", "mirnaid", "trackingid"),
+    *("probe", "featureid", "feature", "transcriptid", "mirnaid", "trackingid", "targetid"),
 )
 SYMBOL_NAMES = (
     *("hugosymbol", "genesymbol", "symbol", "hgncsymbol", "genename", "externalgenename", "geneshortname"),
+    *("mgisymbol", "approvedsymbol", "officialsymbol", "associatedgenename", "hgnc", "hugo", "ilmngene"),
     *("gene", "genes", "mirna"),
 )
 ENTREZ_NAMES = ("entrezgeneid", "entrezid", "entrez", "entrezgene")
@@ -50,12 +51,13 @@ _CLINICAL_WORDS = word_set(
     "dfi dfs rfs dmfs drfs lrfs rfi dmfi bcss tdm tte futime fustat ffpe tissue percent pct smoke packyears "
     "hemoglobin haemoglobin albumin creatinine bilirubin platelets neutrophils lymphocytes leukocytes serum "
     "blood psa ldh wbc volume dose necrosis invasion margin margins residual resection adjuvant neoadjuvant "
-    "surgical clinical pathologic pathological ajcc figo tnm npi libsize diabetes cirrhosis fibrosis flag"
+    "surgical clinical pathologic pathological ajcc figo tnm npi libsize diabetes cirrhosis fibrosis flag "
+    "entry exit start stop tstart tstop enrolment enrollment dob dod visit timepoint competing"
 )
 _GLUED = re.compile(  # run together, as in timerecurrence; no gene symbol holds any of these
     "surviv|recurr|relaps|progress|metasta[st]|diagnos|followup|censor|death|status|months|event|patient"
     "|histolog|therapy|^time(?!less)[a-z]{3}|time$|^days|days$|^age(?:at|in|year|group|dx)|stage$|grade$"
-    "|^tumou?r|^(?:age|dfs|pfs|pfi|rfs|dmfs)[12]$"
+    "|^tumou?r|^(?:age|dfs|pfs|pfi|rfs|dmfs|time)[012]$|^date|date$"
 )
 _ALSO_GENES = word_set("t n m pt pn pm ct cn cm er pr her2 efs ttp msi idh pam50")
 
@@ -74,12 +76,14 @@ _UNIT_WORDS = {
     "months": ("months", "month", "mos", "mo"),
     "years": ("years", "year", "yrs", "yr"),
 }
-_TIME_WORDS = {"time", "times", "futime", "stime", "tte", "duration", "length"}
-_FOLLOW_UP_WORDS = {"followup", "fu", "contact"}
+_TIME_WORDS = {"time", "times", "futime", "stime", "tte", "duration", "length", "exit", "date"}
+_LAST_CONTACTS = {"lfu", "lastseen", "lastvisit", "lastknownalive", "lastalive", "lastnews"}
+_FOLLOW_UP_WORDS = {"followup", "fu", "contact", *_LAST_CONTACTS}
 _SURVIVAL_WORDS = {"survival", "surv"}
 _EVENT_WORDS = {"status", "stat", "fustat", "event", "events", "indicator", "ind", "outcome", "state", "flag"}
 _CENSOR_WORDS = {"censorship", "censoring", "censored", "censor", "cens", "cnsr"}
 _FILLERS = {"to", "in", "of", "is", "or", "at", "last", "patient", "interval", "ch1", "cdr", "demographic"}
+_FILLERS |= {"donor", "diagnoses"}
 _ALL_WORDS = {
     *(word for words in (*_ENDPOINT_WORDS.values(), *_UNIT_WORDS.values()) for word in words),
     *_TIME_WORDS | _FOLLOW_UP_WORDS | _SURVIVAL_WORDS | _EVENT_WORDS | _CENSOR_WORDS | _FILLERS,
@@ -87,7 +91,17 @@ _ALL_WORDS = {
 _WORD = re.compile("|".join(sorted(_ALL_WORDS, key=len, reverse=True)))
 _CHANGES = {"dead", "death", "died", "deceased", "mortality", "vital", "progression", "progressed"}
 _CHANGES |= {"recurrence", "relapse", "recurred", "recur", "metastasis"}
-_VAGUE_ALONE = word_set("day week month mo mos year yr flag ind state")
+_VAGUE_ALONE = word_set("day week month mo mos year yr flag ind state date")
+_OF_CANCER = re.compile(
+    "(death|dead|died)(from|of|by|dueto)?(breast)?(cancer|disease)|(cancer|disease)(related)?(death|mortality)"
+)
+_ABOUT_ENTRY = (
+    "(time|t|days?|weeks?|months?|mos|years?|yrs|to|from|of|at|since|dx|diagnosis|study|left|date|report)*"
+)
+_ENTRY = re.compile(
+    f"{_ABOUT_ENTRY}((late|delayed)?entry|enroll?(ment|ed)?|trunc(ation)?|start|consent|recruitment|registration"
+    f"|inclusion|sequencing){_ABOUT_ENTRY}|t0|time[01]"
+)
 _LEGEND = re.compile(r"[(\[]([^()\[\]]*[0-9][^()\[\]]*)[)\]]")
 _REPEAT_SUFFIX = re.compile(r"#[0-9]+$")
 
@@ -98,6 +112,8 @@ class OutcomeName(NamedTuple):
     unit: str = ""
     one_is_event: bool = True  # False when the name leaves open what 1 means
     part: Literal["", "death", "follow-up"] = ""  # a time that only the dead, or mostly the living, have
+    is_date: bool = False
+    is_follow_up: bool = False  # so it may end before a death that another column records
 
 
 def squash(name: str) -> str:
@@ -108,6 +124,33 @@ def squash(name: str) -> str:
 
 def tokens(name: str) -> list[str]:
     return re.findall("[a-z0-9]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name).lower())
+
+
+def id_heading(name: str) -> str:
+    """The heading as SAMPLE_NAMES and PATIENT_NAMES spell it, without the icgc of icgc_donor_id."""
+    squashed = squash(name)
+    for spelling in (squashed, squash(name.rpartition(".")[2]), squashed.removesuffix("ch1")):
+        if spelling in SAMPLE_NAMES or spelling in PATIENT_NAMES:
+            return spelling if spelling == squashed or len(spelling) > 6 else squashed
+    found = re.search("(patient|donor|subject|participant|sample|specimen)id$", squashed)
+    return found[0] if found else squashed
+
+
+def is_entry_name(name: str) -> bool:
+    return len(name) < 60 and bool(_ENTRY.fullmatch(squash(name)))
+
+
+def endpoint_in(name: str) -> str:
+    """The endpoint that any name speaks of, even one with words of the user's own."""
+    if meaning := outcome_name(name):
+        return meaning.endpoint
+    squashed, words = squash(name), tokens(name)
+    said = [
+        endpoint
+        for endpoint, own in _ENDPOINT_WORDS.items()
+        if any(word in words or (len(word) > 4 and word in squashed) for word in own)
+    ]
+    return "DSS" if _OF_CANCER.search(squashed) else said[-1] if said else ""
 
 
 def is_clinical_name(name: str, *, coded: bool) -> bool:
@@ -135,11 +178,16 @@ def outcome_name(name: str) -> OutcomeName | None:
         if words & _EVENT_WORDS - {"event", "events"}:
             return None
         death, follow_up = "death" in words, bool(words & _FOLLOW_UP_WORDS)
-        if death != follow_up and endpoint in ("", "OS") and (death or "last" in words):
-            return OutcomeName("time", endpoint, unit, part="death" if death else "follow-up")
-        return OutcomeName("time", endpoint, unit)
+        time = OutcomeName(
+            "time", endpoint, unit, is_date="date" in words, is_follow_up=follow_up and not death
+        )
+        if death != follow_up and endpoint in ("", "OS") and (death or words & {"last", *_LAST_CONTACTS}):
+            return time._replace(part="death" if death else "follow-up")
+        return time
     if words & (_CENSOR_WORDS | {"alive", "living"}):
         return OutcomeName("event", endpoint, one_is_event=False)
+    if words & _FOLLOW_UP_WORDS and not words & _EVENT_WORDS:
+        return OutcomeName("either", endpoint)  # followup_to_death, or dead_at_followup
     if words & _EVENT_WORDS or (words & _CHANGES and not words & _SURVIVAL_WORDS):
         # Under disease_free_status, 1 could be the patients who are free of it.
         is_free = any(word.endswith("free") for word in words) and not words & {"event", *_SURVIVAL_WORDS}

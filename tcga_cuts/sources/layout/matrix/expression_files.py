@@ -17,6 +17,9 @@ from tcga_cuts.sources.formats.table import Column, Orientation, Table
 from tcga_cuts.sources.inputs import FileInput
 from tcga_cuts.sources.layout.gene_names import GeneLabels, labels_of_rows, name_genes
 from tcga_cuts.sources.layout.matrix.gene_columns import choose_genes, require_numbers
+from tcga_cuts.sources.layout.matrix.long_form import pivot
+from tcga_cuts.sources.layout.matrix.long_keys import find_long_keys
+from tcga_cuts.sources.layout.matrix.measures import with_one_measure
 from tcga_cuts.sources.layout.matrix.orientation import find_orientation, label_columns
 from tcga_cuts.sources.layout.names import (
     SampleIndex,
@@ -26,8 +29,9 @@ from tcga_cuts.sources.layout.names import (
     is_unnamed,
     numbered,
     repeats,
+    without_paths,
 )
-from tcga_cuts.sources.layout.vocabulary import GENE_HEADINGS, PATIENT_NAMES, SAMPLE_NAMES, squash
+from tcga_cuts.sources.layout.vocabulary import PATIENT_NAMES, SAMPLE_NAMES, id_heading, squash
 
 _PLACEHOLDERS = (-999, -9999, -99999)  # what SPSS users and some instruments write for missing
 
@@ -48,8 +52,15 @@ def read_expression(
             f"{table.name} has a single column ({some(table.header)}). Save it with commas, semicolons or "
             "tabs between the cells."
         )
-    _refuse_long_form(table)
-    orientation = find_orientation(table, spec, clinical, wanted)
+    keys = find_long_keys(table, spec, clinical, wanted)
+    long = pivot(table, keys, spec.unit, notes) if keys else None
+    if long and spec.genes_in:
+        notes.warn(f"--genes-in has no effect: {table.name} has a row for each pair of sample and gene")
+    if long:
+        table = long.table
+    elif spec.genes_in != "columns":
+        table = with_one_measure(table, spec.unit, notes)
+    orientation = "rows" if long else find_orientation(table, spec, clinical, wanted)
     id_column = None
     if orientation == "rows":
         table, labels, names = _turned(table, notes)
@@ -58,14 +69,16 @@ def read_expression(
         labels = GeneLabels(table.header)
         id_column = _id_column(table, spec, clinical, notes)
         names = [""] * len(table) if id_column is None else table.column(id_column).text
+    names = without_paths(names, clinical, notes)
     samples = _distinct_samples(names, table, notes)
 
-    flags = (spec.id, spec.patient, spec.time, spec.event, spec.outcome)
+    flags = (spec.id, spec.patient, spec.time, spec.event, spec.outcome, spec.start, spec.entry)
+    flags += tuple((spec.time or "").split(","))
     named = {find_name(table.header, flag) for flag in flags if flag} | {id_column}
     roles = {column for column in named if column is not None}
     columns = choose_genes(table, labels, roles, spec.genes, wanted)
     require_numbers(table, columns, samples)
-    genes = name_genes(table, columns, labels, notes)
+    genes = name_genes(table, columns, labels, wanted, notes)
     if not genes.columns:
         raise InputError(
             f"{table.name}: none of the {orientation} ({some(table.header, 8)}) looks like a gene. Check "
@@ -73,9 +86,9 @@ def read_expression(
         )
     values = table.matrix(genes.columns)
     _blank_placeholders(values, table.name, notes)
-    expression = Expression(
-        tuple(samples), tuple(genes.ids), values, tuple(genes.symbols), spec.unit or "", tuple(genes.excluded)
-    )
+    excluded = (*(long.excluded if long else ()), *genes.excluded)
+    unit = table.unit or spec.unit or ""
+    expression = Expression(tuple(samples), tuple(genes.ids), values, tuple(genes.symbols), unit, excluded)
     _require_finite(expression, table.name)
 
     others = [
@@ -83,7 +96,8 @@ def read_expression(
         for column in sorted(set(range(len(table.header))) - {*columns, id_column})
         if table.header[column] or (len(set(table.text(column))) > 1 and not is_counter(table, column))
     ]
-    read = ExpressionFile(expression, names, others, "" if id_column is None else table.header[id_column])
+    id_title = long.id_title if long else "" if id_column is None else table.header[id_column]
+    read = ExpressionFile(expression, names, [*(long.columns if long else ()), *others], id_title)
     _announce(read, table.name, orientation, notes)
     return read
 
@@ -97,19 +111,6 @@ def _announce(read: ExpressionFile, file: str, orientation: Orientation, notes: 
         notes.say(f"Not genes: {some((column.name or 'unnamed' for column in read.columns), 20)}")
     if gaps := sum(int(np.isnan(row).sum()) for row in values):
         notes.say(f"Missing expression: {count(gaps, 'value')} ({gaps / values.size:.1%})")
-
-
-def _refuse_long_form(table: Table) -> None:
-    def repeated(headings: Collection[str]) -> str:
-        named = (column for column, title in enumerate(table.header) if squash(title) in headings)
-        return next((table.header[c] for c in named if 1 < len(set(table.text(c))) <= len(table) / 2), "")
-
-    gene = repeated({*GENE_HEADINGS, "variable"}) if len(table.header) < 50 else ""
-    if gene and (sample := repeated({*SAMPLE_NAMES, *PATIENT_NAMES})):
-        raise InputError(
-            f"{table.name} has a row for each pair of {sample} and {gene}. Give each gene a column of "
-            "its own, with pivot_wider() in R or pivot() in pandas."
-        )
 
 
 def _blank_placeholders(values: Floats, file: str, notes: Notes) -> None:
@@ -151,6 +152,7 @@ def _id_column(
     if spec.id and (chosen := find_name(table.header, spec.id)) is not None:
         return chosen
     headed = {squash(title): column for column, title in reversed(list(enumerate(table.header)))}
+    headed = {id_heading(title): column for column, title in enumerate(table.header[:50])} | headed
     worded = [column for column in range(len(table.header)) if table.is_text(column)][:200]
     distinct = [column for column in worded if len(set(table.text(column))) > 0.9 * len(table)]
     candidates = [

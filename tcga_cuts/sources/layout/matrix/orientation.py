@@ -19,13 +19,13 @@ from tcga_cuts.sources.layout.vocabulary import (
     squash,
 )
 
-_GENE_LIKE = re.compile(
+GENE_LIKE = re.compile(
     rf"{ENSEMBL.pattern}|_at$|^ILMN_|^A_[0-9]+_P|^[NX][MR]_[0-9]|^hsa.(mir|let)|^MIMAT|^cg[0-9]{{8}}"
     r"|^C[0-9XY]+orf[0-9]|^(SLC|ZNF|LINC|TMEM|CYP|ABC[A-G]|RP[LS]|KRT|COL|CXCL|MMP|FAM|CDK|HOX[A-D])[0-9]"
     r"|^(TP53|EGFR|ESR1|ERBB2|MKI67|MYC|PTEN|KRAS|BRCA[12]|VEGFA|GAPDH|ACTB|A1BG|A2M|AADAC|CD274)$",
     re.IGNORECASE,
 )
-_SAMPLE_LIKE = re.compile(
+SAMPLE_LIKE = re.compile(
     r"(GSM|[SED]RR|SAMN|GTEX.|TARGET.|ACH.|MB.|(sample|patient|subject|case|tumou?r|pt).?)[0-9]",
     re.IGNORECASE,
 )
@@ -61,7 +61,7 @@ def find_orientation(
     down = [names for names in down if len(set(names)) > len(names) / 2] or down[:1]  # not Dead and Alive
     known = SampleIndex([name for names in clinical for name in names])
     wanted = {loose(_unversioned(gene)) for gene in wanted_genes}
-    flags = {squash(flag) for flag in (spec.time, spec.event, spec.outcome) if flag}
+    flags = {squash(flag) for flag in (spec.time, spec.event, spec.outcome, spec.start, spec.entry) if flag}
 
     def side(test: Callable[[str], object], least: float, *, every: bool = False) -> int:
         """1 if the names across pass the test, -1 if those down do, 0 if neither stands out."""
@@ -78,11 +78,11 @@ def find_orientation(
     evidence: list[Callable[[], int]] = [  # positive: genes are in columns
         lambda: side(lambda name: squash(name) in flags, 1, every=True) if flags else 0,
         lambda: -side(lambda name: not name.isdigit() and known.find(name), 0.02),
-        lambda: -side(lambda name: parse_barcode(name) or _SAMPLE_LIKE.match(name), 0.5),
+        lambda: -side(lambda name: parse_barcode(name) or SAMPLE_LIKE.match(name), 0.5),
         lambda: side(lambda name: loose(_unversioned(name)) in wanted, 1, every=True) if wanted else 0,
         lambda: side(_names_a_time, 1, every=True),
         lambda: -bool(headings & GENE_HEADINGS),
-        lambda: side(_GENE_LIKE.search, 0.02),
+        lambda: side(GENE_LIKE.search, 0.02),
         lambda: -side(known.find, 0.3),
         # Xena heads its column of genes "sample", and GCT-like files "id".
         lambda: bool(headings & {*SAMPLE_NAMES, *PATIENT_NAMES} - {"sample", "id", "rownames"}),
@@ -102,7 +102,8 @@ def find_orientation(
 
 def _names_a_time(name: str) -> bool:
     meaning = outcome_name(name)
-    return meaning is not None and meaning.role != "event" and squash(name) != "efs"  # also a gene
+    is_other = squash(name) == "efs" or squash(name) in GENE_ANNOTATIONS  # a gene, and a gene's length
+    return meaning is not None and meaning.role != "event" and not is_other
 
 
 def _unversioned(gene: str) -> str:

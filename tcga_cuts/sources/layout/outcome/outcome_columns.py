@@ -8,33 +8,27 @@ from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.phrasing import some
 from tcga_cuts.sources.formats.table import Column
 from tcga_cuts.sources.inputs import FileInput
-from tcga_cuts.sources.layout.names import find_name, no_such_column
-from tcga_cuts.sources.layout.outcome.durations import same_durations
+from tcga_cuts.sources.layout.names import find_name, named_column
+from tcga_cuts.sources.layout.outcome.dates import date_spelling, suggest_start
 from tcga_cuts.sources.layout.outcome.events import recognise_events
-from tcga_cuts.sources.layout.vocabulary import OutcomeName, outcome_name, squash, time_unit_in
+from tcga_cuts.sources.layout.vocabulary import OutcomeName, endpoint_in, outcome_name, squash
+
+OF_DEATH = ("OS", "DSS")  # these share their times; every other endpoint ends at a return of the disease
 
 
 @dataclass(frozen=True)
 class SurvivalColumns:
-    times: list[Column]  # one, or the time of death and the last follow-up
+    times: list[Column]  # those that could be the time, or those that --time names
     event: Column
     endpoint: str
     rivals: list[Column]  # other columns that tell of the same event
-    death_times: list[Column]  # filled only for the dead, when the event is death
+    spares: list[tuple[Column, OutcomeName]]  # times of death and of follow-up, when the event is death
+    all_times: list[Column]
+    all_events: list[Column]
 
 
 def choose_survival_columns(columns: list[Column], files: str, spec: FileInput) -> SurvivalColumns:
     return _Candidates(columns, files, spec).choose()
-
-
-def named_column(columns: Sequence[Column], files: str, flag: str, wanted: str | None) -> Column | None:
-    if wanted is None:
-        return None
-    names = [column.name for column in columns]
-    position = find_name(names, wanted)
-    if position is None:
-        raise no_such_column(files, flag, wanted, names)
-    return columns[position]
 
 
 def listing(columns: Sequence[Column]) -> str:
@@ -47,13 +41,15 @@ class _Candidates:
         self.columns, self.files, self.spec = columns, files, spec
         self.times: list[tuple[Column, OutcomeName]] = []
         self.events: list[tuple[Column, OutcomeName]] = []
+        taken = [named_column(columns, files, f"--{key}", getattr(spec, key)) for key in ("start", "entry")]
         for column in columns:
-            meaning = outcome_name(column.name)
+            meaning = None if any(column is other for other in taken) else outcome_name(column.name)
             if meaning is None or not column.filled.any() or _holds_time_and_status(column):
                 continue
             measured = any(number > 2 or number % 1 > 0 for number in column.numbers.tolist())
             if meaning.role == "time" or (meaning.role == "either" and measured):
-                self.times.append((column, meaning))
+                if (meaning.is_date or date_spelling(column)) if spec.start else not meaning.is_date:
+                    self.times.append((column, meaning))
             else:
                 self.events.append((column, meaning))
         self._prefer_clinical_files()
@@ -73,28 +69,43 @@ class _Candidates:
                 self.times, self.events = times, events
 
     def choose(self) -> SurvivalColumns:
-        given_time = named_column(self.columns, self.files, "--time", self.spec.time)
+        given_times = self._given_times()
         given_event = named_column(self.columns, self.files, "--event", self.spec.event)
-        endpoint = self._endpoint(given_time, given_event)
-        times = [given_time] if given_time else self._time_columns(endpoint)
+        endpoint = self._endpoint(next(iter(given_times), None), given_event)
+        times = given_times or self._time_columns(endpoint, given_event)
         rivals = self._event_columns(endpoint, times[0])
         event = given_event or self._likeliest_event(rivals, endpoint, times[0])
         if any(event is time for time in times):
             raise InputError(
                 f"{event.place} cannot be both the time and the event. Check --time and --event."
             )
-        is_death = _endpoint_of(event) in ("", "OS") and endpoint == "OS"
+        of_time, of_event = endpoint_in(times[0].name), endpoint_in(event.name)
+        is_death = {endpoint, of_time, of_event} <= {"", *OF_DEATH}
+        spares = [(c, name) for c, name in self.times if name.part or name.is_follow_up]
         return SurvivalColumns(
             times,
             event,
-            _endpoint_of(times[0]) or _endpoint_of(event) or self.spec.endpoint or "",
+            ("DSS" if of_event == "DSS" else of_time) or of_event or self.spec.endpoint or "",
             [column for column in rivals if column is not event],
-            [column for column, name in self.times if name.part == "death" and is_death],
+            [(column, name) for column, name in spares if is_death and name.endpoint in ("", "OS")],
+            [column for column, _ in self.times],
+            [column for column, _ in self.events],
         )
+
+    def _given_times(self) -> list[Column]:
+        wanted = self.spec.time
+        if wanted is None:
+            return []
+        is_pair = wanted.count(",") == 1 and find_name([c.name for c in self.columns], wanted) is None
+        named = (
+            named_column(self.columns, self.files, "--time", name)
+            for name in (wanted.split(",") if is_pair else [wanted])
+        )
+        return [column for column in named if column]
 
     def _endpoint(self, time: Column | None, event: Column | None) -> str:
         """Overall survival, unless the user chose another endpoint or the files have just one other."""
-        named = next((own for column in (time, event) if column and (own := _endpoint_of(column))), "")
+        named = next((own for column in (time, event) if column and (own := endpoint_in(column.name))), "")
         if self.spec.endpoint or named:
             return self.spec.endpoint or named
         if not time and {meaning.endpoint for _, meaning in self.times} == {"OS"}:
@@ -105,36 +116,37 @@ class _Candidates:
                 return offered.pop()
         return "OS"
 
-    def _time_columns(self, endpoint: str) -> list[Column]:
-        """One column, or the time of death with the last follow-up."""
-        own = [column for column, name in self.times if name.endpoint == endpoint and not name.part]
-        unspecific = [column for column, name in self.times if not name.endpoint and not name.part]
-        if endpoint != "OS" and any(name.endpoint in ("", "OS") for _, name in self.events):
+    def _time_columns(self, endpoint: str, event: Column | None) -> list[Column]:
+        """The most filled first."""
+        whole = [(column, name.endpoint) for column, name in self.times if not name.part]
+        with_status = {name.endpoint for _, name in self.events}
+        if endpoint == "DSS" and (event or "DSS" in with_status) and all(of != "DSS" for _, of in whole):
+            endpoint = "OS"
+        own = [column for column, of in whole if of == endpoint]
+        unspecific = [column for column, of in whole if not of]
+        if endpoint != "OS" and with_status & {"", "OS"}:
             unspecific = []  # they go with those events
-        parts = {name.part: column for column, name in reversed(self.times) if name.part and endpoint == "OS"}
-        candidates = [c for c in own or unspecific if not c.words[c.filled].all()] or own or unspecific
-        units = {time_unit_in(column.name) for column in parts.values()}
-        if not candidates and len(parts) == 2 and len(units) == 1:
-            return [parts["death"], parts["follow-up"]]
-        candidates = candidates or list(parts.values())
-        if not candidates:
+        elif event and not endpoint_in(event.name) and "OS" in with_status and not self.spec.endpoint:
+            own = unspecific or own  # a plain `status` goes with a plain `time`
+        parts = [column for column, name in self.times if name.part and endpoint == "OS"]
+        akin = [c for c, of in whole if endpoint not in OF_DEATH and of not in {"", *OF_DEATH, *with_status}]
+        found = own or unspecific or parts or akin
+        if not found:
             raise self._not_found("time", endpoint)
-        first = max(candidates, key=lambda column: int(column.filled.sum()))
-        if not all(same_durations(first, other) for other in candidates):
-            raise InputError(
-                f"{self.files}: several columns could be the time ({some(c.name for c in candidates)}), and "
-                "they differ. Choose one with --time."
-            )
-        return [first]
+        numeric = [column for column in found if not column.words[column.filled].all()]
+        return sorted(found if self.spec.start else numeric or found, key=lambda c: -int(c.filled.sum()))
 
     def _event_columns(self, endpoint: str, time: Column) -> list[Column]:
         # A plain `status` belongs to a plain `time`, if the table has one beside the chosen time.
         is_taken = any(not name.endpoint and not name.part and c is not time for c, name in self.times)
+        with_time = {name.endpoint for _, name in self.times}
         rivals = [column for column, name in self.events if name.endpoint == endpoint]
-        if not _endpoint_of(time) or (endpoint == "OS" and not (is_taken and rivals)):
+        if not endpoint_in(time.name) or (endpoint == "OS" and not (is_taken and rivals)):
             rivals += [column for column, name in self.events if not name.endpoint]
-        elif not rivals and not is_taken and {name.endpoint for _, name in self.times} == {endpoint}:
+        elif not rivals and not is_taken and with_time <= {endpoint}:
             rivals = [column for column, name in self.events if not name.endpoint]
+        if not rivals and endpoint not in OF_DEATH and not self.spec.endpoint:  # relapse, for dfs_time
+            rivals = [c for c, name in self.events if name.endpoint not in {"", *OF_DEATH, *with_time}]
         return rivals
 
     def _likeliest_event(self, rivals: list[Column], endpoint: str, time: Column) -> Column:
@@ -157,14 +169,10 @@ class _Candidates:
     def _not_found(self, role: str, endpoint: str) -> InputError:
         what = f"{role} column" + (f" for {endpoint}" if endpoint != "OS" or self.spec.endpoint else "")
         other = "" if self.spec.clinical else ", or give the file that has it as --clinical"
+        dates = suggest_start(self.columns) if role == "time" and not self.spec.start else ""
         return InputError(
-            f"{self.files}: no {what} was recognised. Name it with --{role}{other}. {listing(self.columns)}"
+            f"{self.files}: no {what} was recognised. Name it with --{role}{other}. {dates}{listing(self.columns)}"
         )
-
-
-def _endpoint_of(column: Column) -> str:
-    meaning = outcome_name(column.name)
-    return meaning.endpoint if meaning else ""
 
 
 def _holds_time_and_status(column: Column) -> bool:

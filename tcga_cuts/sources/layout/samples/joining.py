@@ -7,11 +7,12 @@ import numpy as np
 
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.notes import Notes
-from tcga_cuts.base.phrasing import count, some
+from tcga_cuts.base.phrasing import count, shorten, some
+from tcga_cuts.cohort.barcodes import parse_barcode
 from tcga_cuts.sources.formats.table import Column, Table
 from tcga_cuts.sources.inputs import FileInput
 from tcga_cuts.sources.layout.names import SampleIndex, find_name, is_counter, numbered
-from tcga_cuts.sources.layout.vocabulary import PATIENT_NAMES, SAMPLE_NAMES, outcome_name, squash
+from tcga_cuts.sources.layout.vocabulary import PATIENT_NAMES, SAMPLE_NAMES, id_heading, outcome_name, squash
 
 _ID_HEADINGS = (*SAMPLE_NAMES, *PATIENT_NAMES)
 Matches = list[list[int]]  # for each sample, its rows of a clinical table
@@ -23,10 +24,16 @@ class _Join:
     key: str
     matches: Matches
     key_column: int | None = None
+    is_within: bool = False  # the table's names are only parts of the samples'
 
     @property
     def matched(self) -> int:
         return sum(map(bool, self.matches))
+
+    @property
+    def merit(self) -> tuple[int, int]:
+        """A specimen's own row is better than all the rows of its donor."""
+        return self.matched, -sum(len(rows) > 1 for rows in self.matches)
 
     @property
     def by_row_number(self) -> bool:
@@ -35,7 +42,12 @@ class _Join:
 
 def possible_samples(table: Table, spec: FileInput) -> set[str]:
     """Every name in a clinical table that could be a sample's."""
-    return {*table.header, *(name for key in _key_columns(table, spec) for name in table.column(key).text)}
+    keyed = [
+        (own, key)
+        for own in filter(None, (table, _turned_to_ids(table, spec)))
+        for key in _key_columns(own, spec)
+    ]
+    return {*table.header, *(name for own, key in keyed for name in own.column(key).text)}
 
 
 def join_clinical(
@@ -54,12 +66,17 @@ def join_clinical(
         join, table = joins[at], waiting.pop(at)
         if not join.matched or (join.by_row_number and join.matched < len(names)):
             raise _no_match(table, names, spec)
-        _announce(join, notes)
+        _announce(join, names, notes)
         known = [before or bool(rows) for before, rows in zip(known, join.matches, strict=True)]
         for position, title in enumerate(join.table.header):
             is_variable = position != join.key_column and (title or join.table.word_counts[position])
             if is_variable or _is_id(title, spec):
                 columns.append(_aligned(join.table.column(position), join.matches))
+        has_patients = any(id_heading(column.name) in PATIENT_NAMES for column in (*columns, *own))
+        if join.is_within and join.key_column is not None and not has_patients:
+            columns.append(
+                replace(_aligned(join.table.column(join.key_column), join.matches), name="patient")
+            )
     return distinct_columns([*columns, *own]), known
 
 
@@ -82,13 +99,16 @@ def distinct_columns(columns: list[Column]) -> list[Column]:
     return [replace(column, name=name) for column, name in zip(merged, names, strict=True)]
 
 
-def _announce(join: _Join, notes: Notes) -> None:
+def _announce(join: _Join, names: list[str], notes: Notes) -> None:
     samples = len(join.matches)
     line = f"{join.table.name}: matched {join.matched:,} of {count(samples, 'sample')} by {join.key}"
     if join.key_column is not None:
         keys = join.table.column(join.key_column).text
         if unused := set(keys) - {keys[row] for rows in join.matches for row in rows} - {""}:
             line += f"; {len(unused):,} more there without expression"
+        if join.is_within:
+            name, rows = next(pair for pair in zip(names, join.matches, strict=True) if pair[1])
+            line += f"; names match in part ({shorten(name)} is {shorten(keys[rows[0]])})"
     if join.by_row_number:
         notes.warn(f"{line}. These are row numbers: check that the files number the samples alike")
     else:
@@ -96,14 +116,15 @@ def _announce(join: _Join, notes: Notes) -> None:
 
 
 def _is_id(title: str, spec: FileInput) -> bool:
-    return squash(title) in (*_ID_HEADINGS, *(squash(flag) for flag in (spec.id, spec.patient) if flag))
+    flags = [squash(flag) for flag in (spec.id, spec.patient) if flag]
+    return id_heading(title) in _ID_HEADINGS or squash(title) in flags
 
 
 def _key_columns(table: Table, spec: FileInput) -> list[int]:
     """Columns that could name the samples, likeliest first. Unnamed row numbers are a last resort."""
     if spec.id and (chosen := find_name(table.header, spec.id)) is not None:
         return [chosen]
-    headings = [squash(title) for title in table.header]
+    headings = [id_heading(title) for title in table.header]
     ids = [column for column, title in enumerate(table.header) if _is_id(title, spec)]
     ids.sort(
         key=lambda column: _ID_HEADINGS.index(headings[column]) if headings[column] in _ID_HEADINGS else -1
@@ -125,7 +146,16 @@ def _best_join(table: Table, aliases: list[list[str]], spec: FileInput) -> _Join
         for key in _key_columns(table, spec)
     ]
     across = _Join(table, "the header (variables are in rows)", best_matches(table.header))
-    best = max([*joins, across], key=lambda join: join.matched)
+    best = max([*joins, across], key=lambda join: join.merit)
+    if best.matched < len(aliases[0]) / 2 and (turned := _turned_to_ids(table, spec)):
+        ids = [key for key, title in enumerate(turned.header) if _is_id(title, spec)]
+        rows = [
+            _Join(turned, f"the row {turned.header[k]}", best_matches(turned.column(k).text), k) for k in ids
+        ]
+        joins += rows
+        best = max([best, *rows], key=lambda join: join.merit)
+    if best.matched < len(aliases[0]):
+        best = max([best, *(_within(join, aliases[0]) for join in joins)], key=lambda join: join.matched)
     if best is across and across.matched:
         samples = {column for columns in across.matches for column in columns}
         labels = [c for c in range(len(table.header)) if c not in samples and table.is_text(c)]
@@ -137,6 +167,26 @@ def _best_join(table: Table, aliases: list[list[str]], spec: FileInput) -> _Join
         label = max(labels, key=lambda column: len(set(table.text(column))) + table.word_counts[column])
         return replace(across, table=table.transposed(table.text(label), range(len(table.header))))
     return best
+
+
+def _turned_to_ids(table: Table, spec: FileInput) -> Table | None:
+    """A table with the variables in rows, when one of the rows names the samples."""
+    variables = table.text(0)
+    if len(table.header) < 2 or not any(_is_id(variable, spec) for variable in set(variables) - {""}):
+        return None
+    return table.transposed(variables, range(1, len(table.header)))
+
+
+def _within(join: _Join, names: list[str]) -> _Join:
+    """The join again, with the samples that it missed matched by a part of their names."""
+    if join.key_column is None or join.by_row_number or any(map(parse_barcode, names[:1])):
+        return join
+    index = SampleIndex(join.table.column(join.key_column).text)
+    matches = [rows or index.find_within(name) for rows, name in zip(join.matches, names, strict=True)]
+    found = [rows[0] for rows in matches if rows]
+    is_of_people = len(set(found)) > len(found) / 5  # not of batches
+    is_usual = len(found) - join.matched >= len(names) / 10  # a stray P1-2 may be anybody
+    return replace(join, matches=matches, is_within=True) if is_of_people and is_usual else join
 
 
 def _aligned(column: Column, matches: Matches) -> Column:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from tcga_cuts.base.errors import InputError
@@ -12,7 +13,9 @@ from tcga_cuts.sources.formats.table import Column
 from tcga_cuts.sources.inputs import FileInput
 from tcga_cuts.sources.layout.matrix.expression_files import ExpressionFile
 from tcga_cuts.sources.layout.names import find_name, loose, no_such_column
-from tcga_cuts.sources.layout.vocabulary import PATIENT_NAMES, squash
+from tcga_cuts.sources.layout.samples.kind_words import MARK
+from tcga_cuts.sources.layout.samples.marks import split_names
+from tcga_cuts.sources.layout.vocabulary import PATIENT_NAMES, id_heading
 
 _BARCODE_LENGTHS = (12, 15, 16, 19, 20, 25)  # patient, sample, vial, portion, analyte, plate
 
@@ -24,12 +27,25 @@ def find_patients(
     files: str,
     spec: FileInput,
     notes: Notes,
-) -> list[str]:
-    """A patient for each sample. `outcomes` has the samples' time and event, or their response."""
+) -> tuple[list[str], list[Column]]:
+    """A patient for each sample, and a column of the marks by which names tell a patient's samples apart.
+
+    `outcomes` has the samples' time and event, or their response.
+    """
     column = _patient_column(matrix, columns, files, spec)
     patients = list(matrix.names)
     if column:
         patients = [patient or name for patient, name in zip(column.text, patients, strict=True)]
+    marked = []
+    if not any(map(parse_barcode, matrix.names)) and (column or not spec.patient):
+        if split := split_names(matrix.names, patients if column else None, outcomes):
+            marked = [Column(MARK, spec.expression.name, split[1], np.full(len(patients), np.nan))]
+            if not column and len(set(split[0])) < len(set(patients)):
+                patients = split[0]
+                marks = some(sorted(set(split[1]) - {""}))
+                notes.say(
+                    f"Patients: the samples' names without {marks} (--patient {matrix.id_title or 'sample'} undoes this)"
+                )
     people = pd.Series([barcode.patient if (barcode := parse_barcode(p)) else p or None for p in patients])
     distinct = outcomes.dropna().groupby(people).nunique().max(axis=1)
     disputed = distinct.index[distinct > 1]
@@ -44,7 +60,7 @@ def find_patients(
         notes.say(f"Patients: {column.name}")
     if len(disputed):
         notes.warn(f"The samples of {count(len(disputed), 'patient')} differ in outcome: {some(disputed)}")
-    return patients
+    return patients, marked
 
 
 def samples_to_exclude(
@@ -80,10 +96,10 @@ def _patient_column(
     if all(map(parse_barcode, matrix.names)):
         return None
     people = filter(_could_be_people, columns)
-    return min(people, key=lambda column: PATIENT_NAMES.index(squash(column.name)), default=None)
+    return min(people, key=lambda column: PATIENT_NAMES.index(id_heading(column.name)), default=None)
 
 
 def _could_be_people(column: Column) -> bool:
     """A `case` or `donor` column with a handful of values is a group, not a person."""
     people, rows = len(set(column.levels) - {""}), column.filled.sum()
-    return squash(column.name) in PATIENT_NAMES and people > rows / 10 and (people > 2 or rows <= 4)
+    return id_heading(column.name) in PATIENT_NAMES and people > rows / 10 and (people > 2 or rows <= 4)

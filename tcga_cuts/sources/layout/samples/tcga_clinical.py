@@ -9,6 +9,7 @@ import pandas as pd
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.notes import Notes
 from tcga_cuts.base.phrasing import count, some
+from tcga_cuts.cohort.time_units import unit_name
 from tcga_cuts.sources.formats.cells import number_text
 from tcga_cuts.sources.formats.decoding import open_text
 from tcga_cuts.sources.formats.table import Column
@@ -22,16 +23,19 @@ _COVARIATES = ("age", "sex", "stage", "project")
 
 def tcga_files(spec: FileInput) -> list[Path]:
     """The clinical files that TCGA's own rules read. Naming an outcome column makes them plain tables."""
-    if spec.time or spec.event or spec.event_value or spec.clinical_sheet or spec.family != "survival":
+    named = (spec.time, spec.event, spec.event_value, spec.competing_value, spec.entry, spec.start)
+    if any(named) or spec.clinical_sheet or spec.family != "survival":
         return []
-    main = [path for path in spec.clinical if is_tcga_clinical([path])]
-    return [path for path in spec.clinical if path in main or (main and _has_visits(path))]
+    paths = [source for source in spec.clinical if isinstance(source, Path)]
+    main = [path for path in paths if is_tcga_clinical([path])]
+    return [path for path in paths if path in main or (main and _has_visits(path))]
 
 
 class TcgaClinical:
     def __init__(self, paths: Sequence[Path], spec: FileInput) -> None:
         self.files = ", ".join(path.name for path in paths)
         self._endpoint = spec.endpoint or "OS"
+        self._time_unit = spec.time_unit
         self._table = read_tcga_clinical(paths, spec.endpoint)
         self.patients = [str(patient) for patient in self._table.index]
 
@@ -63,6 +67,13 @@ class TcgaClinical:
     def outcome(self, joined: pd.DataFrame, notes: Notes) -> ReadOutcome:
         require_follow_up(self._table.loc[joined["patient"].dropna().unique()])
         notes.say(f"Outcome: {self._endpoint} in days, from {self.files}")
+        if self._time_unit and unit_name(self._time_unit) != "days":
+            notes.warn(f"--time-unit {self._time_unit} has no effect: the times in {self.files} are days")
+        if self._endpoint == "DSS":
+            notes.warn(
+                "DSS counts deaths from other causes as censored, so the absolute risks shown are too high. To "
+                "allow for them, give them a value of their own in a table, and name it with --competing-value"
+            )
         records = joined[["time", "event"]].astype(float).assign(problem=joined["problem"].fillna(""))
         return ReadOutcome(records, (), self._endpoint, "days")
 

@@ -1,0 +1,221 @@
+"""Recognises a long table: one with a row for each pair of sample and gene (or clinical variable)."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import permutations
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+
+from tcga_cuts.base.arrays import Ints
+from tcga_cuts.base.errors import InputError
+from tcga_cuts.cohort.barcodes import parse_barcode
+from tcga_cuts.sources.formats.cells import is_missing, number_text
+from tcga_cuts.sources.formats.table import Table
+from tcga_cuts.sources.inputs import FileInput
+from tcga_cuts.sources.layout.matrix.measures import is_expression_measure, measure_rank
+from tcga_cuts.sources.layout.matrix.orientation import GENE_LIKE, SAMPLE_LIKE
+from tcga_cuts.sources.layout.names import SampleIndex, find_name
+from tcga_cuts.sources.layout.vocabulary import (
+    GENE_ANNOTATIONS,
+    GENE_HEADINGS,
+    PATIENT_NAMES,
+    SAMPLE_NAMES,
+    id_heading,
+    is_clinical_name,
+    outcome_name,
+    squash,
+    word_set,
+)
+
+_WIDEST = 200  # columns
+_MOST_KEYS = 12
+_VARIABLE_HEADINGS = word_set(
+    "variable name key attribute clinicalattributeid field target marker assay var1 var2"
+)
+_ID_HEADINGS = (*SAMPLE_NAMES, *PATIENT_NAMES)
+
+
+@dataclass(frozen=True)
+class Key:
+    """Groups the rows by one column or more. Groups are numbered as they first appear; -1 is missing."""
+
+    columns: tuple[int, ...]
+    codes: Ints
+
+    @cached_property
+    def first_rows(self) -> Ints:
+        before = np.concatenate([[-1], np.maximum.accumulate(self.codes)[:-1]])
+        return np.flatnonzero(self.codes > before)
+
+    def __len__(self) -> int:
+        return len(self.first_rows)
+
+    def crossed(self, other: "Key") -> "Key":
+        """A group for each pair of groups that occurs."""
+        known = (self.codes >= 0) & (other.codes >= 0)
+        codes = np.full(len(known), -1, dtype=np.int32)
+        codes[known] = pd.factorize(self.codes[known].astype(np.int64) * len(other) + other.codes[known])[0]
+        return Key((*self.columns, *other.columns), codes)
+
+    def settles(self, other: "Key") -> bool:
+        """Whether each group has one value of `other`, wherever that is given."""
+        given = (self.codes >= 0) & (other.codes >= 0)
+        groups, values = self.codes[given], other.codes[given]
+        any_value = np.empty(len(self), dtype=values.dtype)
+        any_value[groups] = values
+        return bool((any_value[groups] == values).all())
+
+
+@dataclass(frozen=True)
+class LongKeys:
+    gene: Key
+    sample: Key
+    of_genes: list[int]  # the columns that describe the genes, the key's own first
+    of_samples: list[int]
+    values: list[int]
+
+
+def key_of(table: Table, column: int) -> Key:
+    """Without a Python object for each row, as there may be millions."""
+    stored = slice(*table.typed.indptr[column : column + 2])
+    rows, positions = table.typed.indices[stored], table.typed.data[stored]
+    if not table.is_text(column):
+        rows, positions = rows[positions > 0], positions[positions > 0]
+    encoded = pc.utf8_trim_whitespace(table.strings.take(np.abs(positions) - 1)).dictionary_encode()
+    is_known = np.array([not is_missing(text) for text in encoded.dictionary.to_pylist()], dtype=bool)
+    codes, numbers = pd.factorize(table.numbers[:, column])
+    words = encoded.indices.to_numpy()
+    codes[rows] = np.where(is_known[words], words + len(numbers), -1)
+    known = codes >= 0
+    codes[known] = pd.factorize(codes[known])[0]
+    return Key((column,), codes.astype(np.int32))
+
+
+def cells_at(table: Table, column: int, rows: Ints) -> list[str]:
+    stored = slice(*table.typed.indptr[column : column + 2])
+    positions = np.zeros(len(table), dtype=np.int64)
+    positions[table.typed.indices[stored]] = np.abs(table.typed.data[stored])
+    positions = positions[rows]
+    typed = iter(table.strings.take(positions[positions > 0] - 1).to_pylist())
+    numbers = table.numbers[rows, column].tolist()
+    return [next(typed).strip() if at else number_text(x) for at, x in zip(positions, numbers, strict=True)]
+
+
+def find_long_keys(
+    table: Table, spec: FileInput, clinical: Sequence[Collection[str]], wanted: Collection[str]
+) -> LongKeys | None:
+    """Two columns must cross like the sides of a matrix, and the rest must be no matrix of its own."""
+    if table.genes_in or not 3 <= len(table.header) <= _WIDEST or len(table) < 2:
+        return None
+    keys = [key_of(table, column) for column in range(len(table.header))]
+    known = SampleIndex([name for names in clinical for name in names])
+    leanings = {
+        column: _leaning(table, key, spec, known, wanted)
+        for column, key in enumerate(keys)
+        if _could_be_key(table, column, key, spec)
+    }
+    likeliest = sorted(leanings, key=lambda column: (-abs(leanings[column]), -len(keys[column])))[:_MOST_KEYS]
+    best: tuple[tuple[int, ...], int, int] | None = None
+    for gene, sample in permutations(likeliest, 2):
+        sizes = len(keys[gene]), len(keys[sample])
+        if leanings[gene] < min(0, leanings[sample]) or leanings[sample] > max(0, leanings[gene]):
+            continue
+        if (
+            leanings[gene] < leanings[sample]
+            or sizes[0] < 2
+            or not len(table) / 8 <= sizes[0] * sizes[1] <= 10 * len(table)
+        ):
+            continue
+        pairs = len(keys[gene].crossed(keys[sample]))
+        is_one_sample = sizes[1] == 1 and leanings[gene] > 1 and leanings[sample] < -1
+        if pairs >= len(table) / 8 and (pairs >= 1.5 * max(sizes) or is_one_sample):
+            merit = pairs, leanings[gene] - leanings[sample], -gene, -sample
+            best = max(best or (merit, gene, sample), (merit, gene, sample))
+    if best is None:
+        return None
+    (pairs, lead, *_), gene, sample = best
+    found = _divide(table, keys, keys[gene], keys[sample], pairs)
+    titles = [table.header[column] for column in found.values if not table.is_text(column)]
+    measures = sum(measure_rank(title) is not None for title in titles)
+    is_grid = pairs > 0.9 * max(len(table), len(keys[gene]) * len(keys[sample]))
+    if not found.values or (len(titles) > 3 and measures < len(titles) / 2):
+        return None
+    if leanings[gene] < 2:  # patients crossed with tissues or visits are a wide table
+        is_named = measures == len(titles) and any(
+            is_expression_measure(table.header[c]) for c in found.values
+        )
+        if not (
+            (is_named and leanings[gene] == 1)
+            or (is_grid and min(len(keys[gene]), len(keys[sample])) > (4 if is_named else 9))
+        ):
+            return None
+    if lead == 0:
+        one, other = (table.header[column] or str(column + 1) for column in (gene, sample))
+        raise InputError(
+            f"{table.name} has a row for each pair of {one} and {other}. Name the one that holds the samples "
+            "with --id."
+        )
+    return found
+
+
+def _could_be_key(table: Table, column: int, key: Key, spec: FileInput) -> bool:
+    title = table.header[column]
+    is_named = squash(title) in {*GENE_HEADINGS, *_VARIABLE_HEADINGS} or id_heading(title) in _ID_HEADINGS
+    if is_named or (spec.id and find_name([title], spec.id) is not None):
+        return True
+    return (
+        table.is_text(column) and 1 < len(key) <= len(table) / 1.5 and squash(title) not in GENE_ANNOTATIONS
+    )
+
+
+def _leaning(table: Table, key: Key, spec: FileInput, known: SampleIndex, wanted: Collection[str]) -> int:
+    """Positive if the column seems to name genes or variables, negative if samples."""
+    (column,) = key.columns
+    title, heading = table.header[column], id_heading(table.header[column])
+    if spec.id and find_name([title], spec.id) is not None:
+        return -5
+    if heading in GENE_HEADINGS:
+        return 4
+    names = cells_at(table, column, key.first_rows[:: len(key) // 1000 + 1])
+    if sum(bool(GENE_LIKE.search(name)) or name in wanted for name in names) > 0.02 * len(names):
+        return 3
+    if heading in _ID_HEADINGS:
+        return -4 if heading in SAMPLE_NAMES and heading != "id" else -3
+    if sum(bool(parse_barcode(n) or SAMPLE_LIKE.match(n) or known.find(n)) for n in names) > len(names) / 2:
+        return -1 if is_clinical_name(title, coded=False) and len(names) < 10 else -2
+    if heading in _VARIABLE_HEADINGS:
+        return (
+            2
+            if any(map(outcome_name, names))
+            else int(not heading.startswith("var") or heading == "variable")
+        )
+    return -1 if is_clinical_name(title, coded=False) else 0
+
+
+def _divide(table: Table, keys: list[Key], gene: Key, sample: Key, pairs: int) -> LongKeys:
+    """Sorts the columns by what they describe. A third one, such as the tissue, may tell samples apart."""
+    others = [c for c in range(len(keys)) if c not in (*gene.columns, *sample.columns) and len(keys[c])]
+    if pairs < 0.95 * len(table):
+        thirds = [
+            c
+            for c in others
+            if 1 < len(keys[c]) <= len(table) / len(gene) * 2 and measure_rank(table.header[c]) is None
+        ]
+        for third in thirds:
+            if len(gene.crossed(finer := sample.crossed(keys[third]))) >= 0.95 * len(table):
+                sample = finer
+                break
+    of_samples = [column for column in others if sample.settles(keys[column])]
+    of_genes = [column for column in others if column not in of_samples and gene.settles(keys[column])]
+    values = [column for column in others if column not in (*of_samples, *of_genes)]
+    if not values:  # with one sample, its values describe the genes too
+        values = [column for column in of_genes if is_expression_measure(table.header[column])]
+    values = [
+        c for c in values if table.header[c] or len(keys[c]) < len(table) or len(values) == 1
+    ]  # row numbers
+    return LongKeys(
+        gene, sample, [*gene.columns, *(c for c in of_genes if c not in values)], of_samples, values
+    )

@@ -1,0 +1,183 @@
+"""Several measures of each sample, such as counts beside RPKM: which one is the expression."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from tcga_cuts.base.errors import InputError
+from tcga_cuts.base.notes import Notes
+from tcga_cuts.base.phrasing import some
+from tcga_cuts.sources.formats.table import Table
+from tcga_cuts.sources.layout.names import find_name
+from tcga_cuts.sources.layout.vocabulary import GENE_ANNOTATIONS, GENE_HEADINGS, squash
+
+_EXPRESSION = (  # best first: those that allow for sequencing depth come before counts
+    "(log2?)?(tpm|abundance|transcriptspermillion)(unstranded)?",
+    "(log2?)?[fr]pkm(unstranded)?",
+    "(log2?)?([fr]pkmuq|uq[fr]pkm)(unstranded)?",
+    "scaledestimate|rsem|vst|rlog|(log2?)?(cpm|rpm|tmm)|(reads|counts)permillion(mirnamapped)?"
+    "|norm(ali[sz]ed)?(read|expression)?(counts?|values?|expression|signal|intensity)|normali[sz]ed",
+    "(log2?|gene|mrna)?(expression|exprs?|exp|intensity|(avg)?signal|zscore)(value|level)?|values?",
+    "(raw|est|expected)?(read)?counts?(scaled)?|(num)?reads|unstranded|raw",
+)
+_OTHER = (
+    "(log2?)?(foldchange|fc)|(detection)?p(val|value)|detection|(abs)?call|medianlengthnormalized|crossmapped"
+    "|(eff(ective)?)?length|transcriptids?|qualityscore|probability|stranded(first|second)|(avg)?nbeads"
+    "|(bead|array)?(stdev|stderr)|sd|se|flag|rank|coverage"
+)
+_RANKED = [re.compile(pattern) for pattern in (*_EXPRESSION, _OTHER)]
+_BREAK = re.compile(r"[\W_]+")
+_MOST_MEASURES = 12
+
+
+def measure_rank(name: str) -> int | None:
+    """Lower is better. None if the name is not that of a measure."""
+    squashed = squash(name)
+    return next((rank for rank, pattern in enumerate(_RANKED) if pattern.fullmatch(squashed)), None)
+
+
+def is_expression_measure(name: str) -> bool:
+    return measure_rank(name) in range(len(_EXPRESSION))
+
+
+def choose_measure(measures: Sequence[str], file: str, unit: str | None, notes: Notes) -> int:
+    """`unit` is the user's choice."""
+    if len(measures) == 1:
+        return 0
+    if unit:
+        holding = [at for at, name in enumerate(measures) if squash(unit) in squash(name)]
+        if (chosen := find_name(measures, unit)) is None and len(holding) != 1:
+            raise InputError(
+                f"{file} has several measures for each sample ({some(measures, 12)}), and --unit {unit} does "
+                "not name one of them."
+            )
+        chosen = holding[0] if chosen is None else chosen
+    else:
+        ranks = [measure_rank(name) for name in measures]
+        best = min((rank for rank in ranks if rank is not None), default=len(_EXPRESSION))
+        if best == len(_EXPRESSION) or ranks.count(best) > 1:
+            raise InputError(
+                f"{file} has several measures for each sample ({some(measures, 12)}). Choose the one that "
+                "holds the expression with --unit."
+            )
+        chosen = ranks.index(best)
+    others = some((name for at, name in enumerate(measures) if at != chosen), 12)
+    notes.say(f"{file}: the expression is {measures[chosen]}, not {others} (--unit chooses)")
+    return chosen
+
+
+def with_one_measure(table: Table, unit: str | None, notes: Notes) -> Table:
+    """Keeps one column for each sample, where a second header row or the headings name measures."""
+    labels = table.label_columns or _leading_labels(table)
+    in_row = _measures_in_row(table, labels)
+    found = in_row or _measures_in_headings(table, labels)
+    if not found:
+        return table
+    samples, measures = found
+    numeric = {measure for at, measure in enumerate(measures) if table.number_counts[labels + at] and measure}
+    offered = [measure for measure in dict.fromkeys(measures) if measure in numeric]
+    if not offered:
+        return table
+    measure = offered[choose_measure(offered, table.name, unit, notes)]
+    chosen = [at for at, own in enumerate(measures) if own == measure]
+    if lacking := sorted(set(samples) - {samples[at] for at in chosen} - {""}):
+        raise InputError(
+            f"{table.name} has no {measure} for {some(lacking)}. Choose another measure with --unit."
+        )
+    kept = [*range(labels), *(labels + at for at in chosen)]
+    header = [*table.header[:labels], *(samples[at] for at in chosen)]
+    if in_row:
+        below = _first_row(table)[:labels]
+        header[:labels] = [
+            low if squash(low) in GENE_HEADINGS else top for top, low in zip(header, below, strict=False)
+        ]
+    rows = slice(1 if in_row else 0, None)
+    return replace(
+        table,
+        header=header,
+        numbers=table.numbers[rows] if len(kept) == len(table.header) else table.numbers[rows, kept],
+        typed=sparse.csc_array(table.typed[:, kept][rows, :]),
+        genes_in="rows" if in_row else table.genes_in,
+        unit=measure if len(set(measures) - {""}) > 1 else table.unit,
+    )
+
+
+def _leading_labels(table: Table) -> int:
+    for column, title in enumerate(table.header):
+        is_named = squash(title) in GENE_HEADINGS or squash(title) in GENE_ANNOTATIONS
+        if column and not is_named and not table.is_text(column):
+            return column
+    return len(table.header)
+
+
+def _first_row(table: Table) -> list[str]:
+    """Its words; "" for any other cell."""
+    stored = table.typed[[0], :].toarray()[0]
+    words = iter(table.strings.take(stored[stored > 0] - 1).to_pylist())
+    return [next(words).strip() if position > 0 else "" for position in stored]
+
+
+def _measures_in_row(table: Table, labels: int) -> tuple[list[str], list[str]] | None:
+    """Firehose names each column's sample in the header, and its measure below that."""
+    if len(table) < 2 or not np.isnan(table.numbers[0, labels:]).all():
+        return None
+    first = _first_row(table)
+    measures, distinct = first[labels:], set(first[labels:]) - {""}
+    is_header = squash(first[0]) in (*GENE_HEADINGS, "compositeelementref")
+    if not 0 < len(distinct) <= _MOST_MEASURES or not (
+        is_header or any(map(is_expression_measure, distinct))
+    ):
+        return None
+    samples: list[str] = []
+    for title, measure in zip(table.header[labels:], measures, strict=True):
+        # R numbers a repeated heading, and a merged cell leaves it empty.
+        continues = (
+            samples
+            and measure != measures[0]
+            and re.fullmatch(rf"({re.escape(samples[-1])}\.+[0-9]+)?", title)
+        )
+        samples.append(samples[-1] if continues else title)
+    return samples, measures
+
+
+def _measures_in_headings(table: Table, labels: int) -> tuple[list[str], list[str]] | None:
+    """Headings such as P1_TPM and P1_count, or TPM.P1; or P1 and then Detection Pval."""
+    titles = table.header[labels:]
+    if sum(bool(_split(title)[1]) for title in titles[:40]) < max(1, min(40, len(titles)) / 3):
+        return None
+    samples: list[str] = []
+    measures: list[str] = []
+    for title in titles:
+        sample, measure = _split(title)
+        is_bare = not sample and bool(measure)
+        samples.append(sample if not is_bare else samples[-1] if samples else table.name.partition(".")[0])
+        measures.append(measure or ("value" if title else ""))
+    sizes = Counter(samples)
+    is_paired = sum(size for size in sizes.values() if size > 1) >= 0.8 * len(titles)
+    if not is_paired or not 1 < len(set(measures) - {""}) <= _MOST_MEASURES:
+        return None
+    if len(set(zip(samples, measures, strict=True))) < 0.8 * len(titles):
+        raise InputError(
+            f"{table.name}: the headings name measures ({some(dict.fromkeys(measures))}), but not their samples. "
+            "Give each column its sample's name, in the heading or in every cell of a row above it."
+        )
+    return samples, measures
+
+
+def _split(title: str) -> tuple[str, str]:
+    """The sample and the measure, either of which may be absent."""
+    unnumbered = re.sub(r"\.+[0-9]+$", "", title)  # R's Detection.Pval.1, but not TPM.1, which names sample 1
+    if measure_rank(title) is not None or measure_rank(unnumbered) == len(_EXPRESSION):
+        return "", unnumbered
+    breaks = list(_BREAK.finditer(title))[:12]
+    for found in breaks:
+        if found.start() and measure_rank(title[found.end() :]) is not None:
+            return title[: found.start()], title[found.end() :].rstrip(")]")
+    for found in reversed(breaks):
+        if measure_rank(title[: found.start()]) is not None and title[found.end() :]:
+            return title[found.end() :], title[: found.start()]
+    return title, ""
