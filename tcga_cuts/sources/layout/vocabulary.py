@@ -52,12 +52,12 @@ _CLINICAL_WORDS = word_set(
     "hemoglobin haemoglobin albumin creatinine bilirubin platelets neutrophils lymphocytes leukocytes serum "
     "blood psa ldh wbc volume dose necrosis invasion margin margins residual resection adjuvant neoadjuvant "
     "surgical clinical pathologic pathological ajcc figo tnm npi libsize diabetes cirrhosis fibrosis flag "
-    "entry exit start stop tstart tstop enrolment enrollment dob dod visit timepoint competing"
+    "entry exit start stop tstart tstop enrolment enrollment visit timepoint competing"
 )
 _GLUED = re.compile(  # run together, as in timerecurrence; no gene symbol holds any of these
     "surviv|recurr|relaps|progress|metasta[st]|diagnos|followup|censor|death|status|months|event|patient"
     "|histolog|therapy|^time(?!less)[a-z]{3}|time$|^days|days$|^age(?:at|in|year|group|dx)|stage$|grade$"
-    "|^tumou?r|^(?:age|dfs|pfs|pfi|rfs|dmfs|time)[012]$|^date|date$"
+    "|^tumou?r|^(?:age|dfs|pfs|pfi|rfs|dmfs|time)[012]$|^date|date$|^do[bd]$"
 )
 _ALSO_GENES = word_set("t n m pt pn pm ct cn cm er pr her2 efs ttp msi idh pam50")
 

@@ -110,11 +110,17 @@ def find_long_keys(
     """Two columns must cross like the sides of a matrix, and the rest must be no matrix of its own."""
     if table.genes_in or not 3 <= len(table.header) <= _WIDEST or len(table) < 2:
         return None
-    keys = [key_of(table, column) for column in range(len(table.header))]
+    keys = {
+        c: key_of(table, c)
+        for c, title in enumerate(table.header)
+        if table.is_text(c) or _names_a_key(title, spec)
+    }
+    if len(keys) < 2:
+        return None
     known = SampleIndex([name for names in clinical for name in names])
     leanings = {
         column: _leaning(table, key, spec, known, wanted)
-        for column, key in enumerate(keys)
+        for column, key in keys.items()
         if _could_be_key(table, column, key, spec)
     }
     likeliest = sorted(leanings, key=lambda column: (-abs(leanings[column]), -len(keys[column])))[:_MOST_KEYS]
@@ -137,7 +143,8 @@ def find_long_keys(
     if best is None:
         return None
     (pairs, lead, *_), gene, sample = best
-    found = _divide(table, keys, keys[gene], keys[sample], pairs)
+    every = [keys[c] if c in keys else key_of(table, c) for c in range(len(table.header))]
+    found = _divide(table, every, keys[gene], keys[sample], pairs)
     titles = [table.header[column] for column in found.values if not table.is_text(column)]
     measures = sum(measure_rank(title) is not None for title in titles)
     is_grid = pairs > 0.9 * max(len(table), len(keys[gene]) * len(keys[sample]))
@@ -161,14 +168,15 @@ def find_long_keys(
     return found
 
 
+def _names_a_key(title: str, spec: FileInput) -> bool:
+    is_named = squash(title) in {*GENE_HEADINGS, *_VARIABLE_HEADINGS} or id_heading(title) in _ID_HEADINGS
+    return is_named or bool(spec.id and find_name([title], spec.id) is not None)
+
+
 def _could_be_key(table: Table, column: int, key: Key, spec: FileInput) -> bool:
     title = table.header[column]
-    is_named = squash(title) in {*GENE_HEADINGS, *_VARIABLE_HEADINGS} or id_heading(title) in _ID_HEADINGS
-    if is_named or (spec.id and find_name([title], spec.id) is not None):
-        return True
-    return (
-        table.is_text(column) and 1 < len(key) <= len(table) / 1.5 and squash(title) not in GENE_ANNOTATIONS
-    )
+    repeats = 1 < len(key) <= len(table) / 1.5
+    return _names_a_key(title, spec) or (repeats and squash(title) not in GENE_ANNOTATIONS)
 
 
 def _leaning(table: Table, key: Key, spec: FileInput, known: SampleIndex, wanted: Collection[str]) -> int:

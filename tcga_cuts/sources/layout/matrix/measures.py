@@ -83,7 +83,7 @@ def with_one_measure(table: Table, unit: str | None, notes: Notes) -> Table:
     if not offered:
         return table
     measure = offered[choose_measure(offered, table.name, unit, notes)]
-    chosen = [at for at, own in enumerate(measures) if own == measure]
+    chosen = [at for at, own in enumerate(measures) if own in (measure, "")]
     if lacking := sorted(set(samples) - {samples[at] for at in chosen} - {""}):
         raise InputError(
             f"{table.name} has no {measure} for {some(lacking)}. Choose another measure with --unit."
@@ -155,15 +155,20 @@ def _measures_in_headings(table: Table, labels: int) -> tuple[list[str], list[st
         sample, measure = _split(title)
         is_bare = not sample and bool(measure)
         samples.append(sample if not is_bare else samples[-1] if samples else table.name.partition(".")[0])
-        measures.append(measure or ("value" if title else ""))
+        measures.append(measure)
     sizes = Counter(samples)
-    is_paired = sum(size for size in sizes.values() if size > 1) >= 0.8 * len(titles)
+    # A heading that has neither a measure nor a fellow is an annotation or a clinical variable.
+    measures = [
+        own or "value" * (sizes[sample] > 1 and bool(sample))
+        for sample, own in zip(samples, measures, strict=True)
+    ]
+    is_paired = sum(size for size in sizes.values() if size > 1) >= 0.6 * len(titles)
     if not is_paired or not 1 < len(set(measures) - {""}) <= _MOST_MEASURES:
         return None
     if len(set(zip(samples, measures, strict=True))) < 0.8 * len(titles):
         raise InputError(
-            f"{table.name}: the headings name measures ({some(dict.fromkeys(measures))}), but not their samples. "
-            "Give each column its sample's name, in the heading or in every cell of a row above it."
+            f"{table.name}: the headings name measures ({some(dict.fromkeys(measures))}), but not their "
+            "samples. Give each column its sample's name, in the heading or in every cell of a row above it."
         )
     return samples, measures
 

@@ -127,8 +127,8 @@ def _calendar_days(columns: list[Column], samples: Sequence[str], orders: list[s
             column, row = columns[differing[0][0]], differing[0][1]
             options = " or ".join(f"--date-order {order}" for order in forward or possible)
             raise InputError(
-                f"{column.place}: '{shorten(column.text[row])}' can be read in more than one way, and no other "
-                f"date shows which part is the day and which the month. Pass {options}."
+                f"{column.place}: '{shorten(column.text[row])}' can be read in more than one way, and no "
+                f"other date shows which part is the day and which the month. Pass {options}."
             )
     return list(first)
 

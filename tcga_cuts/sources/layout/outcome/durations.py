@@ -68,11 +68,11 @@ class Clock:
         spelling, unit = date_spelling(column), unit_name(self.spec.time_unit or "days")
         if spelling and (column.words.any() or (unit in PER_YEAR and "age" not in tokens(column.name))):
             example = next(cell for cell in column.text if cell)
-            escape = "" if column.words.any() else " If they are durations after all, convert them to years."
+            escape = "" if column.words.any() else "If they are durations after all, convert them to years."
+            advice = suggest_start(self.columns).strip() or escape
             raise InputError(
                 f"{column.place} holds {spelling}, such as {example}. Give {flag} a duration, not a date, or "
-                f"name the column of dates at which follow-up began with --start. {suggest_start(self.columns)}".strip()
-                + escape
+                f"name the column of dates at which follow-up began with --start. {advice}".strip()
             )
         return column.as_numbers(self.samples, flag)
 
@@ -92,7 +92,7 @@ class Clock:
             names = []
             for column in chain:
                 gaps = rows & np.isnan(times) & ~np.isnan(numbers[column.name])
-                if gaps.any() or not names:
+                if gaps.any() or (not names and column is chain[-1]):
                     times[gaps], used[column.name] = numbers[column.name][gaps], column
                     names.append(
                         f"{column.name} ({count(int(gaps.sum()), 'sample')})" if names else column.name
@@ -118,8 +118,8 @@ class Clock:
         far = np.flatnonzero(times > 30_000)
         if len(far) and times[far].min() > 2 * times[times <= 30_000].max(initial=0) > 0:
             self.notes.warn(
-                f"{main.place}: {times[far[0]]:g} is far beyond the other times, and may be a date or a code for "
-                f"missing. Check {some(self.samples[row] for row in far)}"
+                f"{main.place}: {times[far[0]]:g} is far beyond the other times, and may be a date or a code "
+                f"for missing. Check {some(self.samples[row] for row in far)}"
             )
 
     def _check_gaps(self, times: Floats, events: Floats, main: Column) -> None:
@@ -129,8 +129,8 @@ class Clock:
             if lacking.sum() < 3 or not len(rest) or lacking.mean() <= max(0.15, 2 * rest.mean()):
                 continue
             message = (
-                f"{main.place}: {lacking.sum():,} of {len(lacking):,} {who} have no time, unlike the patients "
-                f"{other}. Leaving them out biases every result."
+                f"{main.place}: {lacking.sum():,} of {len(lacking):,} {who} have no time, unlike the "
+                f"patients {other}. Leaving them out biases every result."
             )
             if filling := self._filling(gaps, events == 1 - code):
                 pair = (main.name, filling) if code == 0 else (filling, main.name)

@@ -19,15 +19,16 @@ def with_entry(records: pd.DataFrame, entry: Floats, column: Column, notes: Note
     known = ~np.isnan(entry)
     if not known.any() or (entry < 0).sum() > known.sum() / 2:
         raise InputError(
-            f"{column.place} holds {'mostly negative times' if known.any() else 'no values'}. Give --entry the "
-            "time from the start of follow-up at which each patient came under observation."
+            f"{column.place} holds {'mostly negative times' if known.any() else 'no values'}. Give --entry "
+            "the time from the start of follow-up at which each patient came under observation."
         )
     if early := int((entry < 0).sum()):
         notes.warn(f"{column.place}: negative entry times count as 0 ({count(early, 'sample')})")
     entry = np.maximum(entry, 0)
     late = int((entry > 0).sum())
     notes.say(
-        f"Entry: {column.name} ({f'after the start for {late:,} of {known.sum():,}' if late else 'nobody entered late'})"
+        f"Entry: {column.name} "
+        f"({f'after the start for {late:,} of {known.sum():,}' if late else 'nobody entered late'})"
     )
     judged = (records["problem"] == "") & (records["time"] > 0)
     problem = records["problem"].mask(judged & ~known, "missing entry time")
@@ -46,8 +47,9 @@ def require_entry_before_exit(records: pd.DataFrame, samples: Sequence[str], liv
         rows = zip(wrong.index, wrong["entry"], wrong["time"], strict=True)
         listed = some((f"{samples[row]} (entry {entry:g}, exit {time:g})" for row, entry, time in rows), 4)
         raise InputError(
-            f"{files}: the entry is not before the exit for {count(len(wrong), 'sample')}: {listed}. --entry and "
-            "--time must count from the same start, in one unit. Correct these rows, or list them in --exclude."
+            f"{files}: the entry is not before the exit for {count(len(wrong), 'sample')}: {listed}. --entry "
+            "and --time must count from the same start, in one unit. Correct these rows, or list them in "
+            "--exclude."
         )
 
 
@@ -64,6 +66,7 @@ def warn_of_unused_entry(
             fits = len(set(entry[entry > 0].tolist())) >= 3 and (entry <= time).mean() >= 0.9
         if fits:
             notes.warn(
-                f"{column.place} looks like the time at which patients came under observation, and is not used. "
-                f"If they had to survive until then, pass --entry {column.name}, or the cuts may be biased"
+                f"{column.place} looks like the time at which patients came under observation, and is not "
+                f"used. If they had to survive until then, pass --entry {column.name}, or the cuts may be "
+                "biased"
             )

@@ -76,12 +76,12 @@ def third_outcomes(column: Column, censored: Bools) -> list[str]:
 
 
 def deaths_in_words(columns: Sequence[Column]) -> tuple[Column, Floats] | None:
-    """The first column of words such as Living and Died of disease, whatever its name, with 1 for the dead."""
+    """The first column of words such as Living and Died of disease, with 1 for the dead."""
     for column in columns:
         levels = set(column.levels) - {""}
-        if 1 < len(levels) <= 10 and all(_LIFE_OR_DEATH.match(level) for level in levels):
-            if (deaths := recognise_events(column, any_death=True)) is not None:
-                return column, deaths
+        is_worded = 1 < len(levels) <= 10 and all(_LIFE_OR_DEATH.match(level) for level in levels)
+        if is_worded and (deaths := recognise_events(column, any_death=True)) is not None:
+            return column, deaths
     return None
 
 

@@ -171,7 +171,8 @@ class _Candidates:
         other = "" if self.spec.clinical else ", or give the file that has it as --clinical"
         dates = suggest_start(self.columns) if role == "time" and not self.spec.start else ""
         return InputError(
-            f"{self.files}: no {what} was recognised. Name it with --{role}{other}. {dates}{listing(self.columns)}"
+            f"{self.files}: no {what} was recognised. Name it with --{role}{other}. "
+            f"{dates}{listing(self.columns)}"
         )
 
 

@@ -123,9 +123,9 @@ def _read_status(
 def _recorded_deaths(chosen: SurvivalColumns, columns: list[Column]) -> tuple[Column, Floats] | None:
     """Another column that tells who died, of any cause."""
     for column in chosen.all_events:
-        if column is not chosen.event and endpoint_in(column.name) == "OS":
-            if (deaths := coding.recognise_events(column)) is not None:
-                return column, deaths
+        is_of_death = column is not chosen.event and endpoint_in(column.name) == "OS"
+        if is_of_death and (deaths := coding.recognise_events(column)) is not None:
+            return column, deaths
     return coding.deaths_in_words([column for column in columns if column is not chosen.event])
 
 
@@ -134,14 +134,15 @@ def _warn_of_third_outcome(
 ) -> None:
     if levels := coding.third_outcomes(coding.without_dashes(chosen.event), censored):
         notes.warn(
-            f"{chosen.event.place}: all of {some(levels)} count as no event. If one is a competing event, such "
-            f"as death from another cause, {_TOO_HIGH}: name it with --competing-value. Empty a cell that is "
-            "unknown"
+            f"{chosen.event.place}: all of {some(levels)} count as no event. If one is a competing event, "
+            f"such as death from another cause, {_TOO_HIGH}: name it with --competing-value. Empty a cell "
+            "that is unknown"
         )
     elif deaths and chosen.endpoint == "DSS" and (died := int((deaths[1][censored] == 1).sum())):
         notes.warn(
-            f"{chosen.event.place} censors {count(died, 'patient')} whom {deaths[0].name} records as dead, so "
-            f"{_TOO_HIGH}. Give other deaths a value of their own there, and name it with --competing-value"
+            f"{chosen.event.place} censors {count(died, 'patient')} whom {deaths[0].name} records as dead, "
+            f"so {_TOO_HIGH}. Give other deaths a value of their own there, and name it with "
+            "--competing-value"
         )
 
 
@@ -157,7 +158,8 @@ def _read_response(
         described += f": {coding.describe_coding(column, {'case': values == 1, 'control': values == 0})}"
         if len(controls := {column.levels[row] for row in np.flatnonzero(values == 0)}) > 1:
             notes.warn(
-                f"{column.place}: all of {some(sorted(controls))} count as controls. Empty a cell that is unknown"
+                f"{column.place}: all of {some(sorted(controls))} count as controls. Empty a cell that is "
+                "unknown"
             )
     else:
         values = column.as_numbers(samples, "--outcome")

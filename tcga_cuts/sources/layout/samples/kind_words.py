@@ -32,6 +32,9 @@ _OF_ANYTHING = re.compile(
     "(type|kind|class|group|condition|diseasestate|source|site|origin|tumou?rtype)(ch1)?"
 )
 _OF_A_VISIT = re.compile("timepoint|visit|treatment|prepost|phase")
+_CONDITION = re.compile(
+    "pre|post|base|before|after|(un)?treat|naive|week|day|cycle|prog|resist|blood|pbmc|strom|node|ln$|ascit|pdx"
+)
 _TECHNICAL = re.compile(
     "batch|plate|lane|run|repl|rep$|slide|chip|array|flowcell|librar|aliquot|vial|portion|well|file|date|cent(er|re)"
     "|platform|ffpe|id$|name$|barcode"
@@ -81,6 +84,11 @@ def kinds_in_column(column: Column, *, varies: bool) -> list[str] | None:
 
 def names_a_kind(heading: str) -> bool:
     return any(pattern.fullmatch(squash(heading)) for pattern in (_OF_THE_SAMPLE, _OF_ANYTHING, _OF_A_VISIT))
+
+
+def is_condition(mark: str) -> bool:
+    """Whether a mark in a name tells of a stage of treatment or a tissue, so not of a replicate."""
+    return bool(_CONDITION.match(mark.lower()))
 
 
 def is_technical(heading: str, levels: Collection[str]) -> bool:

@@ -1,6 +1,5 @@
 """Tumour or normal, primary or relapse: what kind each sample is, when its name is no TCGA barcode."""
 
-import re
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 
@@ -18,6 +17,7 @@ from tcga_cuts.sources.layout.samples.kind_words import (
     MARK,
     NORMAL,
     PRIMARY,
+    is_condition,
     is_technical,
     kinds_in_column,
     names_a_kind,
@@ -83,11 +83,13 @@ def _require_alike(
             continue
         levels = sorted(spelled.values())
         what = "how their names end" if column.name == MARK else column.name
-        message = f"{column.file}: the samples of {count(len(disputed), 'patient')} differ in {what} ({some(levels, 8)})"
+        message = f"{column.file}: the samples of {count(len(disputed), 'patient')} differ in {what}"
+        message += f" ({some(levels, 8)})"
         remedy = f"choose among them, as in --where '{column.name}={levels[0]}'"
         is_usual = len(disputed) >= max(3, 0.8 * len(repeated), people / 5)
-        if column.name == MARK and all(re.fullmatch(r"[a-z]|[0-9]+", level) for level in spelled):
+        is_category = column.words.any() or set(spelled) == {"0", "1"}
+        if column.name == MARK and not any(map(is_condition, spelled)):
             if is_usual:
                 notes.warn(f"{message}, and are taken for replicates. If they are not, {remedy}")
-        elif names_a_kind(column.name) or (is_usual and (column.words.any() or set(spelled) == {"0", "1"})):
+        elif column.name == MARK or names_a_kind(column.name) or (is_usual and is_category):
             raise InputError(f"{message}, and which is the tumour to analyse cannot be told: {remedy}.")

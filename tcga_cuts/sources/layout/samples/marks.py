@@ -3,64 +3,67 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import pandas as pd
 
-from tcga_cuts.sources.layout.samples.kind_words import NORMAL, PRIMARY, kind_of
+from tcga_cuts.sources.layout.samples.kind_words import NORMAL, PRIMARY, is_condition, kind_of
 
-_WAYS = [
-    re.compile(pattern)
-    for pattern in (
-        r"(?P<stem>.*[0-9])[\W_]*(?P<mark>[^\W\d_]\D*?[0-9]{0,2})",
-        r"(?P<stem>.+)[\W_]+(?P<mark>[^\W_]+)",
-        r"(?P<mark>[^\W\d_]+)[\W_]+(?P<stem>.+)",
-        r"(?P<mark>[^\W\d_]+)(?P<stem>[0-9].*)",
-    )
-]
+_SUFFIXES = (
+    r"(?P<stem>.*?[0-9])[\W_]*(?P<mark>[^\W\d_]\D*[0-9]{0,2})",
+    r"(?P<stem>.+)[\W_]+(?P<mark>[^\W_]+)",
+)
+_PREFIXES = (r"(?P<mark>[^\W\d_]+)[\W_]+(?P<stem>.+)", r"(?P<mark>[^\W\d_]+)(?P<stem>[0-9].*)")
 _MOST_MARKS = 12
+
+
+class MarkedNames(NamedTuple):
+    merit: tuple[bool, int]
+    patients: Sequence[str]
+    marks: list[str]
 
 
 def split_names(
     names: Sequence[str], patients: Sequence[str] | None, outcomes: pd.DataFrame
-) -> tuple[list[str], list[str]] | None:
-    """Each name's patient and mark, if the marks tell a patient's samples apart.
-
-    Without `patients`, samples are one patient's if they share a stem and either their outcome, or marks that
-    can only mean tumour and normal.
-    """
+) -> MarkedNames | None:
+    """Each name's patient and mark, if the marks say a sample's kind or tell a patient's samples apart."""
     results = [None if any(map(pd.isna, row)) else row for row in outcomes.itertuples(index=False, name=None)]
-    best: tuple[tuple[bool, int], list[str], list[str]] | None = None
-    for way in _WAYS:
-        parts = [way.fullmatch(name) if len(name) < 200 else None for name in names]
-        stems = [part["stem"] if part else name for part, name in zip(parts, names, strict=True)]
-        marks = [part["mark"] if part else "" for part in parts]
-        kinds = {kind_of(mark) for mark in set(marks)} - {""}
-        if not 1 < len({mark.lower() for mark in marks}) <= _MOST_MARKS:
-            continue
-        own = defaultdict(list)
-        for row, person in enumerate(patients or stems):
-            own[person].append(row)
-        groups = [rows for rows in own.values() if len({marks[row] for row in rows}) > 1]
-        known = [[results[row] for row in rows if results[row]] for rows in groups]
-        compared = [set(found) for found in known if len(found) > 1]
-        agree = sum(len(found) == 1 for found in compared)
-        is_varied = len({result for found in compared for result in found}) >= max(3, len(compared) / 2)
-        is_worded = any(kind_of(mark, short=False) for mark in set(marks))
-        is_paired = {NORMAL, PRIMARY} <= kinds and way is _WAYS[0]
-        if patients:
-            fits = (
-                (bool(groups) and all(len({stems[row] for row in rows}) == 1 for rows in groups))
-                or is_worded
-                or is_paired
-            )
-        else:
-            is_likely = bool(groups) and bool(kinds - {PRIMARY}) and agree >= 0.9 * len(compared)
-            fits = is_worded or is_paired or is_likely or (is_varied and agree >= 0.9 * len(compared))
-        if fits and (best is None or (bool(kinds), len(groups)) > best[0]):
-            best = (bool(kinds), len(groups)), stems, marks
-    if best is None:
+    readings = (_read(way, names, patients, results) for way in (*_SUFFIXES, *_PREFIXES))
+    return max(filter(None, readings), key=lambda reading: reading.merit, default=None)
+
+
+def _read(
+    way: str, names: Sequence[str], patients: Sequence[str] | None, results: list[tuple | None]
+) -> MarkedNames | None:
+    parts = [re.fullmatch(way, name) if len(name) < 200 else None for name in names]
+    stems = [part["stem"] if part else name for part, name in zip(parts, names, strict=True)]
+    marks = [part["mark"] if part else "" for part in parts]
+    if not 1 < len(distinct := {mark.lower() for mark in marks}) <= _MOST_MARKS:
         return None
-    _, stems, marks = best
-    if any(kind_of(mark) not in ("", PRIMARY) for mark in set(marks)):  # P1 beside P1_N is the tumour
+    own = defaultdict(list)
+    for row, person in enumerate(patients or stems):
+        own[person].append(row)
+    groups = [rows for rows in own.values() if len({marks[row] for row in rows}) > 1]
+    kinds = {kind_of(mark) for mark in distinct} - {""}
+    is_suffix = way in _SUFFIXES
+    says_kind = any(kind_of(mark, short=False) not in ("", PRIMARY) for mark in distinct)
+    says_kind |= is_suffix and {NORMAL, PRIMARY} <= kinds
+
+    if patients:
+        are_one = bool(groups) and all(len({stems[row] for row in rows}) == 1 for rows in groups)
+    else:  # N1 and T1 could be two hospitals' first patients, but then their outcomes would differ
+        known = ([results[row] for row in rows if results[row]] for rows in groups)
+        compared = [set(found) for found in known if len(found) > 1]
+        agree = sum(len(found) == 1 for found in compared) >= 0.9 * len(compared)
+        is_varied = len(set().union(*compared)) >= max(3, len(compared) / 2)
+        is_telling = (bool(kinds - {PRIMARY}) and (len(kinds) > 1 or "" in distinct)) or any(
+            map(is_condition, distinct)
+        )
+        are_one = bool(groups) and (
+            (is_suffix and says_kind) or (agree and (is_telling or (is_suffix and is_varied)))
+        )
+    if not are_one and not says_kind:
+        return None
+    if kinds - {PRIMARY}:  # P1 beside P1_N is the tumour
         marks = [mark or "primary" for mark in marks]
-    return stems, marks
+    return MarkedNames((len(kinds) > 1, len(groups)), patients or (stems if are_one else names), marks)

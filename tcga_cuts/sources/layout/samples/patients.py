@@ -17,7 +17,7 @@ from tcga_cuts.sources.layout.samples.kind_words import MARK
 from tcga_cuts.sources.layout.samples.marks import split_names
 from tcga_cuts.sources.layout.vocabulary import PATIENT_NAMES, id_heading
 
-_BARCODE_LENGTHS = (12, 15, 16, 19, 20, 25)  # patient, sample, vial, portion, analyte, plate
+_BARCODE_LENGTHS = (12, 15, 16, 19, 20, 24, 25)  # at which a part of a TCGA or TARGET barcode ends
 
 
 def find_patients(
@@ -37,15 +37,16 @@ def find_patients(
     if column:
         patients = [patient or name for patient, name in zip(column.text, patients, strict=True)]
     marked = []
-    if not any(map(parse_barcode, matrix.names)) and (column or not spec.patient):
-        if split := split_names(matrix.names, patients if column else None, outcomes):
-            marked = [Column(MARK, spec.expression.name, split[1], np.full(len(patients), np.nan))]
-            if not column and len(set(split[0])) < len(set(patients)):
-                patients = split[0]
-                marks = some(sorted(set(split[1]) - {""}))
-                notes.say(
-                    f"Patients: the samples' names without {marks} (--patient {matrix.id_title or 'sample'} undoes this)"
-                )
+    is_open = not any(map(parse_barcode, matrix.names)) and (column or not spec.patient)
+    if is_open and (split := split_names(matrix.names, patients if column else None, outcomes)):
+        marked = [Column(MARK, spec.expression.name, split.marks, np.full(len(patients), np.nan))]
+        if merged := len(set(patients)) - len(set(split.patients)):
+            patients = list(split.patients)
+            notes.warn(
+                f"Names that differ only in {some(sorted(set(split.marks) - {''}))} are taken for one "
+                f"patient's ({count(merged, 'repeated sample')}). If they are not, pass --patient "
+                f"{matrix.id_title or 'sample'}"
+            )
     people = pd.Series([barcode.patient if (barcode := parse_barcode(p)) else p or None for p in patients])
     distinct = outcomes.dropna().groupby(people).nunique().max(axis=1)
     disputed = distinct.index[distinct > 1]

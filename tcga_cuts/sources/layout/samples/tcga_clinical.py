@@ -71,8 +71,9 @@ class TcgaClinical:
             notes.warn(f"--time-unit {self._time_unit} has no effect: the times in {self.files} are days")
         if self._endpoint == "DSS":
             notes.warn(
-                "DSS counts deaths from other causes as censored, so the absolute risks shown are too high. To "
-                "allow for them, give them a value of their own in a table, and name it with --competing-value"
+                "DSS counts deaths from other causes as censored, so the absolute risks shown are too high. "
+                "To allow for them, give them a value of their own in a table, and name it with "
+                "--competing-value"
             )
         records = joined[["time", "event"]].astype(float).assign(problem=joined["problem"].fillna(""))
         return ReadOutcome(records, (), self._endpoint, "days")

@@ -13,7 +13,7 @@ from tcga_cuts.sources.layout.vocabulary import outcome_name
 
 
 def with_latest_visits(columns: list[Column], notes: Notes) -> list[Column]:
-    """patient.vital_status is that of the first visit; patient.follow_ups.follow_up-2.vital_status is later."""
+    """patient.vital_status is of the first visit, and patient.follow_ups.follow_up.vital_status later."""
     visits: dict[str, list[Column]] = {}
     for column in columns:
         if found := re.fullmatch(
