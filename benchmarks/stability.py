@@ -18,10 +18,10 @@ from tcga_cuts.methods.settings import Settings
 from tcga_cuts.methods.table import METHODS
 from tcga_cuts.study.evaluation.stability import (
     FoundCut,
-    bootstrap,
     cut_stability,
     found_cuts,
     resampled_split,
+    resampling,
 )
 from tcga_cuts.study.simulation.cohorts import Truth, draw_patients
 
@@ -44,7 +44,8 @@ def measure_cohort(
     settings = Settings(methods=(method,), top=TOP, bootstrap=resamples, seed=number)
     split = Split(dataset, settings)
     reported = found_cuts(split, METHODS[method].fit(split))
-    again = [own[method] for own in bootstrap(dataset, settings, runner)]
+    with resampling(dataset, settings, runner) as found:
+        again = [own[method] for own in found()]
     screened = [resampled_split(dataset, settings, at).genes for at in range(resamples)]
     stability = {}
     for gene in {cut.gene for cut in reported}:

@@ -81,7 +81,7 @@ def _choose(split: Split, size: int) -> _Cuts:
 
 def _held_out_points(split: Split) -> Floats:
     """Each row's total under the panel of the inner fold that held it out, less that fold's training mean."""
-    totals = np.empty(len(split.rows))
+    totals = np.zeros(len(split.rows))
     for inner in split.inner:
         genes, terms, points_by_size = _choose(inner, split.settings.panel_size)
         own = terms.indicators(inner.of_genes(genes).sample.values) @ points_by_size[-1]

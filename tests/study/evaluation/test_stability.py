@@ -5,7 +5,7 @@ import pytest
 
 from tcga_cuts.base.tasks.runner import Runner
 from tcga_cuts.methods.settings import Settings
-from tcga_cuts.study.evaluation.stability import FoundCut, bootstrap, cut_stability
+from tcga_cuts.study.evaluation.stability import FoundCut, cut_stability, resampling
 from tests.methods.synthetic import stepped
 
 
@@ -21,8 +21,13 @@ def test_a_resamples_cut_counts_once_for_the_nearest_cut_of_its_direction():
 
 def test_more_resamples_extend_the_earlier_ones():
     dataset = stepped(rows=150)
-    few, more = (
-        bootstrap(dataset, Settings(methods=("binilasso", "ridge"), bootstrap=b), Runner(1)) for b in (2, 3)
-    )
+
+    def resampled(count):
+        with resampling(
+            dataset, Settings(methods=("binilasso", "ridge"), bootstrap=count), Runner(1)
+        ) as found:
+            return found()
+
+    few, more = resampled(2), resampled(3)
     assert more[:2] == few and few[0] != few[1]
     assert list(few[0]) == ["binilasso"]
