@@ -11,6 +11,7 @@ from tcga_cuts.output.destination import check_destination
 from tcga_cuts.output.folder import RESULT_FILES, result_tables, write_results
 from tcga_cuts.output.report.figure_files import Gallery
 from tcga_cuts.output.report.page import write_report
+from tcga_cuts.output.report.scan_page import write_scan_report
 from tcga_cuts.study.analysis import Analysis
 
 
@@ -65,6 +66,8 @@ class Results:
         write_results(self._analysis, out, command)
         if self._analysis.comparison:
             return write_report(out)
+        if self._analysis.scan:
+            return write_scan_report(out)
         if (out / "figures").is_dir():
             Gallery().save(out / "figures")  # an earlier run's report has gone, so its figures go too
         return out

@@ -43,6 +43,7 @@ def main() -> None:
 
     \b
     tcga-cuts demo                              a small real cohort, offline
+    tcga-cuts scan kirc --show CA9              one gene's best cut and curves
     tcga-cuts run brca gbm kirc                 TCGA, from download to report
     tcga-cuts run --expression X --clinical Y   your own cohort
     """

@@ -18,6 +18,10 @@ if TYPE_CHECKING:
 _INPUT = [o.TARGETS, *o.OWN_FILES, *o.OUTCOME, *o.LAYOUT, *o.DOWNLOAD, *o.ROWS]
 _SCREEN = [*o.SUBGROUP, *o.ANNOTATION, *o.GENES, *o.SCREEN, *o.ADJUSTMENT]
 _RUNNING = [*o.OUT, *o.WORKERS]
+_SCAN = [
+    *(*o.SHOW, *o.SUBGROUP, *o.ANNOTATION, *o.GENES, *o.ADJUSTMENT, *o.OUT),
+    *(option for option in (*o.SCREEN, *o.FIT, *o.WORKERS) if option.name in ("protocol", "seed", "jobs")),
+]
 
 
 @click.command(cls=o.SectionedCommand, params=[*_SCREEN, *o.FIT, *o.EVALUATION, *o.SHOW, *_RUNNING])
@@ -37,6 +41,17 @@ def run(**options: Any) -> None:
     tcga-cuts run --expression X [--clinical Y]   your own cohort
     """
     _run_targets("evaluate", options)
+
+
+@click.command(cls=o.SectionedCommand, params=[*_INPUT, *_SCAN])
+def scan(**options: Any) -> None:
+    """Find each gene's best cut, with a corrected p-value and curves.
+
+    \b
+    tcga-cuts scan kirc --show CA9                one gene, beside the best of all
+    tcga-cuts scan --expression X [--clinical Y]  your own cohort
+    """
+    _run_targets("scan", options | {"scheduler": None, "no_resume": True})
 
 
 @click.command(cls=o.SectionedCommand, params=[*_INPUT, *o.OTHER_OUTCOME, *_SCREEN, *_RUNNING])
@@ -73,7 +88,7 @@ def template() -> None:
     click.echo((shipped_folder("pipelines") / "template.toml").read_text(encoding="utf-8"), nl=False)
 
 
-COMMANDS = demo, run, fetch, screen, fit, template
+COMMANDS = demo, run, scan, fetch, screen, fit, template
 
 
 def _take_running(options: dict[str, Any]) -> dict[str, Any]:
@@ -134,10 +149,11 @@ def _run_one(job: Job, until: "Stage", out: Path, runner: "Runner") -> None:
     runner.warm_up(tasks.get(until, 0), "tcga_cuts.study.pipeline")
 
     from tcga_cuts.api.analysing import analyse, load_cohort
-    from tcga_cuts.cli import summary
+    from tcga_cuts.cli import scanning, summary
 
     written = analyse(load_cohort(**job.options), until=until, jobs=runner).save(
         out, command=o.command_line()
     )
-    {"screen": summary.show_screen, "fit": summary.show_cuts, "evaluate": summary.show_comparison}[until](out)
+    shows = {"screen": summary.show_screen, "scan": scanning.show_scan, "fit": summary.show_cuts}
+    shows.get(until, summary.show_comparison)(out)
     click.echo(f"{'Results' if written == out else 'Report'}: {written}")

@@ -180,7 +180,7 @@ FIT = section(
         f"Resamples for the stability of cuts.  [default: {_DEFAULT.bootstrap}; fit: 0]",
         type=int,
     ),
-    _setting("--seed", "N", "Seeds the folds and resamples.", type=int),
+    _setting("--seed", "N", "Seeds the folds, resamples and permutations.", type=int),
 )
 EVALUATION = section("Analysis", _setting("--folds", "F", "Folds of the comparison.", type=int))
 OUT = section("Running", option("--out", "DIR", "Where results go.  [default: a folder in results/]"))

@@ -30,8 +30,8 @@ def report(folder: Path) -> None:
             drawn.append(cohort)
         except InputError as error:
             show_error(error)
-    if drawn:
-        click.echo(f"Index: {write_index(folder, drawn)}")
+    if runs := [cohort for cohort in drawn if not _is_scan(cohort)]:
+        click.echo(f"Index: {write_index(folder, runs)}")
     if failed := [cohort.name for cohort in cohorts if cohort not in drawn]:
         raise InputError(f"No report for {', '.join(failed)}; the causes are above.")
 
@@ -39,18 +39,23 @@ def report(folder: Path) -> None:
 COMMANDS = (report,)
 
 
+def _is_scan(folder: Path) -> bool:
+    return (folder / "scan.json").is_file() and not (folder / "screen.csv").is_file()
+
+
 def _redraw(folder: Path) -> None:
     from jinja2 import UndefinedError
 
     from tcga_cuts.output.report.page import write_report
+    from tcga_cuts.output.report.scan_page import write_scan_report
     from tcga_cuts.output.report.stored import damaged
 
     try:
-        click.echo(f"Report: {write_report(folder)}")
+        click.echo(f"Report: {(write_scan_report if _is_scan(folder) else write_report)(folder)}")
     except InputError:
         raise
     except (LookupError, TypeError, ValueError, ArithmeticError, AttributeError, UndefinedError) as error:
         # Reading checks the tables. A value changed deep in a JSON file shows only once it is drawn.
         raise damaged(
-            folder, error, "holds a run.json, diagnostics.json or model that was changed"
+            folder, error, "holds a run.json, diagnostics.json, scan.json or model that was changed"
         ) from error

@@ -10,6 +10,7 @@ from tcga_cuts.methods.table import METHODS
 from tcga_cuts.output import cohort_tables, cut_tables, fold_tables
 from tcga_cuts.output.csv_files import write_table
 from tcga_cuts.output.run_record import run_record
+from tcga_cuts.output.scan import scan_document, scan_table
 from tcga_cuts.output.tables import TABLES
 from tcga_cuts.study.analysis import Analysis
 from tcga_cuts.study.diagnostics.collect import diagnostics
@@ -19,7 +20,7 @@ _LOCK = "gdc.lock.json"
 RESULT_FILES = (
     *(f"{name}.csv" for name in TABLES),
     *(f"models/{method}.json" for method in METHODS),
-    *(_LOCK, "diagnostics.json", "report.html", "run.json"),
+    *(_LOCK, "diagnostics.json", "scan.json", "report.html", "run.json"),
 )
 
 
@@ -35,6 +36,8 @@ def write_results(analysis: Analysis, out: Path, command: str = "") -> None:
             write_json(staged / _LOCK, lock)
         if analysis.comparison:
             write_json(staged / "diagnostics.json", diagnostics(analysis))
+        if analysis.scan:
+            write_json(staged / "scan.json", scan_document(analysis.study, analysis.scan))
         write_json(staged / "run.json", run_record(analysis, command))
         _move_in(staged, out)
 
@@ -45,8 +48,11 @@ def result_tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
     tables = {
         "cohort": cohort_tables.cohort_table(study),
         "excluded": cohort_tables.excluded_table(study.cohort),
-        "screen": cohort_tables.screen_table(analysis),
     }
+    if analysis.screened:
+        tables["screen"] = cohort_tables.screen_table(analysis)
+    if analysis.scan:
+        tables["scan"] = scan_table(study, analysis.scan)
     if analysis.fits:
         tables |= {"cuts": cut_tables.cuts_table(analysis), "tuning": cut_tables.tuning_table(analysis)}
         if study.settings.boundary_terms:

@@ -70,7 +70,7 @@ def _design(cohort: Cohort) -> dict[str, Any]:
 
 def run_record(analysis: Analysis, command: str) -> dict[str, Any]:
     record = study_record(analysis.study, command)
-    record["cohort"]["genes_kept"] = len(analysis.split.genes)
+    record["cohort"]["genes_kept"] = len(analysis.split.genes) if analysis.screened else None
     plan = analysis.comparison.plan if analysis.comparison else None
     return record | {
         "fits": {

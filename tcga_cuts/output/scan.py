@@ -11,6 +11,7 @@ from tcga_cuts.base.errors import InputError
 from tcga_cuts.numerics.scan.genome import STATUSES
 from tcga_cuts.numerics.scan.scores import Scoring
 from tcga_cuts.numerics.survival.refit import Z_95
+from tcga_cuts.output.tables import conformed
 from tcga_cuts.study.curves.kaplan_meier import time_axis
 from tcga_cuts.study.curves.printed_cuts import printed_cut
 from tcga_cuts.study.preparation import Study
@@ -21,7 +22,7 @@ _LISTED, _DRAWN = 25, 4  # of the best genes
 
 
 def scan_table(study: Study, scan: ScanResult) -> pd.DataFrame:
-    return _by_column(study, scan).take(scan.ranked).reset_index(drop=True)
+    return conformed("scan", _by_column(study, scan).take(scan.ranked).reset_index(drop=True))
 
 
 def scan_document(study: Study, scan: ScanResult) -> dict[str, Any]:

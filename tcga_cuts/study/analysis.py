@@ -9,6 +9,7 @@ from tcga_cuts.study.evaluation.comparison import Comparison
 from tcga_cuts.study.evaluation.stability import Resamples
 from tcga_cuts.study.models.model import Model
 from tcga_cuts.study.preparation import Study
+from tcga_cuts.study.scan.scanning import ScanResult
 
 
 @dataclass
@@ -21,3 +22,9 @@ class Analysis:
     gam: GamFit | None = None
     comparison: Comparison | None = None
     signal_p: float | None = None
+    scan: ScanResult | None = None
+
+    @property
+    def screened(self) -> bool:
+        """Only a scan alone does without the screen."""
+        return self.scan is None or bool(self.fits)

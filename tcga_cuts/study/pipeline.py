@@ -1,6 +1,7 @@
 """The stages in order."""
 
 from contextlib import ExitStack
+from itertools import chain
 from typing import Literal
 
 from threadpoolctl import threadpool_limits
@@ -20,6 +21,8 @@ from tcga_cuts.study.evaluation.times import landmark_time
 from tcga_cuts.study.idle_options import review_options
 from tcga_cuts.study.models.freezing import freeze
 from tcga_cuts.study.preparation import Study, prepare
+from tcga_cuts.study.scan.named import named_genes
+from tcga_cuts.study.scan.scanning import scan_study
 
 Stage = Literal["screen", "scan", "fit", "evaluate"]
 
@@ -34,6 +37,7 @@ def analyse(cohort: Cohort, settings: Settings, runner: Runner, until: Stage = "
     split = Split(study.dataset, study.settings, threads=runner.threads)
     analysis = Analysis(study, split)
     if until == "scan":
+        analysis.scan = scan_study(study, runner.threads)
         return analysis
     review_screen(study, split)
     if until == "screen":
@@ -48,6 +52,9 @@ def analyse(cohort: Cohort, settings: Settings, runner: Runner, until: Stage = "
             comparison = started.enter_context(comparing(plan, runner))
         resamples = started.enter_context(resampling(study.dataset, study.settings, runner))
         _fit_all_rows(analysis)
+        if scans:
+            cut = (split.for_fit(fit).genes[fit.terms.gene].tolist() for fit in analysis.fits.values())
+            analysis.scan = scan_study(study, runner.threads, also=chain.from_iterable(cut))
         if until == "evaluate":
             analysis.gam = fit_smooth(split)
             analysis.comparison = comparison()
@@ -61,6 +68,7 @@ def _check(study: Study, until: Stage, scans: bool) -> None:
     if until == "fit":
         check_fittable(study)
     review_options(study.settings, scans)
+    named_genes(study)
 
 
 def _fit_all_rows(analysis: Analysis) -> None:

@@ -7,15 +7,16 @@ that the statistics have from cut to cut.
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 from scipy.special import ndtri
 
-from tcga_cuts.base.arrays import Floats
+from tcga_cuts.base.arrays import Floats, Ints
 from tcga_cuts.numerics.scan.scores import Scores, Scoring
 from tcga_cuts.numerics.scan.search import SortedGenes, Trace, trace
 from tcga_cuts.numerics.survival.refit import Z_95, refit_cox
 
-_DRAWS = 200  # each is used with both signs
-_MOST_CUTS = 400
+_DRAWS = 256  # each is used with both signs
+_MOST_CUTS = 128
 _STEP_LEVEL = 0.05
 
 
@@ -36,7 +37,7 @@ class Examiner:
         self._normal = np.empty((len(scores.score), _DRAWS))
         by_score = np.lexsort((scores.weight.round(9), scores.score.round(9)))
         self._normal[by_score] = np.random.default_rng([seed, 2]).standard_normal(self._normal.shape)
-        self._noise = scores.noise(self._normal).astype(np.float32)
+        self._noise = scores.noise(self._normal).astype(np.float32, order="C")
 
     def effect(self, gene: SortedGenes, coef: float, se: float) -> Effect:
         """For one gene that can be cut. With covariates, `coef` and `se` give way to a joint fit's."""
@@ -48,18 +49,20 @@ class Examiner:
         if self._scoring.covariates.shape[1]:
             coef, se = self._joint_fit(order[cuts.place[best] + 1 :], scores)
 
-        spread = np.linspace(0, len(cuts.z) - 1, min(len(cuts.z), _MOST_CUTS)).astype(np.int64)
-        cuts = Trace(*(field[np.union1d(spread, [best])] for field in cuts))
-        low_sums = np.cumsum(noise[order[: cuts.place[-1] + 1]], axis=0)[cuts.place]
+        spread = np.linspace(0, len(cuts.z) - 1, min(len(cuts.z), _MOST_CUTS)).round().astype(np.int64)
+        cuts = Trace(*(field[spread] for field in cuts))
+        rows, ends = order[: cuts.place[-1] + 1], np.append(0, cuts.place + 1)
+        between = csr_array((np.ones(len(rows), np.float32), rows, ends), shape=(len(spread), len(order)))
+        low_sums = np.cumsum(between @ noise, axis=0)
         errors = np.ascontiguousarray(low_sums.T) / -cuts.sd.astype(np.float32)  # draws × cuts
 
         # Where a group has no events the coefficient is infinite, and the one-step estimate stands in.
         estimate, error = (coef, se) if np.isfinite([coef, se]).all() else (z / sd, 1 / sd)
         corrected = float(np.sign(estimate) * max(abs(estimate) - _optimism(cuts.z, errors) * error, 0))
         interval = corrected - Z_95 * error, corrected + Z_95 * error
-        return Effect(coef, se, corrected, *interval, _shape(gene, scores, cuts, errors, noise))
+        return Effect(coef, se, corrected, *interval, _shape(gene, scores, abs(z), cuts, errors, noise))
 
-    def _joint_fit(self, high: Floats, scores: Scores) -> tuple[float, float]:
+    def _joint_fit(self, high: Ints, scores: Scores) -> tuple[float, float]:
         rows, indicator = scores.counted, np.zeros(len(scores.counted))
         indicator[high] = 1
         design = np.column_stack([self._scoring.covariates, indicator])[rows]
@@ -77,7 +80,7 @@ def _optimism(z: Floats, errors: Floats) -> float:
     return float(np.mean(np.sign(redrawn[chosen]) * errors[chosen]))
 
 
-def _shape(gene: SortedGenes, scores: Scores, cuts: Trace, errors: Floats, noise: Floats) -> str:
+def _shape(gene: SortedGenes, scores: Scores, best: float, cuts: Trace, errors: Floats, noise: Floats) -> str:
     """A step must beat every trend by more than the search would, were that trend the truth."""
     order, largest = gene.order[0], np.abs(cuts.z).max()
     if np.count_nonzero(gene.rises[0]) == 1:  # two values: a step and a slope are the same model
@@ -86,7 +89,7 @@ def _shape(gene: SortedGenes, scores: Scores, cuts: Trace, errors: Floats, noise
     covariance = scores.covariance(trends)
     sd = np.sqrt(np.maximum(np.sum(trends * covariance, axis=0), 1e-300))
     z = scores.score @ trends / sd
-    if np.abs(z).max() >= largest:
+    if np.abs(z).max() >= best:
         return "slope" if np.abs(z).max() > Z_95 else "unclear"
     correlations = -np.cumsum(covariance[order], axis=0)[cuts.place] / np.outer(cuts.sd, sd)
     trend_errors = (trends / sd).T.astype(np.float32) @ noise
