@@ -11,10 +11,14 @@ if they differ by at most 3.5 / H. Most genes need one band; outliers get bands 
 A band whose risks lie closer together stops at fewer terms.
 """
 
+from itertools import pairwise
+from typing import NamedTuple
+
 import numpy as np
 
 from tcga_cuts.base.arrays import Floats, Ints
 from tcga_cuts.base.jit import kernel
+from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.numerics.screening.cox import CoxFits
 from tcga_cuts.numerics.screening.lanes import (
     Lanes,
@@ -28,8 +32,8 @@ from tcga_cuts.numerics.screening.lanes import (
     store,
     where,
 )
-from tcga_cuts.numerics.screening.risk_sets import RiskSets
 from tcga_cuts.numerics.screening.tiles import empty_tiles
+from tcga_cuts.numerics.survival.risk_sets import RiskSets
 
 _TERMS = 24
 _NARROW_BAND = 0.5
@@ -38,21 +42,60 @@ _CERTAIN_DEATH = 60.0  # past this cumulative hazard at a band's centre, all its
 _REMAINDER = 1e-10
 
 
-def integrated_brier(tiles: Floats, sets: RiskSets, fits: CoxFits) -> Floats:
+class BrierWeights(NamedTuple):
+    """Shares of the integrated score. A risk set's interval lasts until its stratum's next death, or the end.
+
+    G, the Kaplan-Meier curve of censoring, is that of all strata together.
+    """
+
+    alive: Floats  # per set: the integral of 1/G over its interval
+    dead: Floats  # per set: the length of its interval
+    death: Floats  # per set: 1/G just before its time
+    unobserved: Floats  # per member: the part of its set's `alive` that comes after its time
+
+
+def brier_weights(outcome: Survival, sets: RiskSets) -> BrierWeights:
+    times, place, leaving = np.unique(
+        outcome.time.astype(np.float64), return_inverse=True, return_counts=True
+    )
+    deaths = np.bincount(place[outcome.event.astype(bool)], minlength=len(times))
+    at_risk = np.cumsum(leaving[::-1])[::-1]
+
+    # G just before each time. It can reach zero only at the last.
+    uncensored = np.append(1.0, np.cumprod(at_risk[1:] / (at_risk - deaths)[:-1]))
+    share = 1 / (len(outcome) * times[-1])
+    alive_until = np.append(0.0, np.cumsum(np.diff(times) / uncensored[1:])) * share
+
+    starts = place[sets.order[sets.first_death]]
+    ends = np.roll(starts, 1)
+    ends[sets.blocks[:-1]] = len(times) - 1
+    return BrierWeights(
+        alive=alive_until[ends] - alive_until[starts],
+        dead=(times[ends] - times[starts]) * share,
+        death=1 / uncensored[starts],
+        unobserved=alive_until[np.repeat(ends, np.diff(sets.bounds))] - alive_until[place[sets.members]],
+    )
+
+
+def integrated_brier(tiles: Floats, sets: RiskSets, weights: BrierWeights, fits: CoxFits) -> Floats:
     """Score the genes whose coefficient is not NaN. Overwrites `fits.hazards`."""
-    scores = np.empty(fits.coef.shape)
-    _score_tiles(tiles, fits.coef, fits.anchors, fits.hazards, empty_tiles(4, _TERMS), scores, *sets[1:])
+    scores, polynomials = np.zeros(fits.coef.shape), empty_tiles(4, _TERMS)
+    fitted = tiles, fits.coef, fits.anchors, fits.hazards
+    for first, end in pairwise(sets.blocks.tolist()):
+        _add_stratum(*fitted, polynomials, scores, first, end, sets.bounds, sets.first_death, *weights)
     return np.where(np.isnan(fits.coef), np.nan, scores)
 
 
 @kernel
-def _score_tiles(
+def _add_stratum(
     tiles: Floats,
     coefs: Floats,
     all_anchors: Floats,
     all_hazards: Floats,
     polynomials: Floats,
     scores: Floats,
+    first: int,
+    end: int,
     bounds: Ints,
     first_death: Ints,
     alive_weight: Floats,
@@ -65,17 +108,20 @@ def _score_tiles(
     ratios, zero = polynomials[3], spread(0.0)
     for tile in range(len(tiles)):
         x, anchors, hazards, coef = tiles[tile], all_anchors[tile], all_hazards[tile], load(coefs, tile)
-        _accumulate(hazards, anchors, coef)
+        # Steps become cumulative hazards, each still for a patient at its own group's anchor.
+        for group in range(end - 2, first - 1, -1):
+            shift = exp(coef * (load(anchors, group) - load(anchors, group + 1)))
+            store(hazards, group, load(hazards, group) + load(hazards, group + 1) * shift)
         # Values are multiplied by `sign`, so that risk rises with them. Bands go from the top down.
         sign, slope = where(coef < 0.0, -1.0, 1.0), abs(coef)
         top, bottom = spread(-np.inf), spread(np.inf)
-        for i in range(bounds[-1]):
+        for i in range(bounds[first], bounds[end]):
             top, bottom = maximum(sign * load(x, i), top), minimum(sign * load(x, i), bottom)
         top = where(coef == coef, top, -np.inf)
 
-        score = zero
+        score = load(scores, tile)
         while any_lane(top > -np.inf):
-            last_hazard = load(hazards, 0) * exp(slope * (top - sign * load(anchors, 0)))
+            last_hazard = load(hazards, first) * exp(slope * (top - sign * load(anchors, first)))
             least_risk = maximum(minimum(1.0 - _WIDE_BAND / last_hazard, _NARROW_BAND), 0.0)
             least_log_risk = log(least_risk)
             least_risk = maximum(least_risk, minimum(exp(slope * (bottom - top)), 0.999))
@@ -87,7 +133,7 @@ def _score_tiles(
                 store(integrated, k, zero)
                 store(dead, k, zero)
 
-            for group in range(len(first_death) - 1, -1, -1):
+            for group in range(end - 1, first - 1, -1):
                 for i in range(first_death[group], bounds[group + 1]):
                     value = sign * load(x, i)
                     log_risk = slope * (value - top)
@@ -151,11 +197,3 @@ def _plan_series(radius: Lanes, centre: Lanes, last_hazard: Lanes, ratios: Float
         if not any_lane(needed):
             return k + 1
     return _TERMS
-
-
-@kernel
-def _accumulate(hazards: Floats, anchors: Floats, coef: Lanes) -> None:
-    """Turn hazard steps into cumulative hazards, each still for a patient at its own group's anchor."""
-    for group in range(len(hazards) - 2, -1, -1):
-        earlier = load(hazards, group + 1) * exp(coef * (load(anchors, group) - load(anchors, group + 1)))
-        store(hazards, group, load(hazards, group) + earlier)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tcga_cuts.base.arrays import Floats, Ints
+from tcga_cuts.base.arrays import Bools, Floats, Ints
 from tcga_cuts.base.jit import kernel
 from tcga_cuts.numerics.screening.lanes import (
     WIDTH,
@@ -23,9 +23,9 @@ from tcga_cuts.numerics.screening.lanes import (
     store,
     where,
 )
-from tcga_cuts.numerics.screening.risk_sets import RiskSets
 from tcga_cuts.numerics.screening.status import Status
 from tcga_cuts.numerics.screening.tiles import empty_tiles
+from tcga_cuts.numerics.survival.risk_sets import RiskSets
 
 # The last step is taken by Taylor's formula, which errs by its square. It must be below one of these:
 _LAST_STEP = 1e-4  # in log hazard ratio over the gene's range
@@ -44,15 +44,20 @@ class CoxFits(NamedTuple):
     hazards: Floats  # likewise: the step of the Efron baseline for a patient at the anchor
 
 
+def opens_block(sets: RiskSets) -> Bools:
+    """For each risk set, whether it shares no row with the one before."""
+    return np.isin(np.arange(len(sets.first_death)), sets.blocks)
+
+
 def fit_cox(tiles: Floats, sets: RiskSets, status: Ints) -> CoxFits:
-    """Fit the genes whose status is OK, and change the status of those that have no finite fit."""
+    """Fit the genes whose status is OK, and mark those that have no finite fit. `sets` has no leavers."""
     groups = len(sets.first_death)
     coef, information, log_likelihood, state = np.empty((4, len(tiles), WIDTH))
     anchors, hazards = empty_tiles(2, len(tiles), groups)
     lowest, highest, falls = empty_tiles(3, groups)
     state[:] = status
     fits = CoxFits(coef, information, log_likelihood, anchors, hazards)
-    _fit_tiles(tiles, sets.bounds, sets.first_death, lowest, highest, falls, state, *fits)
+    _fit_tiles(tiles, sets.bounds, sets.first_death, opens_block(sets), lowest, highest, falls, state, *fits)
     status[:] = state
     return fits
 
@@ -66,6 +71,7 @@ def _fit_tiles(
     tiles: Floats,
     bounds: Ints,
     first_death: Ints,
+    opens: Bools,
     lowest: Floats,
     highest: Floats,
     falls: Floats,
@@ -79,7 +85,7 @@ def _fit_tiles(
     """Find the root of the score, which falls with the coefficient, inside a shrinking bracket."""
     for tile in range(len(tiles)):
         x = tiles[tile]
-        span, below_top, above_bottom = _extremes(x, bounds, first_death, lowest, highest)
+        span, below_top, above_bottom = _extremes(x, bounds, first_death, opens, lowest, highest)
         state = load(status, tile)
         state = where((state == _OK) & (below_top == 0.0) & (above_bottom == 0.0), _CONSTANT, state)
         state = where((state == _OK) & ((below_top == 0.0) | (above_bottom == 0.0)), _INFINITE, state)
@@ -88,7 +94,7 @@ def _fit_tiles(
         floor, ceiling, last_move = spread(-np.inf), spread(np.inf), spread(np.inf)
         for _ in range(_MOST_STEPS):
             log_likelihood, score, information, skew = _derivatives(
-                x, coef, bounds, first_death, lowest, highest, anchors[tile], hazards[tile], falls
+                x, coef, bounds, first_death, opens, lowest, highest, anchors[tile], hazards[tile], falls
             )
             step = score / information
             settled = abs(step) <= maximum(_LAST_STEP / span, _LAST_RELATIVE_STEP * abs(coef))
@@ -121,7 +127,7 @@ def _fit_tiles(
 
 @kernel
 def _extremes(
-    x: Floats, bounds: Ints, first_death: Ints, lowest: Floats, highest: Floats
+    x: Floats, bounds: Ints, first_death: Ints, opens: Bools, lowest: Floats, highest: Floats
 ) -> tuple[Lanes, Lanes, Lanes]:
     """Fill in each risk set's extremes. Return the range, and how far deaths lie from either extreme.
 
@@ -129,16 +135,19 @@ def _extremes(
     the bottom.
     """
     low = high = load(x, 0)
-    below_top = above_bottom = spread(0.0)
+    span = below_top = above_bottom = spread(0.0)
     for group in range(len(first_death)):
+        if opens[group]:
+            low = high = load(x, bounds[group])
         for i in range(bounds[group], bounds[group + 1]):
             low, high = minimum(load(x, i), low), maximum(load(x, i), high)
         store(lowest, group, low)
         store(highest, group, high)
+        span = maximum(high - low, span)
         for i in range(first_death[group], bounds[group + 1]):
             below_top += high - load(x, i)
             above_bottom += load(x, i) - low
-    return high - low, below_top, above_bottom
+    return span, below_top, above_bottom
 
 
 @kernel
@@ -147,6 +156,7 @@ def _derivatives(
     coef: Lanes,
     bounds: Ints,
     first_death: Ints,
+    opens: Bools,
     lowest: Floats,
     highest: Floats,
     anchors: Floats,
@@ -162,9 +172,11 @@ def _derivatives(
     log_likelihood = score = information = skew = zero
     product, factors = spread(1.0), 0
     rising, started = coef > 0.0, any_lane(abs(coef) > 0.0)
-    anchor = where(rising, load(highest, 0), load(lowest, 0))
+    anchor = zero
     for group in range(len(first_death)):
         riskiest = where(rising, load(highest, group), load(lowest, group))
+        if opens[group]:
+            anchor, s0, s1, s2, s3 = riskiest, zero, zero, zero, zero
         outgrown = coef * (riskiest - anchor) > _ANCHOR_SLACK
         if any_lane(outgrown):
             shift = where(outgrown, anchor - riskiest, 0.0)

@@ -2,6 +2,8 @@
 
 from enum import IntEnum
 
+from tcga_cuts.base.arrays import Bools, Ints
+
 
 class Status(IntEnum):
     OK = 0
@@ -13,6 +15,7 @@ class Status(IntEnum):
     NOT_CONVERGED = 6
     OUT_OF_RANGE = 7
     NO_CUT = 8  # scored well enough to be kept, and passed over
+    REDUNDANT = 9
 
 
 STATUS_NAMES = (
@@ -25,4 +28,9 @@ STATUS_NAMES = (
     "not converged",
     "out of range",
     "cannot be cut",
+    "repeats a covariate",
 )
+
+
+def is_scored(status: Ints) -> Bools:
+    return (status == Status.OK) | (status == Status.INFINITE_COEFFICIENT)
