@@ -1,5 +1,7 @@
 """Any input to a cohort. Each source is imported when it is needed, as some load slow libraries."""
 
+from pathlib import Path
+
 from tcga_cuts.cohort.assembly import RowRules
 from tcga_cuts.cohort.cohort import Cohort
 from tcga_cuts.sources.inputs import FileInput, TcgaInput
@@ -15,10 +17,12 @@ def load_input(spec: FileInput | TcgaInput | None, rules: RowRules) -> Cohort:
         from tcga_cuts.sources.tcga.loading import load_tcga
 
         return load_tcga(spec, rules)
-    if spec.expression.is_dir():
-        from tcga_cuts.sources.tcga.download_folder import load_download_folder
+    if isinstance(folder := spec.expression, Path) and folder.is_dir():
+        from tcga_cuts.sources.tcga import download_folder
 
-        return load_download_folder(spec, rules)
+        spec = download_folder.with_clinical_inside(spec, folder)
+        if download_folder.follows_gdc_rules(spec, folder):
+            return download_folder.load_download_folder(spec, folder, rules)
     from tcga_cuts.sources.layout.cohorts import read_cohort
 
     return read_cohort(spec, rules)

@@ -34,6 +34,13 @@ _GROUPED = {
 }
 _NUMBER = {mark: re.compile(f"{_PLAIN[mark]}|{_GROUPED[mark]}") for mark in _PLAIN}
 _INFINITE = re.compile(r"[+-]?(?:inf|infinity|∞)", re.IGNORECASE)
+_POSITIVE = re.compile(r"[0-9]?\++|\+/-|±")
+_CLOSED = re.compile(
+    r"[^a-z]*[0-9]|.*[0-9+-]$|.*(neg|free\b)|stage|grade|non|un|(no?|not|false|absent|wt|wild.*|normal|low|never|"
+    r"alive|living|censored|dead|deceased|died|ned|dod|(fe)?male|[fm]|[iv]+[abc]?)\b",
+    re.IGNORECASE,
+)
+_MOST_LEVELS = 12
 _MARK_EVIDENCE = 20_000  # cells
 
 
@@ -44,6 +51,18 @@ def composed(text: str) -> str:
 
 def is_missing(text: str) -> bool:
     return text.strip().lower() in _MISSING
+
+
+def categories_among(cells: set[str]) -> set[str]:
+    """The spellings of missing that are levels of a column of words: no treatment, or a negative test.
+
+    A dash is missing where the other levels leave no room for it, as among stages, or beside yes and no.
+    """
+    levels = [cell for cell in cells if not is_missing(cell)]
+    kept = {cell for cell in cells if cell.lower() == "none"}
+    has_sign = any(_POSITIVE.fullmatch(level) for level in levels)
+    is_open = len(levels) <= _MOST_LEVELS and not kept and not any(map(_CLOSED.match, levels))
+    return kept | (cells & {"-", "–"} if has_sign or is_open else set())
 
 
 def is_number(text: str) -> bool:

@@ -60,8 +60,15 @@ def table_of_matrix(values: Floats, about_genes: pd.DataFrame, samples: list[str
     about.insert(0, "", [str(gene) for gene in about_genes.index], allow_duplicates=True)
     if values.shape != (len(about), len(samples)):
         raise InputError(f"{name} is damaged: its matrix does not match its names. Write it again.")
-    frame = pd.concat([about, pd.DataFrame(values, columns=samples, copy=False)], axis=1)
-    return replace(table_of_frame(frame, name), genes_in="rows", label_columns=about.shape[1])
+    labels, width = table_of_frame(about, name), about.shape[1]
+    check_shape(name, len(about), width + len(samples))
+    header = [*labels.header, *map(_title, samples)]
+    if values.dtype.kind not in "fiu":
+        raise InputError(f"{name}: the matrix does not hold numbers. Convert it, and save it again.")
+    numbers = np.empty((len(about), len(header)), order="F")
+    numbers[:, :width], numbers[:, width:] = labels.numbers, values
+    labels.typed.resize(numbers.shape)
+    return replace(labels, header=header, numbers=numbers, genes_in="rows", label_columns=width)
 
 
 def frame_checksum(frame: pd.DataFrame) -> str:

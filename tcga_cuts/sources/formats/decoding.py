@@ -50,6 +50,12 @@ def decode_bytes(data: bytes, name: str, encoding: str | None = None) -> str:
         raise _undecodable(name, chosen) from error
 
 
+def shows_its_encoding(head: bytes) -> bool:
+    """If so, --encoding is not heeded."""
+    marked = head.startswith(tuple(mark for mark, _ in _MARKS))
+    return marked or b"\0" in head or (not head.isascii() and _is_utf8(head))
+
+
 def _choose_encoding(head: bytes, name: str, given: str | None) -> tuple[str, str]:
     """The encoding and its error handler. What the file itself shows wins over `given`."""
     for mark, encoding in _MARKS:

@@ -5,7 +5,7 @@ from tcga_cuts.base.errors import InputError
 MAX_BYTES = 40 * 10**9  # on disk, and again unpacked
 MAX_BYTES_READ_WHOLE = 8 * 10**9  # workbooks and .rds files, which cannot be streamed
 MAX_LINE_LENGTH = 64 * 10**6
-MAX_ROWS = 2_000_000
+MAX_ROWS = 50_000_000  # a long table has one for each sample and gene
 MAX_COLUMNS = 2_000_000
 MAX_CELLS = 2 * 10**9
 MAX_SHEET_CELLS = 10**8
@@ -32,6 +32,11 @@ def check_packing(name: str, packed: int, unpacked: int) -> None:
 
 def check_cells(name: str, cells: int) -> None:
     _check_count(name, cells, MAX_CELLS, "cells")
+
+
+def check_objects(name: str, count: int) -> None:
+    """Each takes many times the memory of a number."""
+    _check_count(name, count, MAX_SHEET_CELLS, "cells of text")
 
 
 def check_shape(name: str, rows: int, columns: int) -> None:

@@ -8,7 +8,7 @@ import pandas as pd
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.sources.formats.limits import check_shape
 
-PARQUET_MAGIC = b"PAR1"
+PARQUET_MAGIC = b"PAR1\x15"
 
 
 def read_parquet(source: Path | bytes, name: str) -> pd.DataFrame:

@@ -1,105 +1,177 @@
-"""Tables saved by R's saveRDS: data frames, tibbles, data.tables and matrices."""
+"""Files from R's saveRDS() and save(): which table is the expression, and which the clinical data."""
 
-import warnings
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import IO
 
-import numpy as np
 import pandas as pd
 
 from tcga_cuts.base.errors import InputError
-from tcga_cuts.sources.formats.limits import check_shape
-from tcga_cuts.sources.formats.unpacking import open_bytes, read_whole
+from tcga_cuts.base.notes import Notes
+from tcga_cuts.base.phrasing import some
+from tcga_cuts.sources.formats.data_frames import table_of_frame, table_of_matrix
+from tcga_cuts.sources.formats.measures import choose_measure, unit_of
+from tcga_cuts.sources.formats.r_objects import RTable, find_tables, loose_vectors, members
+from tcga_cuts.sources.formats.r_serialisation import PAIRS, STRINGS, RObject, unserialise
+from tcga_cuts.sources.formats.table import Table
+from tcga_cuts.sources.formats.unpacking import open_bytes
+from tcga_cuts.sources.inputs import FileInput
 
-RDS_MAGIC = (b"X\n\0\0\0", b"B\n\2\0\0", b"B\n\3\0\0", b"A\n2\n", b"A\n3\n")
-RDATA_MAGIC = (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n")
+_ABOUT_PATIENTS = re.compile(
+    r"(?<![a-z])(time(?![a-z])|futime|fustat|surviv|status|event|death|dead|vital|follow|days|months|"
+    r"outcome|response|(os|pfs|pfi|dfs|rfs|dss|age|sex|stage)(?![a-z0-9]))",
+    re.IGNORECASE,
+)
+_ABOUT_GENES = re.compile(r"gene|symbol|probe|ensembl|entrez|chr", re.IGNORECASE)
+_SMALLEST_RIVAL = 0.1  # of the largest table's numbers
 
 
 def read_rds_table(path: Path) -> pd.DataFrame:
-    """The table with its column names as stored. Row names that are text become the index."""
+    """The file's one table, with its column names as stored."""
     name = Path(path).name
-    with open_bytes(path) as stream:
-        return parse_rds(read_whole(stream, name), name)
+    with open_bytes(path) as stream, _reading(name):
+        (table,) = find_tables(unserialise(stream, name))
+        return table.frame(name, Notes())
 
 
-def parse_rds(data: bytes, name: str) -> pd.DataFrame:
-    import rdata
+def read_r_file(stream: IO[bytes], name: str, spec: FileInput, notes: Notes, *, clinical: bool) -> Table:
+    with _reading(name):
+        root = unserialise(stream, name)
+        if root.kind == PAIRS and len(root.value) == 1:
+            (root,) = root.value.values()
+        tables = list(find_tables(root))
+        if len(tables) == 1:
+            asked = {"--sheet": not clinical and spec.sheet}
+            asked["--clinical-sheet"] = (clinical or not spec.clinical) and spec.clinical_sheet
+            for flag in filter(asked.get, asked):
+                notes.warn(f"{flag} is ignored: {name} holds one table")
+            spec = replace(spec, sheet=None, clinical_sheet=None)
+        if not tables:
+            raise InputError(
+                f"{name} holds an R object that is not a data frame or a matrix, a list of them, an "
+                "ExpressionSet or a SummarizedExperiment. Save the table itself with saveRDS()."
+            )
+        if clinical:
+            chosen = _clinical(tables, name, spec) or _only(tables, name, "--clinical-sheet")
+            return _table(chosen, name, spec, notes, "--clinical-sheet" if len(tables) > 1 else "")
+        return _with_patients(root, tables, name, spec, notes)
 
-    if not data.startswith(RDS_MAGIC + RDATA_MAGIC):
-        raise InputError(f"{name} is not an .rds file. Write it with saveRDS() in R.")
+
+@contextmanager
+def _reading(name: str) -> Iterator[None]:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about R classes, such as tibble, that add nothing to a table
-            root = rdata.parser.parse_data(data, extension=".rds" if data.startswith(RDS_MAGIC) else ".rda")
-            frame = _frame(root, name)
-    except InputError:
+        yield
+    except (InputError, MemoryError):
         raise
-    except Exception as error:  # the parser raises many kinds on damaged input
+    except Exception as error:  # damage can put any object in the place of any other
         raise InputError(
-            f"{name} cannot be read as an R table ({type(error).__name__}). If it is intact, save a plain "
-            "data frame or matrix with saveRDS(), or use write.csv()."
+            f"{name} cannot be read as an R table ({error}). If it is intact, save a plain data frame or "
+            "matrix with saveRDS(), or use write.csv()."
         ) from error
-    check_shape(name, *frame.shape)
-    return frame
 
 
-def _frame(root: Any, name: str) -> pd.DataFrame:
-    from rdata.conversion import SimpleConverter
-    from rdata.parser import RObjectType
-
-    converter = SimpleConverter(default_encoding="utf-8")
-    stored = root.object
-    if stored.info.type == RObjectType.LIST:  # save() writes a list of named objects
-        objects = list(_pairs(stored))
-        if len(objects) != 1:
-            raise InputError(f"{name} holds {len(objects)} R objects. Save the one table with saveRDS().")
-        stored = objects[0][1]
-    attributes = dict(_pairs(stored.attributes))
-
-    def convert(item: Any) -> Any:
-        return converter.convert(type(root)(root.versions, root.extra, item))
-
-    # Columns are converted one by one, because the library's data frames lose repeated names.
-    if stored.info.type == RObjectType.VEC and "row.names" in attributes:
-        names = [str(label) for label in convert(attributes["names"])]
-        columns = [_column(convert(column), name) for column in stored.value]
-        frame = pd.DataFrame(dict(enumerate(columns))).set_axis(names, axis=1)
-        rows = convert(attributes["row.names"])
-        return frame.set_axis([str(row) for row in rows]) if rows.dtype.kind in "UO" else frame
-    if "dim" in attributes and len(convert(attributes["dim"])) == 2:
-        matrix = convert(stored)
-        labels = convert(attributes["dimnames"]) if "dimnames" in attributes else [None, None]
-        rows, titles = labels.values() if isinstance(labels, dict) else labels
-        if titles is None:
-            raise InputError(f"{name} is a matrix without column names. Set colnames() and save it again.")
-        index = None if rows is None else [str(row) for row in rows]
-        values = _unmasked(matrix.data if hasattr(matrix, "dims") else matrix)
-        return pd.DataFrame(values, index=index, columns=[str(label) for label in titles])
-    raise InputError(
-        f"{name} holds an R object that is not a data frame or a matrix. Save the table itself, for "
-        "example saveRDS(assay(x), ...) or saveRDS(exprs(x), ...)."
-    )
+def _with_patients(root: RObject, tables: list[RTable], name: str, spec: FileInput, notes: Notes) -> Table:
+    chosen = _expression(_named(tables, spec.sheet, name, "--sheet"), name, spec)
+    table = _table(chosen, name, spec, notes, "--sheet" if len(tables) > 1 else "")
+    table = replace(table, unit=unit_of(_last(chosen)) if len(tables) > 1 else "")
+    patients = chosen.samples
+    if not spec.clinical:
+        others = [other for other in tables if other is not chosen]
+        beside = [
+            other for other in others if other.name.rpartition("$")[0] == chosen.name.rpartition("$")[0]
+        ]
+        others = beside if not spec.clinical_sheet and any(map(_is_about_patients, beside)) else others
+        if spec.clinical_sheet or not _is_about_patients(patients or chosen):
+            patients = _clinical(others, name, spec) or patients or _vectors_beside(root, chosen)
+    if patients is None or not patients.titles:
+        return table
+    return replace(table, attached=_table(patients, name, spec, notes, "--clinical-sheet"))
 
 
-def _pairs(pairlist: Any) -> Any:
-    while pairlist is not None and pairlist.tag is not None:
-        symbol = pairlist.tag.referenced_object or pairlist.tag
-        yield symbol.value.value.decode("utf-8", "replace"), pairlist.value[0]
-        pairlist = pairlist.value[1]
+def _table(chosen: RTable, name: str, spec: FileInput, notes: Notes, flag: str) -> Table:
+    if flag:
+        role = "expression" if flag == "--sheet" else "clinical data"
+        notes.say(f"{name}: {role} from {chosen.name}; {flag} chooses another table")
+    frame = chosen.frame(name, notes)
+    samples = chosen.titles or (chosen.samples.rows if chosen.samples else [])
+    if chosen.is_matrix and not samples:
+        raise InputError(f"{name} has a matrix without column names. Set colnames() and save it again.")
+    if chosen.genes is None:
+        return table_of_frame(frame, name, spec.decimal)
+    about = chosen.genes.frame(name, notes)
+    if genes := chosen.genes.rows or chosen.rows:
+        about = about.set_axis(genes) if about.shape[1] else pd.DataFrame(index=genes)
+    elif about.shape[1]:
+        about = about.set_axis(about.iloc[:, 0])
+    else:
+        raise InputError(f"{name} does not name its genes. Set rownames() and save it again.")
+    return table_of_matrix(frame.to_numpy(), about, samples, name)
 
 
-def _column(values: Any, name: str) -> Any:
-    if isinstance(values, pd.Categorical):
-        return np.asarray(values, dtype=object)
-    if isinstance(values, list):
-        return [str(value) for value in values]
-    values = values.data if hasattr(values, "dims") else values
-    if values.ndim == 2 and values.shape[1] != 1:
-        raise InputError(f"{name} has a column that is a matrix, such as Surv(). Split it into columns.")
-    return _unmasked(values).reshape(-1)  # scale() leaves one-column matrices
+def _expression(tables: list[RTable], name: str, spec: FileInput) -> RTable:
+    def size(table: RTable) -> int:
+        return table.shape[0] * table.numeric_columns
+
+    largest = max(map(size, tables))
+    large = [table for table in tables if size(table) >= _SMALLEST_RIVAL * largest]
+    numeric = [t for t in large if 2 * t.numeric_columns > t.shape[1] and not _is_about_patients(t)]
+    rivals = [table for table in tables if table.samples] or numeric or large
+    if len(rivals) > 1 and len({table.shape for table in rivals}) == 1:
+        measure = choose_measure([_last(table) for table in rivals], spec.unit)
+        rivals = [table for table in rivals if _last(table) == measure] or rivals
+    return _only(rivals, name, "--sheet")
 
 
-def _unmasked(values: Any) -> Any:
-    if np.ma.is_masked(values):
-        return values.astype(np.float64 if values.dtype.kind in "iuf" else object).filled(np.nan)
-    return np.asarray(values)
+def _clinical(tables: list[RTable], name: str, spec: FileInput) -> RTable | None:
+    tables = _named(tables, spec.clinical_sheet, name, "--clinical-sheet")
+    if spec.clinical_sheet and len(tables) == 1:
+        return tables[0]
+    frames = [t for t in tables if not t.is_matrix and not any(map(_ABOUT_GENES.match, t.titles))]
+    frames = [table for table in frames if 2 * table.numeric_columns <= table.shape[1] or table.shape[1] < 5]
+    rivals = [table for table in tables if _is_about_patients(table)] or frames
+    return _only(rivals, name, "--clinical-sheet") if rivals else None
+
+
+def _vectors_beside(root: RObject, chosen: RTable) -> RTable | None:
+    """R pairs such vectors with the matrix by position, unless they have names."""
+    for names in (chosen.titles, chosen.rows) if len(set(chosen.shape)) == 2 else ():
+        vectors = loose_vectors(root, len(names))
+        own = [vector["names"].strings for _, vector in members(vectors)]
+        if names and own and len(orders := {tuple(order or names) for order in own}) == 1:
+            table = RTable(", ".join(vectors.value), vectors, row_names=RObject(STRINGS, list(orders.pop())))
+            if _is_about_patients(table) or any("Surv" in v["class"].strings for v in vectors.value.values()):
+                return table
+    return None
+
+
+def _is_about_patients(table: RTable) -> bool:
+    return table.genes is None and any(map(_ABOUT_PATIENTS.search, table.titles))
+
+
+def _last(table: RTable) -> str:
+    return table.name.rpartition("$")[2]
+
+
+def _named(tables: list[RTable], wanted: str | None, name: str, flag: str) -> list[RTable]:
+    """By the whole name, or else by any part of it."""
+    if not wanted:
+        return tables
+    target = wanted.strip().lower()
+    found = [table for table in tables if table.name.lower() == target]
+    found = found or [table for table in tables if target in table.name.lower().split("$")]
+    if not found:
+        raise InputError(f"{name} has no table {wanted}. Give {flag} one of: {_listed(tables)}.")
+    return found
+
+
+def _only(tables: list[RTable], name: str, flag: str) -> RTable:
+    if len(tables) > 1:
+        raise InputError(f"{name} holds several tables: {_listed(tables)}. Choose one with {flag}.")
+    return tables[0]
+
+
+def _listed(tables: list[RTable]) -> str:
+    return some((f"{table.name} ({table.shape[0]:,} × {table.shape[1]:,})" for table in tables), 10)

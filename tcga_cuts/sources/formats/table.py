@@ -12,7 +12,7 @@ from scipy import sparse
 from tcga_cuts.base.arrays import Bools, Floats, Ints
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.phrasing import shorten
-from tcga_cuts.sources.formats.cells import is_date, is_missing, number_text
+from tcga_cuts.sources.formats.cells import categories_among, is_date, is_missing, number_text
 
 Orientation = Literal["rows", "columns"]
 _BLOCK_CELLS = 1 << 22
@@ -98,9 +98,9 @@ class Table:
         return [by_row[row].strip() if row in by_row else number_text(number) for row, number in numbers]
 
     def column(self, column: int) -> Column:
-        # "None" among words is a category, such as a treatment; among numbers it is Python's missing value.
-        kept = {"none"} if self.is_text(column) else set()
-        text = ["" if is_missing(cell) and cell.lower() not in kept else cell for cell in self.text(column)]
+        cells = self.text(column)
+        kept = categories_among(set(cells)) if self.is_text(column) else set()
+        text = ["" if is_missing(cell) and cell not in kept else cell for cell in cells]
         return Column(self.header[column], self.name, text, self.numbers[:, column].copy())
 
     def matrix(self, columns: Sequence[int]) -> Floats:

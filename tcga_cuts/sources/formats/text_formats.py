@@ -8,14 +8,12 @@ from typing import TextIO
 
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.notes import Notes
-from tcga_cuts.sources.formats.building import table_of
 from tcga_cuts.sources.formats.cells import Mark
 from tcga_cuts.sources.formats.delimited import Line, find_separator, numbered_lines, split_records
 from tcga_cuts.sources.formats.framing import Dialect, frame_table
+from tcga_cuts.sources.formats.geo import characteristics
 from tcga_cuts.sources.formats.limits import check_shape
 from tcga_cuts.sources.formats.table import Table
-
-_GEO_FIELDS = ("geo_accession", "title", "source_name_ch1")
 
 
 def read_text(text: TextIO, name: str, mark: Mark | None, notes: Notes, *, clinical: bool) -> Table:
@@ -60,7 +58,7 @@ def _read_series_matrix(lines: Iterator[Line], name: str, notes: Notes) -> Table
     for number, line in lines:
         if line.lower().startswith("!series_matrix_table_begin"):
             break
-        if line.startswith("!Sample_"):
+        if line[:8].lower() == "!sample_":
             described.append((number, line))
 
     def matrix_lines() -> Iterator[Line]:
@@ -73,23 +71,5 @@ def _read_series_matrix(lines: Iterator[Line], name: str, notes: Notes) -> Table
         raise InputError(f"{name} ends before !series_matrix_table_end. Download it again.")
 
     table = frame_table(split_records(matrix_lines(), "\t", name), name, Dialect("point"), notes)
-    return replace(table, genes_in="rows", label_columns=1, attached=_characteristics(described, name))
-
-
-def _characteristics(lines: list[Line], name: str) -> Table | None:
-    """GEO stores 'key: value' cells, and a key need not be on the same line for every sample."""
-    fields: dict[str, dict[int, str]] = {}
-    for record in split_records(lines, "\t", name):
-        label, *cells = record.cells
-        label = label.removeprefix("!Sample_")
-        for sample, cell in enumerate(cells):
-            if label in _GEO_FIELDS:
-                fields.setdefault(label, {})[sample] = cell
-            elif label.startswith("characteristics"):
-                for part in re.split(r";\s*(?=[^;:]+:)", cell):
-                    if pair := re.fullmatch(r"(.+?)\s*(?::\s+|:$)(.*)|([^:=]+?)\s*[:=]\s*(.*)", part):
-                        fields.setdefault(pair[1] or pair[3], {})[sample] = pair[2] or pair[4] or ""
-    if "geo_accession" not in fields:
-        return None
-    rows = ([values.get(sample, "") for values in fields.values()] for sample in fields["geo_accession"])
-    return table_of(name, list(fields), rows, "point")
+    patients = characteristics(split_records(described, "\t", name), name)
+    return replace(table, genes_in="rows", label_columns=1, attached=patients)

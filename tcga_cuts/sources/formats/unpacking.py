@@ -23,7 +23,20 @@ _DAMAGE = (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError, zipfile.Ba
 @contextmanager
 def open_bytes(path: Path) -> Iterator[io.BufferedReader]:
     """Open a plain, gzip, bzip2, xz or one-file zip file. A workbook, though a zip, is left whole."""
-    path = Path(path)
+    with _open_guarded(Path(path)) as source:
+        _look_ahead(source)
+    with _open_guarded(Path(path)) as source:
+        yield io.BufferedReader(source, HEAD_BYTES)
+
+
+def read_bytes(path: Path, most: int | None = None) -> bytes:
+    """The unpacked content, or its start."""
+    with _open_guarded(path) as source:
+        return read_whole(source, path.name) if most is None else source.read(most)
+
+
+@contextmanager
+def _open_guarded(path: Path) -> Iterator["_Guarded"]:
     with ExitStack() as stack:
         file = stack.enter_context(open_file(path))
         source: Any = file
@@ -35,12 +48,11 @@ def open_bytes(path: Path) -> Iterator[io.BufferedReader]:
                 source = stack.enter_context(inner)
             else:
                 raise InputError(f"{path.name} is packed over {_MAX_LAYERS} times. Unpack it first.")
-            _look_ahead(source, file, path)
         except InputError:
             raise
         except _DAMAGE as error:
             raise _damaged(path.name, error) from error
-        yield io.BufferedReader(_Guarded(source, path), HEAD_BYTES)
+        yield _Guarded(source, file, path)
 
 
 def open_file(path: Path) -> IO[bytes]:
@@ -57,7 +69,7 @@ def open_file(path: Path) -> IO[bytes]:
         raise InputError(f"{path} cannot be read: {error.strerror or error}.") from error
 
 
-def read_whole(stream: IO[bytes], name: str) -> bytes:
+def read_whole(stream: "IO[bytes] | _Guarded", name: str) -> bytes:
     gathered = io.BytesIO()
     while block := stream.read(HEAD_BYTES):
         gathered.write(block)
@@ -65,23 +77,18 @@ def read_whole(stream: IO[bytes], name: str) -> bytes:
     return gathered.getvalue()
 
 
-def _look_ahead(source: IO[bytes], file: IO[bytes], path: Path) -> None:
+def _look_ahead(source: "_Guarded") -> None:
     """Skims a file for as long as it is on course to pass a limit, which is far quicker than parsing it."""
-    size, unpacked, cells, lines = max(1, path.stat().st_size), 0, 0, 0
+    cells = lines = 0
     while block := source.read(HEAD_BYTES):
-        unpacked += len(block)
         if b"\0" not in block:  # so it is text
             cells += max(block.count(separator) for separator in b"\t,;")
             lines += block.count(b"\n")
-        limits.check_bytes(path.name, unpacked)
-        limits.check_packing(path.name, file.tell(), unpacked)
-        limits.check_cells(path.name, cells)
-        limits.check_shape(path.name, lines, 1)
-        most_bytes = min(limits.MAX_BYTES, limits.MAX_PACKING_RATIO * size)
-        allowance_used = max(unpacked / most_bytes, cells / limits.MAX_CELLS, lines / limits.MAX_ROWS)
-        if allowance_used <= file.tell() / size:
+        limits.check_cells(source.name, cells)
+        limits.check_shape(source.name, lines, 1)
+        used = max(source.unpacked / limits.MAX_BYTES, cells / limits.MAX_CELLS, lines / limits.MAX_ROWS)
+        if used <= source.progress:
             break
-    source.seek(0)
 
 
 def _unpack(source: IO[bytes], name: str) -> Any:
@@ -132,21 +139,46 @@ def _damaged(name: str, error: Exception) -> InputError:
 
 
 class _Guarded(io.RawIOBase):
-    """Enforces the size limit while reading, and reports damage as an InputError."""
+    """Enforces the limits on size and packing while reading, and reports damage as an InputError."""
 
-    def __init__(self, source: IO[bytes], path: Path) -> None:
-        self._source, self._name, self._size, self._packed = source, path.name, 0, path.stat().st_size
+    def __init__(self, source: IO[bytes], file: IO[bytes], path: Path) -> None:
+        self._source, self._file, self._path, self._size = source, file, path, max(1, path.stat().st_size)
+        self.name, self.unpacked = path.name, 0
+        self._packed = self._excess = 0  # what the latest stretch unpacked to beyond the allowed ratio
+        self.may_skim = True
+
+    @property
+    def progress(self) -> float:
+        return self._packed / self._size
 
     def readable(self) -> bool:
         return True
 
-    def readinto(self, buffer: Any) -> int:
+    def read(self, size: int = -1) -> bytes:
         try:
-            block = self._source.read(len(buffer))
+            block = self._source.read(HEAD_BYTES if size < 0 else min(size, HEAD_BYTES))
         except _DAMAGE as error:
-            raise _damaged(self._name, error) from error
-        self._size += len(block)
-        limits.check_bytes(self._name, self._size)
-        limits.check_packing(self._name, self._packed, self._size)
+            raise _damaged(self.name, error) from error
+        self.unpacked += len(block)
+        limits.check_bytes(self.name, self.unpacked)
+        limits.check_packing(self.name, self._size, self.unpacked)
+        before, self._packed = self._packed, self._file.tell()
+        self._excess = max(0, self._excess + len(block) - limits.MAX_PACKING_RATIO * (self._packed - before))
+        limits.check_packing(self.name, 0, self._excess)
+        is_dense = self.unpacked > HEAD_BYTES + limits.MAX_PACKING_RATIO / 2 * self._packed
+        if self.may_skim and (is_dense or self._excess > HEAD_BYTES):
+            self._skim()
+        return block
+
+    def readinto(self, buffer: Any) -> int:
+        block = self.read(len(buffer))
         buffer[: len(block)] = block
         return len(block)
+
+    def _skim(self) -> None:
+        """Finds out whether the rest passes a limit, before time and memory go into parsing it."""
+        self.may_skim = False
+        with _open_guarded(self._path) as ahead:
+            ahead.may_skim = False
+            while ahead.read():
+                pass

@@ -1,11 +1,15 @@
 """The GDC portal's sample sheet, in the layouts before and since March 2025."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
 from tcga_cuts.base.errors import InputError
+from tcga_cuts.sources.formats.measures import unit_in_name
 from tcga_cuts.sources.tcga.portal_tables import read_tables
 
+STAR = "STAR"
+_FILE_NAME = re.compile(r"(?i)(?:star_gene_counts\.tsv|(htseq[._]counts|fpkm(?:-uq)?)(?:\.txt)?)(?:\.gz)?$")
 _COLUMNS = {
     "id": ("File ID",),
     "name": ("File Name",),
@@ -30,9 +34,11 @@ class SheetRow:
     kind: str  # "primary", "solid tissue normal" and so on; "" when the sheet does not say
     ffpe: bool
 
-    @property
-    def is_star(self) -> bool:
-        return "star_gene_counts" in self.name
+
+def kind_of_file(name: str) -> str:
+    """STAR, or the unit of an older file; empty if it holds no gene expression."""
+    found = _FILE_NAME.search(name)
+    return "" if not found else unit_in_name(found[1]) if found[1] else STAR
 
 
 def read_sample_sheet(path: Path) -> list[SheetRow]:

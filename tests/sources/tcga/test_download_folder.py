@@ -1,14 +1,17 @@
 import gzip
+import hashlib
 import io
 import shutil
 import tarfile
 
+import numpy as np
+import pandas as pd
 import pytest
 
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.cohort.assembly import RowRules
 from tcga_cuts.sources.inputs import FileInput
-from tcga_cuts.sources.tcga.download_folder import load_download_folder
+from tcga_cuts.sources.loading import load_input
 from tests.sources.tcga.expected import assert_whole, reasons
 
 
@@ -22,7 +25,7 @@ def sheet(project):
 @pytest.fixture
 def read(project, sheet):
     (project.folder / "clinical.tsv").write_text(project.clinical_table())
-    return lambda **options: load_download_folder(FileInput(project.folder, **options), RowRules())
+    return lambda **options: load_input(FileInput(project.folder, **options), RowRules())
 
 
 @pytest.mark.parametrize("old_layout", [False, True])
@@ -68,7 +71,7 @@ def test_a_star_file_that_was_saved_again_or_sorted(read, project, save):
     [
         (lambda data: data[: data.rindex(b"\n", 0, -1) + 1], "different genes"),
         (lambda data: data[:-30], "cut off"),
-        (lambda data: b"", "not a STAR"),
+        (lambda data: b"", "is empty"),
         (lambda data: b'{"message":"internal server error"}', "internal server error"),
         (lambda data: data.replace(b"\t0.0000\t0.0000\n", b"\t\t\n"), "zero or more"),
     ],
@@ -129,7 +132,10 @@ def test_names_in_an_archive_never_become_paths(read, project, tmp_path):
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
-        (lambda text: text.replace("rna_seq.augmented_star_gene_counts.tsv", "htseq.counts.gz"), "HTSeq"),
+        (
+            lambda text: text.replace("rna_seq.augmented_star_gene_counts.tsv", "mirnas.txt"),
+            "no files of gene expression",
+        ),
         (lambda text: "id\tfilename\tmd5\n1\t2\t3\n", "not a GDC sample sheet"),
         (lambda text: text.splitlines()[0], "no rows"),
         (lambda text: text.replace("\tTCGA-ZZ-0003-01A", "\t"), "line 5: Sample ID is empty"),
@@ -143,11 +149,51 @@ def test_a_sheet_that_cannot_be_used(read, sheet, edit, message):
 
 
 def test_what_is_missing_or_does_not_apply_is_named(read, project, sheet):
-    with pytest.raises(InputError, match="--event-value is for tables"):
-        read(event_value="Dead")
+    assert "--sheet is ignored" in read(sheet="1").origin.warnings[0]
     (project.folder / "clinical.tsv").unlink()
     with pytest.raises(InputError, match="--clinical"):
         read()
-    sheet.unlink()
-    with pytest.raises(InputError, match="--sample-sheet"):
-        read()
+
+
+def older_download(project, sheet):
+    """Three packed files without a header for each sample, as the GDC served until 2022."""
+    header, *lines = project.sample_sheet(True).splitlines()
+    rows, manifest = [header], ["id\tfilename\tmd5"]
+    for number, file in enumerate(project.files):
+        line = next(line for line in lines if file.id in line)
+        shutil.rmtree(file.path.parent)
+        for kind, value in {"htseq.counts": 2**24 + 1, "FPKM.txt": 0.5, "FPKM-UQ.txt": 100.5}.items():
+            id, name = f"{kind}-{file.id}".lower(), f"{number}.{kind}.gz"
+            text = "".join(f"ENSG{gene:011d}.1\t{value + gene * number}\n" for gene in range(5))
+            data = gzip.compress((text + "__no_feature\t9\n" * ("counts" in kind)).encode())
+            (project.folder / id).mkdir()
+            (project.folder / id / name).write_bytes(data)
+            rows.append(line.replace(file.name, name).replace(file.id, id))
+            manifest.append(f"{id}\t{name}\t{hashlib.md5(data).hexdigest()}")
+    sheet.write_text("\n".join(rows))
+    (project.folder / "MANIFEST.txt").write_text("\n".join(manifest))
+
+
+@pytest.mark.parametrize(
+    ("unit", "named", "first"),
+    [(None, "FPKM", 0.5), ("counts", "counts", 2**24 + 1), ("fpkm-uq", "FPKM-UQ", 100.5)],
+)
+def test_an_older_download(read, project, sheet, unit, named, first):
+    samples = read().samples
+    older_download(project, sheet)
+    cohort = read(unit=unit)
+    assert (cohort.samples, cohort.expression.unit, len(cohort.expression.genes)) == (samples, named, 5)
+    assert set(cohort.expression.values[:, 0].tolist()) == {first}
+    with pytest.raises(InputError, match="no measure tpm"):
+        read(unit="tpm")
+
+
+def test_a_download_with_a_clinical_table_of_ones_own(read, project, tmp_path):
+    official = read()
+    outcome = {"patient": official.patients, "time": official.survival.time, "event": official.survival.event}
+    pd.DataFrame(outcome).to_csv(tmp_path / "own.csv", index=False)
+    cohort = read(clinical=(tmp_path / "own.csv",), unit="fpkm")
+    rows = [cohort.samples.index(sample) for sample in official.samples]
+    assert len(cohort.samples) == len(rows)
+    np.testing.assert_allclose(cohort.expression.values[rows], official.expression.values, rtol=1e-7)
+    np.testing.assert_array_equal(cohort.survival.time[rows], official.survival.time)
