@@ -13,6 +13,8 @@ NAMES = (
     "quality",
     "stability",
     "screen_check",
+    "repeated_profiles",
+    "centres",
 )
 
 failed = []

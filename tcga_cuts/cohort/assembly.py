@@ -56,7 +56,7 @@ def assemble_cohort(
     patients = list(records["patient"])
     if unmatched := sorted(rules.exclude - {*samples, *patients}):
         notes.warn(f"{len(unmatched)} names to exclude are not in the input: {some(unmatched)}")
-    subgroup, outside = _subgroup(rules.where, clinical, expression)
+    subgroup, outside = _subgroup(rules.where, _with_main_centre(clinical, records, rules, notes), expression)
 
     left_out: dict[int, Exclusion] = {}
     for row, record in enumerate(records.to_dict("records")):
@@ -104,6 +104,26 @@ def _identified(records: pd.DataFrame, samples: Sequence[str]) -> pd.DataFrame:
         sample_type=[b.sample_type or own for b, own in zip(barcodes, records["sample_type"], strict=True)],
         centre=pd.Series([barcode.centre for barcode in barcodes], dtype=object),
     )
+
+
+def _patients_by_centre(records: pd.DataFrame) -> pd.Series:
+    return records.groupby("centre")["patient"].nunique()
+
+
+def _with_main_centre(
+    clinical: pd.DataFrame, records: pd.DataFrame, rules: RowRules, notes: Notes
+) -> pd.DataFrame:
+    """sequencing_centre=main means the centre with most patients, so it suits any source and release."""
+    asked = {(own.column.casefold(), own.value.casefold()) for own in map(parse_condition, rules.where)}
+    if (CENTRE, "main") not in asked or records.empty:
+        return clinical
+    if main := _patients_by_centre(records).idxmax():
+        notes.say(f"The main sequencing centre is {main}")
+    else:
+        notes.warn(
+            f"The samples' names do not show where they were sequenced, so all count as {CENTRE}=main."
+        )
+    return clinical.assign(**{CENTRE: records["centre"].replace(main, "main")})
 
 
 def _subgroup(
@@ -176,7 +196,7 @@ def _repeats(records: pd.DataFrame) -> dict[int, Exclusion]:
     Frozen tissue comes before FFPE. Among barcodes: the centre that sequenced most patients, the earliest
     vial, analyte H, R, T, then the one that sorts last (the latest plate). Among other names: the first.
     """
-    reach = records.groupby("centre")["patient"].nunique().to_dict()
+    reach = _patients_by_centre(records).to_dict()
     by_patient = defaultdict(list)
     for row, record in records.sort_values("sample", ascending=False).to_dict("index").items():
         by_patient[record["patient"]].append({**record, "row": row})

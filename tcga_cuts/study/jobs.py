@@ -113,6 +113,7 @@ def make_job(options: Options) -> Job:
 def load_cohort(job: Job) -> "Cohort":
     """The cohort carries the job's settings. Its values stay as read, which is what saved models expect."""
     from tcga_cuts.cohort.assembly import RowRules
+    from tcga_cuts.cohort.checks import check_profiles
     from tcga_cuts.cohort.conditions import parse_condition
     from tcga_cuts.cohort.design import parse_duration
     from tcga_cuts.sources.genes.annotation import annotate
@@ -125,6 +126,7 @@ def load_cohort(job: Job) -> "Cohort":
         parse_duration(job.max_time)
     exclude = read_name_list(job.exclude) if job.exclude else frozenset()
     cohort = load_input(job.input, RowRules(job.settings.nested, job.sample_types, exclude, job.where))
+    cohort = check_profiles(cohort, job.settings.nested)
     carried = {key: value for key, value in job.options.items() if key in (*SETTINGS, "annotation")}
     cohort = narrow(replace(cohort, name=job.name or cohort.name, options=carried), job)
     return cohort if job.annotation else annotate(cohort, None)
