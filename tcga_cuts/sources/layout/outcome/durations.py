@@ -91,9 +91,10 @@ class Clock:
         for rows, chain in ((events == 1, sources.of_events), (events != 1, sources.of_censored)):
             names = []
             for column in chain:
-                gaps = rows & np.isnan(times) & ~np.isnan(numbers[column.name])
+                own = numbers[column.name]  # some tables write 0 or -1 for a time that does not apply
+                gaps = rows & ((np.isnan(times) & ~np.isnan(own)) | ((times <= 0) & (own > 0)))
                 if gaps.any() or (not names and column is chain[-1]):
-                    times[gaps], used[column.name] = numbers[column.name][gaps], column
+                    times[gaps], used[column.name] = own[gaps], column
                     names.append(
                         f"{column.name} ({count(int(gaps.sum()), 'sample')})" if names else column.name
                     )
@@ -124,8 +125,8 @@ class Clock:
 
     def _check_gaps(self, times: Floats, events: Floats, main: Column) -> None:
         for code, who, other in ((0, "censored patients", "with an event"), (1, "events", "censored")):
-            gaps = np.isnan(times) & (events == code)
-            lacking, rest = gaps[events == code], np.isnan(times[events == 1 - code])
+            gaps = ~(times > 0) & (events == code)
+            lacking, rest = gaps[events == code], ~(times[events == 1 - code] > 0)
             if lacking.sum() < 3 or not len(rest) or lacking.mean() <= max(0.15, 2 * rest.mean()):
                 continue
             message = (

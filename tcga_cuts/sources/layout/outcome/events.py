@@ -142,7 +142,8 @@ def require_agreement(
 
 
 def require_deaths_to_match(column: Column, events: Floats, death_times: Column) -> None:
-    died, lived = death_times.filled[events == 1], death_times.filled[events == 0]
+    known = death_times.filled & ~(death_times.numbers <= 0)
+    died, lived = known[events == 1], known[events == 0]
     if not _is_worded(column) and len(died) and len(lived) and lived.mean() > 0.5 > died.mean():
         raise InputError(
             f"{column.file}: {column.name} and {death_times.name} contradict each other: most patients with "

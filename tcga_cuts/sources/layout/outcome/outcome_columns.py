@@ -141,6 +141,9 @@ class _Candidates:
         is_taken = any(not name.endpoint and not name.part and c is not time for c, name in self.times)
         with_time = {name.endpoint for _, name in self.times}
         rivals = [column for column, name in self.events if name.endpoint == endpoint]
+        is_apart = any(name.endpoint == endpoint and not name.part for _, name in self.times)
+        if is_apart and not endpoint_in(time.name) and any(not name.endpoint for _, name in self.events):
+            rivals = []  # they go with their own time
         if not endpoint_in(time.name) or (endpoint == "OS" and not (is_taken and rivals)):
             rivals += [column for column, name in self.events if not name.endpoint]
         elif not rivals and not is_taken and with_time <= {endpoint}:

@@ -72,7 +72,8 @@ def _is_follow_up(column: Column) -> bool:
 
 
 def _only_for(code: int, column: Column, events: Floats) -> bool:
-    own, others = column.filled[events == code], column.filled[events == 1 - code]
+    known = column.filled & ~(column.numbers <= 0)
+    own, others = known[events == code], known[events == 1 - code]
     return bool(len(own) and len(others) and others.mean() < own.mean() / 2)
 
 

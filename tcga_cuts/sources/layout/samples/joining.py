@@ -122,9 +122,11 @@ def _is_id(title: str, spec: FileInput) -> bool:
 
 def _key_columns(table: Table, spec: FileInput) -> list[int]:
     """Columns that could name the samples, likeliest first. Unnamed row numbers are a last resort."""
-    if spec.id and (chosen := find_name(table.header, spec.id)) is not None:
-        return [chosen]
     headings = [id_heading(title) for title in table.header]
+    if spec.id and (chosen := find_name(table.header, spec.id)) is not None:
+        finer = [column for column, heading in enumerate(headings) if heading in SAMPLE_NAMES]
+        is_shared = headings[chosen] in PATIENT_NAMES and len(set(table.text(chosen))) < len(table)
+        return [chosen, *finer] if is_shared else [chosen]
     ids = [column for column, title in enumerate(table.header) if _is_id(title, spec)]
     ids.sort(
         key=lambda column: _ID_HEADINGS.index(headings[column]) if headings[column] in _ID_HEADINGS else -1

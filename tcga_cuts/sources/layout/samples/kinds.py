@@ -75,6 +75,12 @@ def _require_alike(
 ) -> None:
     """Of a patient's samples, the first by name is kept. That is right only if they are replicates."""
     for column in sorted(columns, key=lambda column: column.name == MARK):
+        if names_a_kind(column.name) and (mixed := sum(column.conflicts >= set(rows) for rows in repeated)):
+            notes.warn(
+                f"{column.place} gives several kinds for {count(mixed, 'patient')} with several samples, but "
+                "not which sample is which, so the one that is kept may be no tumour. Name the samples in "
+                "that file"
+            )
         disputed = [rows for rows in repeated if len({column.levels[row] for row in rows} - {""}) > 1]
         spelled = {
             column.levels[row]: column.text[row] for rows in disputed for row in rows if column.text[row]

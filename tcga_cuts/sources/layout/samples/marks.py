@@ -12,6 +12,7 @@ from tcga_cuts.sources.layout.samples.kind_words import NORMAL, PRIMARY, is_cond
 _SUFFIXES = (
     r"(?P<stem>.*?[0-9])[\W_]*(?P<mark>[^\W\d_]\D*[0-9]{0,2})",
     r"(?P<stem>.+)[\W_]+(?P<mark>[^\W_]+)",
+    r"(?P<stem>.*?[0-9])[\W_]*(?P<mark>[^\W\d_]+)[0-9]{0,2}[\W_].*",  # P1_T_S14_L001
 )
 _PREFIXES = (r"(?P<mark>[^\W\d_]+)[\W_]+(?P<stem>.+)", r"(?P<mark>[^\W\d_]+)(?P<stem>[0-9].*)")
 _MOST_MARKS = 12
