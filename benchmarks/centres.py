@@ -38,9 +38,7 @@ def main() -> None:
     genes = primary.drop(columns="vital_status")
     first, second = (rows.to_numpy() for rows in genes.loc["01"].align(genes.loc["41"], join="inner"))
     differing = (false_discovery_control(wilcoxon(first, second).pvalue) < 0.05).sum()
-    print(
-        f"\n{len(first)} patients have both. {differing} of {first.shape[1]} genes differ (Wilcoxon, FDR 5%).\n"
-    )
+    print(f"\n{len(first)} patients have both. {differing} of {first.shape[1]} genes differ at FDR 5%.\n")
     print(
         "| Cuts at the deciles of | Pairs split, mean | Worst gene | Gap in share above, mean | Worst gene |"
     )

@@ -3,6 +3,7 @@
 import io
 import re
 import zipfile
+from collections.abc import Iterator
 from typing import Any
 
 from tcga_cuts.base.errors import InputError
@@ -24,15 +25,16 @@ def read_workbook(
     rows = sheet_rows(data, name, sheet, flag, notes)
     marked = (cell for row in rows[1:] for cell in row if isinstance(cell, str))
     chosen: Mark = find_mark(marked, name, mark) or "point"  # only numbers stored as text have a mark
-    records = (
-        Record(number, to_record(cell_text(cell, chosen) for cell in row))
-        for number, row in enumerate(rows, 1)
-    )
-    return frame_table(records, name, Dialect(chosen), notes)
+    return frame_table(sheet_records(rows, chosen), name, Dialect(chosen), notes)
+
+
+def sheet_records(rows: Rows, mark: Mark) -> Iterator[Record]:
+    for number, row in enumerate(rows, 1):
+        yield Record(number, to_record(cell_text(cell, mark) for cell in row))
 
 
 def sheet_rows(data: bytes, name: str, sheet: str | None, flag: str, notes: Notes) -> Rows:
-    sheets = _load(data, name, sheet, flag)
+    sheets = all_sheets(data, name, sheet, flag)
     filled = {title: rows for title, rows in sheets.items() if rows}
     tables = {title: rows for title, rows in filled.items() if _holds_a_table(rows)} or filled
     if not tables:
@@ -50,7 +52,7 @@ def _holds_a_table(rows: Rows) -> bool:
     return sum(any(isinstance(cell, float) for cell in row) for row in rows[:200]) >= 2
 
 
-def _load(data: bytes, name: str, sheet: str | None, flag: str) -> dict[str, Rows]:
+def all_sheets(data: bytes, name: str, sheet: str | None = None, flag: str = "") -> dict[str, Rows]:
     from python_calamine import CalamineWorkbook
 
     try:

@@ -16,7 +16,7 @@ from tcga_cuts.cohort.matching import HOW_TO_GET_SYMBOLS, ensembl_id, lacks_symb
 from tcga_cuts.sources.formats.cells import is_missing, is_number
 from tcga_cuts.sources.formats.decoding import open_text
 from tcga_cuts.sources.formats.delimited import numbered_lines
-from tcga_cuts.sources.genes.name_columns import header_and_columns, is_text
+from tcga_cuts.sources.genes.name_columns import format_of, header_and_columns
 from tcga_cuts.sources.layout.vocabulary import SYMBOL_NAMES, squash
 
 SYMBOL_HEADINGS = ("approvedsymbol", *SYMBOL_NAMES, "name")
@@ -90,7 +90,7 @@ def _keys(gene: str) -> tuple[str, ...]:
 
 
 def _is_feature_file(path: Path) -> bool:
-    if not is_text(path):
+    if format_of(path) != "text":
         return False
     with open_text(path) as text:
         lines = (line for _, line in numbered_lines(text, path.name) if not line.startswith("#"))

@@ -8,40 +8,37 @@ from pathlib import Path
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.notes import Notes
 from tcga_cuts.sources.formats.building import SEPARATOR
-from tcga_cuts.sources.formats.decoding import open_text
-from tcga_cuts.sources.formats.delimited import find_separator, numbered_lines, split_records
 from tcga_cuts.sources.formats.framing import Record
+from tcga_cuts.sources.formats.kinds import kind_of
 from tcga_cuts.sources.formats.loading import load_table
-from tcga_cuts.sources.formats.unpacking import open_bytes
+from tcga_cuts.sources.formats.records import tables_in
+from tcga_cuts.sources.formats.unpacking import read_bytes
 from tcga_cuts.sources.inputs import FileInput
 
-_REMARK = re.compile(r'\s*$|"?[!^]|```|##|#[^\t]*$')  # a header such as Xena's "#id<tab>gene" is none
+# A header such as Xena's "#id<tab>gene" is no remark.
+_REMARK = re.compile(rf"[\s{SEPARATOR}]*$|[!^]|```|#[#\d\s{SEPARATOR}]|#[^{SEPARATOR}]*{SEPARATOR}*$")
 _TOP_ROWS = 30  # among which a table's header is
 _LABEL_COLUMNS = 40  # of a wide table, those that may name its rows
 
 
-def is_text(path: Path) -> bool:
-    with open_bytes(path) as stream:
-        head = stream.peek(4096)[:4096]
-    return b"\0" not in head or head.startswith((b"\xff\xfe", b"\xfe\xff"))
+def format_of(path: Path) -> str:
+    return kind_of(read_bytes(path, 512))
 
 
 def header_and_columns(path: Path) -> tuple[list[str], list[list[str]]]:
     """The whole first row, and the leading columns from that row down."""
-    if not is_text(path):
+    if format_of(path) not in ("text", "workbook"):
         table = load_table(path, FileInput(path), Notes())
         leading = enumerate(table.header[:_LABEL_COLUMNS])
         return table.header, [[title, *table.text(at)] for at, title in leading]
-    with open_text(path) as text:
-        lines = (line for line in numbered_lines(text, path.name) if not _REMARK.match(line[1]))
-        separator, rest = find_separator(lines)
-        return _of_records(split_records(rest, separator, path.name), path.name)
+    for _, records in tables_in(path):  # of a workbook, the first sheet that is not empty
+        rows = (record for record in records if not _REMARK.match(record.text))
+        if top := [record.cells for record in islice(rows, _TOP_ROWS)]:
+            return _cells(top, rows)
+    raise InputError(f"{path.name} is empty. Check that it is the right file.")
 
 
-def _of_records(records: Iterator[Record], name: str) -> tuple[list[str], list[list[str]]]:
-    top = [record.cells for record in islice(records, _TOP_ROWS)]
-    if not top:
-        raise InputError(f"{name} is empty. Check that it is the right file.")
+def _cells(top: list[list[str]], records: Iterator[Record]) -> tuple[list[str], list[list[str]]]:
     width = max(map(len, top))
     if len(top) > 2 and all(len(row) == width for row in top[len(top) // 2 :]):  # a table, not wrapped names
         top = top[next(at for at, row in enumerate(top) if len(row) >= width - 1) :]

@@ -8,7 +8,7 @@ import pandas as pd
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.sources.inputs import Endpoint
 from tcga_cuts.sources.tcga.clinical_rules import first_stage, patient_name, sex_words
-from tcga_cuts.sources.tcga.portal_tables import Table
+from tcga_cuts.sources.tcga.fields import Fields
 
 CDR_COLUMNS = {
     name: (name,)
@@ -22,11 +22,11 @@ CDR_COLUMNS = {
 }
 
 
-def is_cdr(table: Table) -> bool:
+def is_cdr(table: Fields) -> bool:
     return table.has("type", "OS", "OS.time", "PFI", "PFI.time")
 
 
-def cdr_outcomes(table: Table, endpoint: Endpoint) -> pd.DataFrame:
+def cdr_outcomes(table: Fields, endpoint: Endpoint) -> pd.DataFrame:
     if not table.has(endpoint, f"{endpoint}.time"):
         raise InputError(f"{table.name} has no {endpoint} and {endpoint}.time. Choose another --endpoint.")
     time, event = table.numbers(f"{endpoint}.time"), table.numbers(endpoint)

@@ -8,10 +8,8 @@ import pandas as pd
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.sources.inputs import Endpoint
 from tcga_cuts.sources.tcga.cdr import CDR_COLUMNS, cdr_outcomes, is_cdr
-from tcga_cuts.sources.tcga.clinical_rules import STAGE_FIELDS, overall_survival, require_follow_up
-from tcga_cuts.sources.tcga.portal_tables import Table, read_tables
-
-__all__ = ["is_tcga_clinical", "read_tcga_clinical", "require_follow_up"]
+from tcga_cuts.sources.tcga.clinical_rules import STAGE_FIELDS, overall_survival
+from tcga_cuts.sources.tcga.fields import Fields, read_fields
 
 _MEMBERS = r"(clinical|follow_up).*\.(tsv|csv|txt|xlsx)(\.gz)?"
 _FIELDS = {
@@ -41,7 +39,7 @@ def is_tcga_clinical(paths: Sequence[Path]) -> bool:
     """Whether the files hold a GDC clinical export or TCGA-CDR. Only headers are read."""
     for path in paths:
         try:
-            tables = read_tables(path, _COLUMNS, members=_MEMBERS, headers_only=True)
+            tables = read_fields(path, _COLUMNS, members=_MEMBERS, headers_only=True)
         except InputError:
             continue
         if any(is_cdr(table) or _has_cases(table) for table in tables):
@@ -83,8 +81,8 @@ def require_overall_survival(endpoint: Endpoint | None, source: str) -> None:
         )
 
 
-def _tables(path: Path) -> list[Table]:
-    tables = read_tables(path, _COLUMNS, members=_MEMBERS)
+def _tables(path: Path) -> list[Fields]:
+    tables = read_fields(path, _COLUMNS, members=_MEMBERS)
     if not tables:
         raise InputError(
             f"{path} is neither a clinical export of the GDC portal nor the TCGA-CDR workbook: no table in "
@@ -93,11 +91,11 @@ def _tables(path: Path) -> list[Table]:
     return tables
 
 
-def _has_cases(table: Table) -> bool:
+def _has_cases(table: Fields) -> bool:
     return table.has("case", "vital_status", "days_to_death", "days_to_last_follow_up")
 
 
-def _records(table: Table) -> pd.DataFrame:
+def _records(table: Fields) -> pd.DataFrame:
     status = table.text("vital_status")
     if len(odd := status[~status.str.lower().isin(["alive", "dead", ""])]):
         raise InputError(

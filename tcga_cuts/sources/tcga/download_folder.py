@@ -20,7 +20,7 @@ from tcga_cuts.sources.formats.sample_folders import files_under, sheet_in
 from tcga_cuts.sources.formats.sample_names import unpacked_name
 from tcga_cuts.sources.inputs import FileInput
 from tcga_cuts.sources.tcga.clinical_exports import is_tcga_clinical
-from tcga_cuts.sources.tcga.portal_tables import read_tables
+from tcga_cuts.sources.tcga.fields import read_fields
 from tcga_cuts.sources.tcga.projects import short_name
 from tcga_cuts.sources.tcga.sample_sheet import STAR, SheetRow, kind_of_file, read_sample_sheet
 from tcga_cuts.sources.tcga.selection import (
@@ -197,6 +197,6 @@ def _listed_md5s(files: Sequence[Path]) -> dict[str, str]:
     md5s: dict[str, str] = {}
     for path in files:
         if re.fullmatch(r"(gdc_)?manifest.*\.(txt|tsv)", path.name.lower()):
-            for table in read_tables(path, {"md5": ("md5",), "id": ("id",)}):
+            for table in read_fields(path, {"md5": ("md5",), "id": ("id",)}):
                 md5s.update(zip(table.text("id").str.lower(), table.text("md5").str.lower(), strict=True))
     return md5s

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.sources.formats.measures import unit_in_name
-from tcga_cuts.sources.tcga.portal_tables import read_tables
+from tcga_cuts.sources.tcga.fields import read_fields
 
 STAR = "STAR"
 _FILE_NAME = re.compile(r"(?i)(?:star_gene_counts\.tsv|(htseq[._]counts|fpkm(?:-uq)?)(?:\.txt)?)(?:\.gz)?$")
@@ -43,7 +43,7 @@ def kind_of_file(name: str) -> str:
 
 def read_sample_sheet(path: Path) -> list[SheetRow]:
     """A row for each file, in an order that does not depend on the sheet's."""
-    tables = read_tables(path, _COLUMNS, members=r".*sample_sheet.*")
+    tables = read_fields(path, _COLUMNS, members=r".*sample_sheet.*")
     lacking = [_COLUMNS[column][0] for column in _NEEDED if not (tables and tables[0].has(column))]
     if lacking:
         raise InputError(

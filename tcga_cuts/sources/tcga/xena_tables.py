@@ -12,7 +12,7 @@ from tcga_cuts.base.arrays import Floats
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.sources.formats.unpacking import open_bytes
 from tcga_cuts.sources.tcga.clinical_rules import STAGE_FIELDS, first_stage, patient_name, sex_words
-from tcga_cuts.sources.tcga.portal_tables import Columns, Table, read_tables
+from tcga_cuts.sources.tcga.fields import Columns, Fields, read_fields
 
 _LARGEST_LOG = 24  # no unit of a STAR file reaches 2^24, so a larger value was never logged
 _SURVIVAL = {"sample": ("sample",), "time": ("OS.time",), "event": ("OS",)}
@@ -87,8 +87,8 @@ def read_phenotypes(path: Path) -> tuple[pd.DataFrame, set[str]]:
     )
 
 
-def _only_table(path: Path, columns: Columns, *needed: str) -> Table:
-    tables = read_tables(path, columns)
+def _only_table(path: Path, columns: Columns, *needed: str) -> Fields:
+    tables = read_fields(path, columns)
     if not tables or not tables[0].has(*needed) or tables[0].cells.empty:
         headers = ", ".join(columns[column][0] for column in (next(iter(columns)), *needed))
         raise InputError(f"the reply is not a table with rows under {headers}")

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from tcga_cuts.base.errors import InputError
-from tcga_cuts.sources.tcga.clinical_exports import is_tcga_clinical, read_tcga_clinical, require_follow_up
-from tcga_cuts.sources.tcga.clinical_rules import overall_survival
+from tcga_cuts.sources.tcga.clinical_exports import is_tcga_clinical, read_tcga_clinical
+from tcga_cuts.sources.tcga.clinical_rules import overall_survival, require_follow_up
 
 PLAIN = "vital_status\tdays_to_death\tdays_to_last_follow_up\tgender"
 LAYOUTS = {

@@ -10,9 +10,9 @@ import pytest
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.cohort.assembly import RowRules
 from tcga_cuts.sources.inputs import FileInput
-from tcga_cuts.sources.tcga.clinical_exports import read_tcga_clinical, require_follow_up
-from tcga_cuts.sources.tcga.clinical_rules import overall_survival
-from tcga_cuts.sources.tcga.download_folder import load_download_folder
+from tcga_cuts.sources.loading import load_input
+from tcga_cuts.sources.tcga.clinical_exports import read_tcga_clinical
+from tcga_cuts.sources.tcga.clinical_rules import overall_survival, require_follow_up
 from tcga_cuts.sources.tcga.gdc.search import ask_for_listing, case_records
 from tcga_cuts.sources.tcga.projects import load_manifest
 from tcga_cuts.sources.tcga.sample_sheet import read_sample_sheet
@@ -53,7 +53,7 @@ def test_the_october_2025_cart(gdc, project, tmp_path, name, counts):
     for row in rows:
         (tmp_path / "cart" / row.name).hardlink_to(project.files[0].path)
     spec = FileInput(tmp_path / "cart", (gdc / ARCHIVE,), sample_sheet=gdc / SHEET)
-    cohort = load_download_folder(spec, RowRules())
+    cohort = load_input(spec, RowRules())
     assert (len(cohort.samples), cohort.survival.event.sum()) == counts
     assert len(cohort.samples) + len(cohort.excluded) == len(rows)
     assert cohort.clinical["age"].between(20, 90).mean() > 0.95

@@ -16,7 +16,8 @@ from tcga_cuts.sources.formats.table import Column
 from tcga_cuts.sources.inputs import FileInput
 from tcga_cuts.sources.layout.names import SampleIndex
 from tcga_cuts.sources.layout.outcome.outcomes import ReadOutcome
-from tcga_cuts.sources.tcga.clinical_exports import is_tcga_clinical, read_tcga_clinical, require_follow_up
+from tcga_cuts.sources.tcga.clinical_exports import is_tcga_clinical, read_tcga_clinical
+from tcga_cuts.sources.tcga.clinical_rules import require_follow_up
 
 _COVARIATES = ("age", "sex", "stage", "project")
 

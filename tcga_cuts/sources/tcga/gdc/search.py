@@ -9,8 +9,8 @@ from typing import Any
 from tcga_cuts.base.errors import DownloadError
 from tcga_cuts.cohort.barcodes import parse_barcode
 from tcga_cuts.sources.tcga.clinical_rules import NUMBER_FIELDS, STAGE_FIELDS
+from tcga_cuts.sources.tcga.fields import is_placeholder
 from tcga_cuts.sources.tcga.gdc.listing import Listing, RemoteFile
-from tcga_cuts.sources.tcga.portal_tables import is_placeholder
 from tcga_cuts.sources.tcga.projects import Manifest
 from tcga_cuts.sources.tcga.transfer import BadReply, Body, Server, server_message
 
