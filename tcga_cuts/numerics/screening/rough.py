@@ -14,7 +14,6 @@ import numpy as np
 
 from tcga_cuts.base.arrays import Bools, Floats, Ints
 from tcga_cuts.numerics.screening.brier import BrierWeights
-from tcga_cuts.numerics.screening.cox import opens_block
 from tcga_cuts.numerics.screening.lanes import WIDTH
 from tcga_cuts.numerics.screening.models import CoxModel
 from tcga_cuts.numerics.screening.ranks import rank_tiles
@@ -24,7 +23,7 @@ from tcga_cuts.numerics.screening.tiles import each_block, empty_tiles, read_til
 from tcga_cuts.numerics.survival.risk_sets import RiskSets
 
 _TILES = 15  # in a block: odd, so that a tile's rows do not compete for the same lines of the cache
-_PERIODS = 8
+_PERIODS = 6
 
 
 class _Plan(NamedTuple):
@@ -86,45 +85,58 @@ def _prepared(values: Floats, rows: Ints, first: int, ranked: bool) -> Floats:
 
 def _plan(model: CoxModel, places: Ints, rows: int) -> _Plan:
     """`places` says where each of the model's rows is among the block's `rows`."""
-    sets, members = model.sets, np.arange(len(model.sets.members))
+    sets, members = model.sets, len(model.sets.members)
     eta, basis = (
-        (model.joint.null_eta, model.joint.basis) if model.joint else (0.0 * members, np.empty((0, 0)))
+        (model.joint.null_eta, model.joint.basis) if model.joint else (np.zeros(members), np.empty((0, 0)))
     )
     risk = np.exp(eta - sets.by_block(np.maximum, eta))
-    risk *= sets.by_block(np.add, np.ones(len(risk))) / sets.by_block(np.add, risk)
+    risk *= sets.by_block(np.add, np.ones(members)) / sets.by_block(np.add, risk)
     totals = sets.sums(risk)
-    group = np.repeat(np.arange(len(totals)), np.diff(sets.bounds))
-    dead = members >= sets.first_death[group]
+    hazard = sets.deaths / totals
+    sweep, entry = _sweep(sets, places, risk, risk * sets.exposure(hazard))
+    periods = _periods(sets, model.weights, hazard, entry, risk) if model.weights else Periods.none()
 
-    # An entry joins a set or, with a negative weight, leaves it. Copies of a censored row share one.
-    member = np.append(members, sets.leavers)
-    stage = np.append(2 * group + dead, 2 * sets.stop[sets.leavers])
-    name = np.append(np.where(dead, members, places[members]), places[sets.leavers])
-    keys, first, entry = np.unique(
-        stage * (rows + len(places)) + name, return_index=True, return_inverse=True
-    )
-    edges = np.searchsorted(keys // (rows + len(places)), np.arange(2 * len(totals) + 1))
-    weight = np.bincount(entry, np.append(risk, -risk[sets.leavers]))
-    distinct, copies = np.unique(places, return_counts=True)
-    sweep = Sweep(distinct, _single(copies), places[member[first]], _single(weight), edges, opens_block(sets))
-
-    periods = Periods.none()
-    if model.weights:
-        periods = _periods(sets, model.weights, sets.deaths / totals, group, dead, entry, risk[first])
     spread, projection = np.zeros((2, len(basis), rows))
     if len(basis):
-        hazard = sets.deaths / totals
         shared = np.array([sets.exposure(own) for own in sets.sums(risk * basis) * hazard / totals])
         curved = risk * (basis * sets.exposure(hazard) - shared)  # the null model's Hessian times the basis
-        np.add.at(projection.T, places[members], (np.linalg.pinv(curved @ basis.T, 1e-6) @ curved).T)
-        spread[:, places[members]] = basis
+        np.add.at(projection.T, places[:members], (np.linalg.pinv(curved @ basis.T, 1e-6) @ curved).T)
+        spread[:, places[:members]] = basis
     return _Plan(sweep, periods, _single(spread.T), _single(projection))
 
 
-def _periods(
-    sets: RiskSets, weights: BrierWeights, hazard: Floats, group: Ints, dead: Bools, entry: Ints, risk: Floats
-) -> Periods:
+def _sweep(sets: RiskSets, places: Ints, risk: Floats, expected: Floats) -> tuple[Sweep, Ints]:
+    """Also return each member's entry. Copies of a row share one; a late entrant has another, to leave by."""
+    members, stages, size = len(risk), 2 * len(sets.deaths), places.max() + 1
+    dead = _dead(sets)
+    stage = np.concatenate(
+        [2 * _first(sets) + dead, np.full(len(places) - members, stages), 2 * sets.stop[sets.leavers]]
+    )
+    keys, entry = np.unique(stage * size + np.append(places, places[sets.leavers]), return_inverse=True)
+    columns = np.zeros((4, len(entry)))
+    columns[:, :members], columns[1, : len(places)] = (risk, risk, dead, expected), 1
+    columns[0, len(places) :] = -risk[sets.leavers]
+    deaths = np.flatnonzero(dead)
+    own = _first(sets)[deaths]
+    sweep = Sweep(
+        rows=keys % size,
+        entries=_single(np.column_stack([np.bincount(entry, column) for column in columns])),
+        edges=np.searchsorted(keys // size, np.arange(stages + 1)),
+        opens=np.isin(np.arange(stages), 2 * sets.blocks),
+        death_stages=2 * own + 1,
+        death_shares=_single((deaths - sets.first_death[own] + 1) / sets.deaths[own]),
+        typical=places[deaths[np.arange(1, 4) * len(deaths) // 4]],
+    )
+    return sweep, entry[:members]
+
+
+def _dead(sets: RiskSets) -> Bools:
+    return np.arange(len(_first(sets))) >= sets.first_death[_first(sets)]
+
+
+def _periods(sets: RiskSets, weights: BrierWeights, hazard: Floats, entry: Ints, risk: Floats) -> Periods:
     """In a period, a row's loss is alive × (1 - S)² + dead × S², which is one square and a constant."""
+    group, dead = _first(sets), _dead(sets)
     block = np.repeat(np.arange(len(sets.blocks) - 1), np.diff(sets.blocks))
     earlier = np.append(np.cumsum(hazard[::-1])[::-1], 0.0)
     fallen = -np.expm1(earlier[sets.blocks[block + 1]] - earlier[:-1])
@@ -143,18 +155,23 @@ def _periods(
 
     counted = total > 0
     keys, term = np.unique((own * len(risk) + entry[:, None])[counted], return_inverse=True)
-    weight = np.bincount(term, total[counted])
-    length = np.bincount(period, weights.dead)[period]
+    parts = (risk[:, None] * total, total, alive)
+    risks, weight, target = (np.bincount(term, part[counted]) for part in parts)
+    first_deaths, length = np.append(0, np.cumsum(sets.deaths)), np.bincount(period, weights.dead)[period]
+    death_weights = np.zeros(first_deaths[-1])
+    death_weights[first_deaths[:-1]] = weights.dead / np.where(length > 0, length, 1.0)
     return Periods(
-        edges,
-        _single(weights.dead / np.where(length > 0, length, 1.0)),
-        np.searchsorted(keys // len(risk), np.arange(len(edges))),
-        keys % len(risk),
-        _single(
-            np.column_stack([risk[keys % len(risk)], weight, np.bincount(term, alive[counted]) / weight])
-        ),
+        death_edges=first_deaths[edges],
+        death_weights=_single(death_weights),
+        term_edges=np.searchsorted(keys // len(risk), np.arange(len(edges))),
+        term_entries=keys % len(risk),
+        terms=_single(np.column_stack([risks / weight, weight, target / weight])),
     )
 
 
 def _single(values: Floats) -> Floats:
     return np.ascontiguousarray(values, dtype=np.float32)
+
+
+def _first(sets: RiskSets) -> Ints:
+    return np.repeat(np.arange(len(sets.deaths)), np.diff(sets.bounds))
