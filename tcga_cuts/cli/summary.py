@@ -1,14 +1,17 @@
-"""The short table that ends a run, on standard output."""
+"""The summary that ends a run, on standard output."""
 
 from pathlib import Path
 
 import pandas as pd
+from rich.padding import Padding
+from rich.text import Text
 
 from tcga_cuts.cli.tables import figure, new_table, show_table
-from tcga_cuts.cli.terminal import printable
+from tcga_cuts.cli.terminal import console, printable
 from tcga_cuts.methods.table import METHODS
 from tcga_cuts.output.csv_files import read_result_table
-from tcga_cuts.output.report.stored import read_stored
+from tcga_cuts.output.report.phrases import cohort_title, hazard_ratio
+from tcga_cuts.output.report.stored import Stored, read_stored
 from tcga_cuts.output.report.verdict import verdict
 from tcga_cuts.output.run_record import read_run_record
 
@@ -31,22 +34,50 @@ def show_cuts(out: Path) -> None:
     notes = ["AIC is in-sample, and flatters selected cuts."]
     if record["cohort"]["family"] == "survival":
         notes.append("`tcga-cuts run` measures how they do on held-out patients.")
-    show_table(record["cohort"]["name"], table, notes)
+    show_table(cohort_title(record["cohort"]), table, notes)
 
 
 def show_comparison(out: Path) -> None:
     stored = read_stored(out)
     table = new_table("Method", "Cuts", "Genes", "C-index (95% CI)", "IBS", "Rel. C", "Rel. IBS")
     for row in stored.summary.itertuples():
-        c_index = f"{figure(row.c_index)} ({figure(row.c_index_low, 2)}-{figure(row.c_index_high, 2)})"
+        c_index = figure(row.c_index) + _interval(row.c_index_low, row.c_index_high)
         figures = figure(row.ibs), figure(row.rel_c_index, 2), figure(row.rel_ibs, 2)
         table.add_row(METHODS[row.method].label, *_counts(row.method, stored.cuts), c_index, *figures)
+    title = f"{cohort_title(stored.cohort)}: held-out means over {stored.settings['folds']} folds"
+    show_table(title, table, ["C-index: 0.5 is chance. IBS: lower is better. Rel.: ratio to the Cox-GAM."])
+    for method in stored.panels:
+        _show_panel(stored, method)
+    _show_verdict(stored)
 
-    notes = ["C-index: 0.5 is chance. IBS: lower is better. Rel.: ratio to the Cox-GAM."]
-    if stored.optimistic:
-        notes.append("These figures are optimistic: the genes were screened on held-out patients too.")
-    title = f"{stored.cohort['name']}: held-out means over {stored.settings['folds']} folds"
-    show_table(title, table, [*notes, verdict(stored).headline])
+
+def _show_panel(stored: Stored, method: str) -> None:
+    if (cuts := stored.cuts_of(method)).empty:
+        return
+    table = new_table(
+        "Gene", printable(f"A point if ({stored.cohort['expression_unit'] or 'as in the input'})")
+    )
+    for cut in cuts.itertuples():
+        table.add_row(printable(cut.label), f"{'>=' if cut.points > 0 else '<'} {cut.printed}")
+    ratio = stored.panels[method]["per_point"]
+    worth = hazard_ratio(*ratio) if ratio else "cannot be estimated"
+    show_table("The panel", table, [f"Hazard ratio per point, on held-out patients: {worth}."])
+
+
+def _show_verdict(stored: Stored) -> None:
+    screen, said = console(), verdict(stored)
+    screen.print(f"\n{printable(said.headline)}", style="bold")
+    for question, answer in said.answers.items():
+        screen.print(
+            Padding(Text.assemble((question, "bold"), " ", printable(answer)), (1, 0, 0, 2), expand=False)
+        )
+    for caution in said.cautions:
+        screen.print(Text.assemble(("\nCaution: ", "yellow"), printable(caution)))
+    screen.print()
+
+
+def _interval(low: float, high: float) -> str:
+    return f" ({figure(low, 2)}-{figure(high, 2)})" if high > low else " (n/a)".ljust(12)
 
 
 def _counts(method: str, cuts: pd.DataFrame) -> tuple[str, str]:

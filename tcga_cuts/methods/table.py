@@ -46,7 +46,7 @@ METHODS = {
         "A ridge Cox model of the ranks of all expressed genes, with the penalty of best Laplace evidence, "
         "measured how well expression predicts at all.",
         options=("weights",),
-        default_under=(),
+        default_under=("nested",),
         cuts=False,
         saved=False,
         guided=True,
@@ -60,7 +60,7 @@ METHODS = {
         "point comes from patients held out in {inner_folds} inner folds.",
         "Paul, Bair, Hastie and Tibshirani, 2008",
         options=(*_CANDIDATES, "panel_size"),
-        default_under=(),
+        default_under=("nested",),
         guided=True,
     ),
     "binilasso": Method(

@@ -12,7 +12,7 @@ from tcga_cuts.numerics.refit import refit
 from tcga_cuts.numerics.survival.refit import Z_95, Refit
 from tcga_cuts.output.tables import MARGINAL_RATIO, RATIO, conformed
 from tcga_cuts.study.analysis import Analysis
-from tcga_cuts.study.diagnostics.thresholds import share_between
+from tcga_cuts.study.diagnostics.thresholds import share_between, threshold_evidence
 from tcga_cuts.study.evaluation.stability import FoundCut, cut_stability, found_cuts
 
 
@@ -68,18 +68,25 @@ def _term_rows(analysis: Analysis, method: str, boundary: bool) -> list[dict[str
     stability = {} if boundary else _stability(analysis, method, found, terms)
     rows = []
     for term in terms:
-        effect, step = named[term]
-        row = {
+        (effect, step), (gene, cut, _) = named[term], found[term]
+        values = dataset.values[:, gene].astype(np.float64)
+        row: dict[str, Any] = {
             "method": method,
             "gene": effect.gene,
             "symbol": effect.symbol,
             "cut": step.cut,
             "coef": step.coef,
         }
-        row |= _alone(
-            dataset.values[:, found[term].gene].astype(np.float64), found[term].cut, dataset.outcome
-        )
-        rows.append(row | _refitted(fit.refit, len(fit.covariate_coef) + term) | stability.get(term, {}))
+        row |= _alone(values, cut, dataset.outcome)
+        row |= _refitted(fit.refit, len(fit.covariate_coef) + term) | stability.get(term, {})
+        row["points"] = None if fit.points is None else fit.points[term]
+        if (scan := analysis.scan) and not boundary:
+            q_value, distance = scan.q_value[gene], share_between(values, cut, scan.cut[gene])
+            evidence = threshold_evidence(
+                q_value, scan.shape[gene], distance, row.get("position_span", np.nan)
+            )
+            row |= {"gene_q_value": q_value, "threshold": evidence}
+        rows.append(row)
     return rows
 
 
@@ -98,7 +105,7 @@ def _alone(values: Floats, cut: float, outcome: Outcome) -> dict[str, Any]:
 def _stability(
     analysis: Analysis, method: str, found: list[FoundCut], terms: list[int]
 ) -> dict[int, dict[str, float]]:
-    if not analysis.resamples or not terms:
+    if not analysis.resamples or method not in analysis.resamples[0]:
         return {}
     resamples = [resample[method] for resample in analysis.resamples]
     stability: dict[int, dict[str, float]] = {}

@@ -1,6 +1,7 @@
 """The outer cross-validation: metrics.csv, summary.csv, held_out.csv and auc.csv."""
 
 from collections.abc import Sequence
+from itertools import zip_longest
 
 import numpy as np
 import pandas as pd
@@ -37,15 +38,15 @@ def summary_table(metrics: pd.DataFrame) -> pd.DataFrame:
 
 def held_out_table(comparison: Comparison, samples: Sequence[str]) -> pd.DataFrame:
     rows = [
-        (method, fold + 1, samples[row], *predicted, None)
+        (method, fold + 1, samples[row], *predicted)
         for method in comparison.plan.methods
         for fold, scores in enumerate(comparison.scores)
-        for row, *predicted in zip(
+        for row, *predicted in zip_longest(
             np.flatnonzero(comparison.plan.folds == fold).tolist(),
             scores[method].risk_score,
             scores[method].risk_group,
             scores[method].survival,
-            strict=True,
+            scores[method].points,
         )
     ]
     return conformed("held_out", rows)

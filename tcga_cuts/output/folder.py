@@ -53,7 +53,7 @@ def result_tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
         tables["screen"] = cohort_tables.screen_table(analysis)
     if analysis.scan:
         tables["scan"] = scan_table(study, analysis.scan)
-    if analysis.fits:
+    if analysis.fits or analysis.comparison:
         tables |= {"cuts": cut_tables.cuts_table(analysis), "tuning": cut_tables.tuning_table(analysis)}
         if study.settings.boundary_terms:
             tables["boundary_terms"] = cut_tables.cuts_table(analysis, boundary=True)

@@ -77,6 +77,7 @@ def run_record(analysis: Analysis, command: str) -> dict[str, Any]:
             method: {"n_cuts": fit.n_cuts, "aic": fit.aic, "status": fit.status}
             for method, fit in analysis.fits.items()
         },
+        "signal_p": analysis.signal_p,
         "resamples": len(analysis.resamples),
         "evaluation": plan and {"brier_horizon": plan.horizon, "landmark_time": plan.landmark},
     }

@@ -27,4 +27,4 @@ class Analysis:
     @property
     def screened(self) -> bool:
         """Only a scan alone does without the screen."""
-        return self.scan is None or bool(self.fits)
+        return self.scan is None or self.comparison is not None

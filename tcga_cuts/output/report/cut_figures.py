@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from tcga_cuts.methods.table import METHODS
+from tcga_cuts.output.report.answers import STABLE
 from tcga_cuts.output.report.canvas import QUIET, WASH, WIDE, Panel, drawn, shortened, text_width
 from tcga_cuts.output.report.phrases import STATUS_WORDS
 from tcga_cuts.output.report.ticks import log_ticks
-from tcga_cuts.output.report.verdict import STABLE
 
 _ROW = 18
 _WIDEST_LABEL = 205
@@ -44,7 +44,7 @@ def forest_figure(cuts: pd.DataFrame, part: slice, method: str, title: str) -> P
 @drawn
 def stability_figure(cuts: pd.DataFrame, part: slice, method: str, title: str) -> Panel:
     panel = _panel(cuts, part, f"Selection frequencies: {title}", right=46)
-    panel.x_axis("Resamples that find the cut again", (0, 1), [(0, "0"), (0.5, "50%"), (1, "100%")])
+    panel.x_axis("Resamples that pick the cut again", (0, 1), [(0, "0"), (0.5, "50%"), (1, "100%")])
     for row, frequency in enumerate(cuts["selection_frequency"].iloc[part]):
         panel.line([0, 1], [row, row], color=WASH, linewidth=8, zorder=1)
         panel.line([0, frequency], [row, row], color=METHODS[method].colour, linewidth=8, zorder=1.2)

@@ -1,7 +1,9 @@
-"""A gene's Cox-GAM curve and distribution, under a lane of cuts for each method."""
+"""A gene's smooth effect and distribution, under a lane of cuts for each method."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from tcga_cuts.methods.table import METHODS
 from tcga_cuts.output.report.canvas import RULE, WASH, WIDE, Panel, drawn, shortened, text_width
@@ -10,23 +12,37 @@ from tcga_cuts.study.curves.gene_curves import ExpressionAxis, GeneCurve
 
 _LANE = 15
 _HISTOGRAM = 28  # pixels, below the curve
-_PLOT = 170
+_PLOT = 190
+
+Cuts = Sequence[Mapping[str, Any]]
 
 
 @drawn
-def gene_figure(name: str, unit: str, curve: GeneCurve, cuts: pd.DataFrame) -> Panel:
-    """`cuts` holds the gene's rows of cuts.csv."""
-    axis, lanes = ExpressionAxis(*curve["axis"]), cuts.groupby("method", sort=False)
-    description = f"{name}: Cox-GAM curve, distribution and cuts"
-    panel = Panel(description, WIDE, _PLOT, (8 + _LANE * lanes.ngroups, 26, 42, 88))
+def gene_figure(name: str, unit: str, curve: GeneCurve, lanes: Mapping[str, Cuts]) -> Panel:
+    """`lanes` holds the gene's rows of cuts.csv, by method."""
+    panel = curve_panel(
+        f"{name}: smooth effect, distribution and cuts", name, unit, curve, 8 + _LANE * len(lanes)
+    )
+    for lane, (method, own) in enumerate(lanes.items()):
+        _draw_lane(panel, panel.height - 9 - _LANE * lane, method, own, ExpressionAxis(*curve["axis"]))
+    return panel
+
+
+def curve_panel(
+    description: str, name: str, unit: str, curve: GeneCurve, top: float, left: float = 88
+) -> Panel:
+    """`top` and `left` are margins."""
+    panel = Panel(description, WIDE, _PLOT, (top, 26, 42, left))
+    expression_x_axis(panel, name, unit, ExpressionAxis(*curve["axis"]))
+    _draw_curve(panel, curve)
+    _draw_histogram(panel, curve["histogram"])
+    return panel
+
+
+def expression_x_axis(panel: Panel, name: str, unit: str, axis: ExpressionAxis) -> None:
     scale = f" ({unit or 'unit not given'}{', log-spaced' * (axis.shift is not None)})"
     title = shortened(name, max(WIDE - 10 - text_width(scale), 120)) + scale
     panel.x_axis(title, (0, 1), expression_ticks(axis, panel.right - panel.left))
-    _draw_curve(panel, curve)
-    _draw_histogram(panel, curve["histogram"])
-    for lane, (method, own) in enumerate(lanes):
-        _draw_lane(panel, panel.height - 9 - _LANE * lane, str(method), own, axis)
-    return panel
 
 
 def _draw_curve(panel: Panel, curve: GeneCurve) -> None:
@@ -53,12 +69,14 @@ def _draw_histogram(panel: Panel, counts: list[int]) -> None:
     panel.area(x, panel.bottom, y, RULE, units=panel.pixels)
 
 
-def _draw_lane(panel: Panel, y: float, method: str, cuts: pd.DataFrame, axis: ExpressionAxis) -> None:
+def _draw_lane(panel: Panel, y: float, method: str, cuts: Cuts, axis: ExpressionAxis) -> None:
     colour = METHODS[method].colour
     panel.text(panel.left - 9, y, METHODS[method].label, panel.pixels, "right")
     panel.line([0, 1], [y, y], panel.x_in_data, color=WASH, linewidth=1, zorder=1)
-    for cut in cuts.itertuples():
-        at, *interval = axis.position(np.array([cut.cut, cut.position_low, cut.position_high], dtype=float))
+    for cut in cuts:
+        at, *interval = axis.position(
+            np.array([cut["cut"], cut["position_low"], cut["position_high"]], dtype=float)
+        )
         if np.isfinite(interval).all():
             panel.line(interval, [y, y], panel.x_in_data, color=colour, linewidth=4, alpha=0.35)
         panel.line([at, at], [panel.bottom, y], panel.x_in_data, color=colour, linewidth=1)
@@ -67,7 +85,7 @@ def _draw_lane(panel: Panel, y: float, method: str, cuts: pd.DataFrame, axis: Ex
             y,
             panel.x_in_data,
             color=colour,
-            marker="^" if cut.coef > 0 else "v",
+            marker="^" if cut["coef"] > 0 else "v",
             markersize=6.5,
             zorder=3,
         )

@@ -8,7 +8,7 @@ from urllib.parse import quote
 
 from tcga_cuts.base.atomic import write_text
 from tcga_cuts.methods.table import METHODS
-from tcga_cuts.output.report.phrases import with_sd
+from tcga_cuts.output.report.phrases import cohort_title, with_sd
 from tcga_cuts.output.report.rendering import render
 from tcga_cuts.output.report.stored import Stored, read_stored
 from tcga_cuts.output.report.verdict import verdict
@@ -31,11 +31,14 @@ _METRICS = (
 
 def write_index(top: Path, folders: list[Path]) -> Path:
     results = {folder: read_stored(folder) for folder in folders}
-    names = Counter(stored.cohort["name"] for stored in results.values())
-    methods = [name for name in METHODS if any(name in stored.models for stored in results.values())]
+    names = Counter(cohort_title(stored.cohort) for stored in results.values())
+    methods = [
+        name for name in METHODS if name != "cgam" and any(name in own.methods for own in results.values())
+    ]
     cohorts = [
         {
-            "name": stored.cohort["name"] + f" ({folder.name})" * (names[stored.cohort["name"]] > 1),
+            "name": cohort_title(stored.cohort)
+            + f" ({folder.name})" * (names[cohort_title(stored.cohort)] > 1),
             "link": quote(os.fsencode(Path(os.path.relpath(folder, top), "report.html").as_posix())),
             "stored": stored,
             "verdict": verdict(stored),

@@ -1,7 +1,8 @@
 """Numbers and small phrases, as the pages print them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 from tcga_cuts.cohort.time_units import PER_YEAR
 
@@ -45,20 +46,28 @@ def p_value(value: float | None) -> str:
     return "< 0.001" if value < 0.001 else f"{value:.3f}"
 
 
+def chance(value: float) -> str:
+    """A p-value or q-value, however small."""
+    if math.isnan(value):
+        return UNDEFINED
+    return f"{value:#.2g}" if value >= 1e-4 else f"{value:.1e}".replace("e-0", "e-")
+
+
 def with_interval(value: float, low: float, high: float, decimals: int = 2) -> str:
-    interval = f" ({fixed(low, decimals)} to {fixed(high, decimals)})" if math.isfinite(low) else ""
+    """Folds that all score alike give an interval of no width, which is no estimate."""
+    interval = f" ({fixed(low, decimals)} to {fixed(high, decimals)})" if high - low > 1e-12 else ""
     return fixed(value, decimals) + interval
 
 
 def with_sd(mean: float, sd: float, decimals: int = 3) -> str:
-    return fixed(mean, decimals) + (f" ({fixed(sd, decimals)})" if math.isfinite(sd) else "")
+    return fixed(mean, decimals) + (f" ({fixed(sd, decimals)})" if sd > 1e-12 else "")
 
 
-def hazard_ratio(ratio: float, low: float, high: float, status: str) -> str:
-    if status == "infinite":
+def hazard_ratio(ratio: float, low: float, high: float, status: str = "ok") -> str:
+    if status == "infinite" or ratio in (0, math.inf):
         return f"{'infinite' if ratio > 1 else 'zero'} †"
-    if status != "ok":
-        return STATUS_WORDS[status]
+    if status != "ok" or math.isnan(ratio):
+        return STATUS_WORDS.get(status, UNDEFINED)
     at, start, end = (significant(value, 2 if value < 1 else 3) for value in (ratio, low, high))
     return f"{at} ({start} to {end})"
 
@@ -85,3 +94,8 @@ def duration(time: float | None, unit: str) -> str:
 
 def endpoint(code: str) -> str:
     return _ENDPOINTS.get(code, code)
+
+
+def cohort_title(cohort: Mapping[str, Any]) -> str:
+    """`cohort` is that part of run.json."""
+    return str(cohort["name"]) + (f", where {' and '.join(cohort['subgroup'])}" if cohort["subgroup"] else "")

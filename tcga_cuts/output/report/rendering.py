@@ -7,13 +7,12 @@ from typing import Any
 import jinja2
 
 from tcga_cuts.methods.table import METHODS
-from tcga_cuts.output.report import phrases
-from tcga_cuts.output.report.verdict import STABLE
+from tcga_cuts.output.report import answers, phrases
 
 _PHRASES = (
     *(phrases.fixed, phrases.significant, phrases.percent, phrases.p_value, phrases.with_interval),
     *(phrases.with_sd, phrases.hazard_ratio, phrases.counted, phrases.listed, phrases.duration),
-    phrases.endpoint,
+    *(phrases.endpoint, phrases.chance, phrases.cohort_title),
 )
 
 
@@ -34,5 +33,6 @@ def _environment() -> jinja2.Environment:
     environment.filters |= {"label": lambda method: METHODS[method].label, "whole": "{:,.0f}".format}
     environment.filters["rows"] = lambda table: table.to_dict("records")
     environment.tests["finite"] = math.isfinite
-    environment.globals |= {"METHODS": METHODS, "STABLE": STABLE}
+    environment.tests["obeying"] = lambda method, option: option in METHODS[method].options
+    environment.globals |= {"METHODS": METHODS, "answers": answers}
     return environment

@@ -4,16 +4,20 @@ import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.methods.table import METHODS
 from tcga_cuts.output.csv_files import read_declared_table
 from tcga_cuts.output.run_record import read_run_record
+from tcga_cuts.output.scan import read_scan_document
 from tcga_cuts.output.tables import conformed
+from tcga_cuts.study.diagnostics.claims import clear_winners
 from tcga_cuts.study.diagnostics.collect import FORMAT
 from tcga_cuts.study.models.file import load_model
 from tcga_cuts.study.models.model import Model
@@ -34,7 +38,8 @@ class Stored:
     metrics: pd.DataFrame
     summary: pd.DataFrame
     maxstat: pd.DataFrame
-    labels: dict[str, str]  # of the genes that passed the screen
+    labels: dict[str, str]  # of the genes that passed the screen or were cut
+    scan: dict[str, Any] | None
 
     @property
     def cohort(self) -> dict[str, Any]:
@@ -45,25 +50,58 @@ class Stored:
         return self.record["settings"]
 
     @property
+    def methods(self) -> list[str]:
+        return list(self.summary["method"])
+
+    @property
     def cut_methods(self) -> list[str]:
-        return [method for method in self.settings["methods"] if METHODS[method].cuts]
+        return [method for method in self.methods if METHODS[method].cuts]
+
+    @property
+    def yardstick(self) -> str | None:
+        """The uncut model of all genes."""
+        return next((name for name in self.methods if METHODS[name].guided and not METHODS[name].cuts), None)
+
+    @property
+    def panels(self) -> dict[str, dict[str, Any]]:
+        return self.diagnostics.get("panels", {})
+
+    @property
+    def adjusted(self) -> bool:
+        return "clinical" in self.methods
+
+    @cached_property
+    def winners(self) -> list[str]:
+        """The methods that beat chance, and the covariates too if there are any."""
+        c_index = {name: own.to_numpy() for name, own in self.metrics.groupby("method")["c_index"]}
+        chosen = {name: c_index[name] for name in self.methods if METHODS[name].chosen_by_user}
+        return clear_winners(chosen, self.lead, c_index.get("clinical"))
 
     @property
     def lead(self) -> str:
-        """The method that the verdict is about. It was named before any result was seen."""
-        return (self.cut_methods or self.settings["methods"])[0]
+        """The method that the verdict is about. The table of methods fixes it, and no result."""
+        return (self.cut_methods or self.methods)[0]
 
     @property
     def optimistic(self) -> bool:
         return self.settings["protocol"] == "paper" or self.cohort["already_screened"]
 
     def cuts_of(self, method: str) -> pd.DataFrame:
-        """The most stable first; among equals, the strongest."""
+        """A panel's as they joined it. Otherwise the most stable first, then the strongest."""
         own = self.cuts[self.cuts["method"] == method]
+        if len(own) and method in self.panels:
+            return own.iloc[np.argsort(self.panels[method]["entered"], kind="stable")]
         return own.sort_values(["selection_frequency", "coef"], key=abs, ascending=False, kind="stable")
 
     def scores_of(self, method: str) -> pd.Series:
         return self.summary.set_index("method").loc[method]
+
+    def gain(self, method: str, rival: str) -> dict[str, float] | None:
+        """In C-index over an uncut model, paired by fold."""
+        return self.diagnostics["held_out"][method]["c_index_gain"].get(rival)
+
+    def resampled(self, method: str) -> bool:
+        return bool(self.record["resamples"]) and METHODS[method].resampled
 
     def printed(self, gene: str, cut: float) -> str:
         return _printed(self.diagnostics, gene, cut)
@@ -78,17 +116,19 @@ def read_stored(folder: Path) -> Stored:
                 "Use `tcga-cuts run` with the same options."
             )
         settings, fits = record["settings"], {method: fit["n_cuts"] for method, fit in record["fits"].items()}
-        rows = {"cuts": sum(fits.values()), "summary": len(fits) + 1}
+        rows = {"cuts": sum(fits.values()), "summary": len({*settings["methods"], *fits, "cgam"})}
         rows["metrics"] = rows["summary"] * settings["folds"]
         absent = {"covariates": not settings["covariates"], "maxstat": "maxstat" not in fits}
         genes = record["cohort"]["genes"]
     diagnostics = _read_diagnostics(folder / "diagnostics.json")
-    models = {method: load_model(folder / "models" / f"{method}.json") for method in fits}
+    models = {
+        method: load_model(folder / "models" / f"{method}.json") for method in METHODS if method in fits
+    }
     tables = {name: _read_table(folder / f"{name}.csv", rows.get(name), absent.get(name)) for name in _SHOWN}
     with _blamed_on(folder / "screen.csv"):
         if len(tables["screen"]) < genes:
             raise ValueError(f"it has {len(tables['screen'])} rows for {genes} genes")
-        labels = _labels(tables["screen"])
+        labels = _labels(tables["screen"], list(diagnostics.get("genes", ())))
     with _blamed_on(folder / "cuts.csv", "does not match the other files"):
         cuts = tables["cuts"]
         cuts["label"] = [labels[gene] for gene in cuts["gene"]]
@@ -96,15 +136,20 @@ def read_stored(folder: Path) -> Stored:
         for name in "cuts", "covariates":
             drift = [p for method in fits for p in diagnostics["term_drift_p"][method][name]]
             tables[name]["drift_p"] = pd.array(drift, dtype=float)
-    return Stored(record, diagnostics, models, labels=labels, **tables)
+    for name in "summary", "metrics", "tuning":
+        tables[name] = tables[name].sort_values(
+            "method", key=lambda own: own.map(list(METHODS).index), kind="stable"
+        )
+    scan = read_scan_document(folder) if (folder / "scan.json").exists() else None
+    return Stored(record, diagnostics, models, labels=labels, scan=scan, **tables)
 
 
 def _printed(diagnostics: dict[str, Any], gene: str, cut: float) -> str:
     return dict(diagnostics["genes"][gene]["printed_cuts"])[cut]
 
 
-def _labels(screen: pd.DataFrame) -> dict[str, str]:
-    kept = screen[screen["kept"]]
+def _labels(screen: pd.DataFrame, cut: list[str]) -> dict[str, str]:
+    kept = screen[screen["kept"] | screen["gene"].isin(cut)]
     shared = kept["symbol"].duplicated(keep=False) & (kept["symbol"] != kept["gene"])
     return {
         gene: f"{symbol} ({gene})" if ambiguous else symbol or gene

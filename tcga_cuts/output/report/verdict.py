@@ -1,14 +1,14 @@
-"""The first screen's answer, in plain words. It is about the first method named, never the best-scoring."""
+"""The first screen's answers, in plain words. They are about the table's first method, never the best."""
 
 import math
 from typing import Literal, NamedTuple
 
 from tcga_cuts.methods.table import METHODS
-from tcga_cuts.output.report.phrases import counted, fixed, listed, with_interval
+from tcga_cuts.output.report import answers
+from tcga_cuts.output.report.phrases import counted, listed
 from tcga_cuts.output.report.stored import Stored
 
-STABLE = 0.8
-_FEWEST_RESAMPLES, _ENOUGH_RESAMPLES = 20, 50
+_FEW_GENES = 1000  # no transcriptome is this small, so somebody chose them
 
 Tone = Literal["holds", "mixed", "negative"]
 
@@ -16,101 +16,87 @@ Tone = Literal["holds", "mixed", "negative"]
 class Verdict(NamedTuple):
     tone: Tone
     headline: str
-    sentences: list[str]
+    answers: dict[str, str]  # by question
+    cautions: list[str]
 
 
 def verdict(stored: Stored) -> Verdict:
-    parts = _prediction, _covariates, _other_methods, _stability
-    return Verdict(*_headline(stored), [sentence for part in parts if (sentence := part(stored))])
-
-
-def stable_cuts(stored: Stored, method: str) -> int:
-    return int((stored.cuts_of(method)["selection_frequency"] >= STABLE).sum())
+    said = {question: text for question, answer in answers.QUESTIONS.items() if (text := answer(stored))}
+    return Verdict(*_headline(stored), said, _cautions(stored))
 
 
 def _headline(stored: Stored) -> tuple[Tone, str]:
-    cuts, scores = stored.cuts_of(stored.lead), stored.scores_of(stored.lead)
-    label = METHODS[stored.lead].label
+    lead, cuts = stored.lead, stored.cuts_of(stored.lead)
     if not stored.cut_methods:
         return "mixed", "No cut-point method was run."
     if cuts.empty:
-        return "negative", "No cut-point was found." if stored.cuts.empty else f"{label} found no cut-point."
-    found = f"{label} found {counted(len(cuts), 'cut')} in {counted(cuts['gene'].nunique(), 'gene')}"
-    if not math.isfinite(scores["c_index_low"]):
+        return _with_other_winners(stored, _nothing_found(stored))
+    size = counted(len(cuts), "cut"), counted(cuts["gene"].nunique(), "gene")
+    found = f"{METHODS[lead].label} found {size[0]} in {size[1]}"
+    if lead in stored.panels:
+        found = f"The panel has {size[0]} in {size[1]}"
+    if not math.isfinite(stored.scores_of(lead)["c_index_low"]):
         return "negative", f"{found}, but too few folds could be scored to judge the model."
-    if not scores["beats_chance"]:
-        return "negative", f"{found}, but the evidence does not beat chance."
+    if lead not in stored.winners:
+        lack = "genes do not clearly add to the clinical covariates"
+        return _with_other_winners(
+            stored, f"{found}, but the {lack if stored.adjusted else 'evidence does not beat chance'}."
+        )
     if stored.optimistic:
         return "mixed", f"{found}, but this run cannot show that the model holds on new patients."
-    if stored.settings["covariates"] and not _adds_to_covariates(stored):
-        return "negative", f"{found}, but the genes do not clearly add to the clinical covariates."
-    found += ". The model predicts better than chance"
-    if not stored.record["resamples"]:
-        return "mixed", f"{found}; the stability of its cuts was not measured."
-    if stored.record["resamples"] < _FEWEST_RESAMPLES:
-        return "mixed", f"{found}; there were too few resamples to call a cut stable."
-    if stable := stable_cuts(stored, stored.lead):
-        tone: Tone = "holds" if 2 * stable >= len(cuts) else "mixed"
-        joined = "and" if tone == "holds" else "but only"
-        return tone, f"{found}, {joined} {counted(stable, 'cut is', 'cuts are')} stable."
-    return "mixed", f"{found}, but no single cut is stable."
+
+    found += f". {'It' if lead in stored.panels else 'The model'} {_claim(stored)}"
+    if rivals := answers.clearly_better(stored, lead):
+        return "mixed", f"{found}, but clearly less well than {answers.name(stored, rivals[0])}."
+    if lead in stored.panels:
+        return "holds", f"{found} on held-out patients."
+    if not (stable := answers.stable_thresholds(stored, lead)):
+        return "mixed", f"{found}, but no cut is shown to be a stable threshold."
+    tone: Tone = "holds" if 2 * stable >= len(cuts) else "mixed"
+    are = counted(stable, "cut is a stable threshold", "cuts are stable thresholds")
+    return tone, f"{found}, {'and' if tone == 'holds' else 'but only'} {are}."
 
 
-def _prediction(stored: Stored) -> str:
-    scores, label = stored.scores_of(stored.lead), METHODS[stored.lead].label
-    if not math.isfinite(scores["c_index_low"]):
-        return f"Too few folds had a defined C-index for an interval, so {label} is not shown to beat chance."
-    mean, low, high = (fixed(scores[name]) for name in ("c_index", "c_index_low", "c_index_high"))
-    sentence = (
-        f"Of two held-out patients, {label} gave the higher risk to the one whose event came first "
-        f"{scores['c_index']:.0%} of the time (C-index {mean}, 95% CI {low} to {high}); a coin would get 50%."
-    )
-    if not scores["beats_chance"]:
-        return f"{sentence} The interval is not above 0.5, so this does not beat chance."
-    if stored.cut_methods and stored.cuts_of(stored.lead).empty:
-        return f"{sentence} That is the score of the folds' own models; the final model has no cut."
-    return sentence
+def _claim(stored: Stored) -> str:
+    return f"predicts better than {'the clinical covariates alone' if stored.adjusted else 'chance'}"
 
 
-def _gain_over_covariates(stored: Stored) -> dict[str, float] | None:
-    return stored.diagnostics["held_out"][stored.lead]["c_index_gain"].get("clinical")
-
-
-def _adds_to_covariates(stored: Stored) -> bool:
-    return bool((gain := _gain_over_covariates(stored)) and gain["low"] > 0)
-
-
-def _covariates(stored: Stored) -> str:
-    if not (gain := _gain_over_covariates(stored)):
-        return ""
+def _nothing_found(stored: Stored) -> str:
+    if stored.lead in stored.panels and answers.lacks_signal(stored):
+        return "The test of all genes found no signal, so the panel is empty."
+    if stored.cuts.empty:
+        return "No cut-point was found."
     return (
-        f"That includes {listed(stored.settings['covariates'])}. Adding the genes changes the C-index by "
-        f"{with_interval(gain['value'], gain['low'], gain['high'])}, "
-        f"which is {'a' if _adds_to_covariates(stored) else 'no'} clear gain."
+        "The panel is empty."
+        if stored.lead in stored.panels
+        else f"{METHODS[stored.lead].label} found no cut-point."
     )
 
 
-def _other_methods(stored: Stored) -> str:
-    others = [method for method in stored.cut_methods if method != stored.lead]
-    if stored.scores_of(stored.lead)["beats_chance"] or not others:
-        return ""
-    if not (better := [METHODS[own].label for own in others if stored.scores_of(own)["beats_chance"]]):
-        return "Nor does any other cut-point method."
-    return (
-        f"{listed(better)} did score above chance, but {len(others) + 1} cut-point methods were tried, and "
-        "the intervals make no allowance for picking the best."
-    )
+def _with_other_winners(stored: Stored, headline: str) -> tuple[Tone, str]:
+    others = [method for method in stored.winners if not METHODS[method].cuts or len(stored.cuts_of(method))]
+    if not others or stored.optimistic:
+        return "negative", headline
+    names = listed(answers.name(stored, method) for method in others[:3])
+    claim = _claim(stored).replace("predicts", "predict") if others[1:] else _claim(stored)
+    return "mixed", f"{headline} Yet {names} {claim}."
 
 
-def _stability(stored: Stored) -> str:
-    resamples = stored.record["resamples"]
-    if stored.cuts_of(stored.lead).empty:
-        return ""
-    if not resamples:
-        return "No resamples were drawn (--bootstrap 0), so no cut has a selection frequency or an interval."
-    rough = " So few resamples give only a rough figure." * (resamples < _ENOUGH_RESAMPLES)
-    return (
-        f"A cut is called stable if it is found again in {STABLE:.0%} or more of the "
-        f"{counted(resamples, 'resample')} of the patients: {stable_cuts(stored, stored.lead)} of "
-        f"{len(stored.cuts_of(stored.lead))} here.{rough}"
-    )
+def _cautions(stored: Stored) -> list[str]:
+    cohort, cautions = stored.cohort, []
+    if stored.optimistic:
+        picked = (
+            "The input’s genes had already been picked"
+            if cohort["already_screened"]
+            else "The paper protocol picks the genes"
+        )
+        cautions.append(
+            f"The held-out figures are optimistic. {picked} using every patient’s outcome, so held-out "
+            "patients helped to choose what they are scored on."
+        )
+    if 1 < cohort["genes"] < _FEW_GENES and not cohort["already_screened"]:
+        cautions.append(
+            f"Only {cohort['genes']} genes were given. If they were chosen with these same outcomes, every "
+            "figure here is too good, and no cross-validation can undo that."
+        )
+    return cautions + cohort["warnings"]

@@ -1,4 +1,4 @@
-"""One gene's Cox-GAM curve and distribution, on an axis that suits its values."""
+"""One gene's smooth effect and distribution, on an axis that suits its values."""
 
 from collections.abc import Callable
 from typing import NamedTuple, TypedDict
@@ -6,6 +6,8 @@ from typing import NamedTuple, TypedDict
 import numpy as np
 
 from tcga_cuts.base.arrays import Floats
+from tcga_cuts.numerics.outcomes import Survival
+from tcga_cuts.numerics.smooth.gam import fit_gam
 from tcga_cuts.numerics.survival.refit import Z_95
 
 _TAIL = 0.005
@@ -66,3 +68,10 @@ def gene_curve(values: Floats, cuts: Floats, smooth: Callable[[Floats], tuple[Fl
         high=(curve + Z_95 * se).round(5).tolist(),
         histogram=np.histogram(np.clip(axis.position(values), 0, 1), _BARS, range=(0, 1))[0].tolist(),
     )
+
+
+def curve_alone(values: Floats, cuts: Floats, outcome: Survival, covariates: Floats) -> GeneCurve:
+    """The spline is fitted along the figure's axis, lest a skewed gene's few large values own it."""
+    axis = expression_axis(values, cuts)
+    gam = fit_gam(axis.position(values)[:, None], outcome, covariates)
+    return gene_curve(values, cuts, lambda grid: gam.curve(0, axis.position(grid)))

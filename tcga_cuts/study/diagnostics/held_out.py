@@ -5,36 +5,39 @@ from typing import Any, cast
 
 import numpy as np
 
+from tcga_cuts.base.arrays import Floats
 from tcga_cuts.cohort.time_units import PER_YEAR
 from tcga_cuts.methods.table import METHODS
 from tcga_cuts.numerics.outcomes import Survival
-from tcga_cuts.numerics.survival.auc import Roc, auc_times, time_dependent_roc
+from tcga_cuts.numerics.survival.auc import FALSE_POSITIVES, Roc, auc_times, time_dependent_roc
 from tcga_cuts.study.curves.kaplan_meier import TimeAxis, group_curves, survival_at
 from tcga_cuts.study.diagnostics.calibration import calibration
 from tcga_cuts.study.diagnostics.proportional_hazards import drift_p_values
 from tcga_cuts.study.evaluation.comparison import Comparison
-from tcga_cuts.study.evaluation.summary import over_folds
+from tcga_cuts.study.evaluation.summary import c_index_over_folds, over_folds
 
 _GROUPS = ("low", "intermediate", "average", "high")
 
 
-def describe_held_out(
-    comparison: Comparison, method: str, outcome: Survival, axis: TimeAxis
-) -> dict[str, Any]:
+def describe_held_out(comparison: Comparison, method: str, axis: TimeAxis, time_unit: str) -> dict[str, Any]:
     plan = comparison.plan
-    outcome = outcome.take(np.argsort(plan.folds, kind="stable"))
+    outcome = cast(Survival, plan.dataset.outcome).take(np.argsort(plan.folds, kind="stable"))
     score, group, survival = (
         np.concatenate([getattr(fold[method], name) for fold in comparison.scores])
         for name in ("risk_score", "risk_group", "survival")
     )
     groups = {name: group == name for name in _GROUPS if name in group}
+    c_index = {name: np.array([fold[name].c_index for fold in comparison.scores]) for name in plan.methods}
     rivals = [name for name in plan.methods if name != method and not METHODS[name].cuts]
+    rocs = fold_rocs(comparison, method, time_unit)
     return {
         "risk_groups": group_curves(outcome, groups, axis),
         "group_survival": [survival_at(outcome.take(rows), plan.landmark) for rows in groups.values()],
         "calibration": calibration(outcome, survival, plan.landmark),
         "score_drift_p": drift_p_values(score.round(9)[:, None], outcome)[0],
-        "c_index_gain": {rival: _gain(comparison, method, rival) for rival in rivals},
+        # Paired by fold, which is far more precise than comparing two intervals.
+        "c_index_gain": {rival: with_limits(c_index[method] - c_index[rival], False) for rival in rivals},
+        "rocs": [{"time": time} | mean for time, own in rocs.items() if (mean := _mean_roc(own))],
     }
 
 
@@ -49,7 +52,19 @@ def fold_rocs(comparison: Comparison, method: str, time_unit: str) -> dict[float
     return {time: [time_dependent_roc(*fold, time) for fold in scored] for time in times}
 
 
-def _gain(comparison: Comparison, method: str, rival: str) -> dict[str, float] | None:
-    """Paired by fold, which is far more precise than comparing two intervals."""
-    gain = over_folds(np.array([fold[method].c_index - fold[rival].c_index for fold in comparison.scores]))
-    return {"value": gain.mean, "low": gain.low, "high": gain.high} if math.isfinite(gain.low) else None
+def with_limits(by_fold: Floats, is_share: bool = True) -> dict[str, float] | None:
+    """The mean and its 95% interval; None if too few folds have a value."""
+    own = (c_index_over_folds if is_share else over_folds)(by_fold)
+    return {"value": own.mean, "low": own.low, "high": own.high} if math.isfinite(own.low) else None
+
+
+def _mean_roc(rocs: list[Roc]) -> dict[str, Any]:
+    if not (auc := with_limits(np.array([roc.auc for roc in rocs]))):
+        return {}
+    return {
+        "auc": auc["value"],
+        "low": auc["low"],
+        "high": auc["high"],
+        "false_positive": FALSE_POSITIVES.round(4).tolist(),
+        "true_positive": np.nanmean([roc.sensitivity for roc in rocs], axis=0).round(4).tolist(),
+    }

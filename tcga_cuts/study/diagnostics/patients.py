@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tcga_cuts.numerics.survival.product_limit import ended
 from tcga_cuts.study.curves.kaplan_meier import median_follow_up, median_time
 from tcga_cuts.study.preparation import Study
 
@@ -17,11 +18,15 @@ def describe_patients(study: Study) -> dict[str, Any]:
     outcome, clinical = study.cohort.survival, study.cohort.clinical
     names = [covariate.name for covariate in study.covariates]
     names += [name for name in clinical if name not in names and _USUAL.fullmatch(str(name))]
-    censored = outcome.time[~outcome.event]
+    censored = outcome.time[~ended(outcome)]
     return {
         "median_follow_up": median_follow_up(outcome),
         "median_if_censored": float(np.median(censored)) if len(censored) else None,
         "median_survival": median_time(outcome),
+        "strata": [
+            [label, int(np.sum(outcome.stratum == code)), int(outcome.event[outcome.stratum == code].sum())]
+            for code, label in enumerate(study.cohort.strata)
+        ],
         "characteristics": [own for name in names if (own := _characteristic(name, clinical[name]))],
     }
 

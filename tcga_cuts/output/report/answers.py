@@ -1,0 +1,176 @@
+"""What a reader asks of a run, in order, each with its answer. One that the run did not ask has none."""
+
+import math
+
+from tcga_cuts.methods.panel import SIGNAL_LEVEL
+from tcga_cuts.methods.table import METHODS
+from tcga_cuts.output.report import scan_text
+from tcga_cuts.output.report.phrases import chance, counted, listed, percent, with_interval
+from tcga_cuts.output.report.stored import Stored
+from tcga_cuts.study.diagnostics.thresholds import FALSE_DISCOVERIES
+
+STABLE = 0.8
+_FEWEST_RESAMPLES = 20
+_CLEAR_SIGNAL = 0.05
+
+
+def name(stored: Stored, method: str) -> str:
+    """As it reads inside a sentence."""
+    if method == stored.yardstick:
+        return "the model of all genes"
+    return "the panel" if method in stored.panels else METHODS[method].label
+
+
+def lacks_signal(stored: Stored) -> bool:
+    return (stored.record["signal_p"] or 0) > SIGNAL_LEVEL
+
+
+def clearly_better(stored: Stored, method: str) -> list[str]:
+    """The uncut models of genes to which `method` loses, fold by fold."""
+    rivals = (rival for rival in stored.methods if rival != "clinical")
+    return [rival for rival in rivals if (gain := stored.gain(method, rival)) and gain["high"] < 0]
+
+
+def kept(stored: Stored, method: str) -> str:
+    """The share that `method` has of all genes' lead over chance or the covariates, if that lead is clear."""
+    if not stored.yardstick or stored.yardstick not in stored.winners:
+        return ""
+    floor = stored.scores_of("clinical")["c_index"] if stored.adjusted else 0.5
+    own, whole = (stored.scores_of(scored)["c_index"] - floor for scored in (method, stored.yardstick))
+    return "none" if own / whole < 0.005 else "all" if own / whole > 0.995 else percent(own / whole)
+
+
+def stable_thresholds(stored: Stored, method: str) -> int:
+    cuts = stored.cuts_of(method)
+    stable = (cuts["threshold"] == "step") & (cuts["selection_frequency"] >= STABLE)
+    return int(stable.sum()) if stored.record["resamples"] >= _FEWEST_RESAMPLES else 0
+
+
+def _signal(stored: Stored) -> str:
+    if (p := stored.record["signal_p"]) is None:
+        return ""
+    beyond = f", beyond {listed(stored.settings['covariates'])}" if stored.adjusted else ""
+    if lacks_signal(stored):
+        return f"None was detected{beyond}: shuffled outcomes often fit the genes as well (p = {chance(p)})."
+    if p > _CLEAR_SIGNAL:
+        return f"Perhaps{beyond}: shuffled outcomes sometimes fit the genes as well (p = {chance(p)})."
+    return f"Yes{beyond}: shuffled outcomes rarely fit the genes as well (p = {chance(p)})."
+
+
+def _all_genes(stored: Stored) -> str:
+    return _prediction(stored, stored.yardstick) if stored.yardstick else ""
+
+
+def _cuts(stored: Stored) -> str:
+    lead, others = stored.lead, stored.cut_methods[1:]
+    if lead == stored.yardstick:
+        return ""
+    if not stored.cut_methods or len(stored.cuts_of(lead)):
+        sentences = [_prediction(stored, lead)]
+    elif lead in stored.panels and lacks_signal(stored):
+        sentences = [
+            "The panel is empty, which is the right answer: cuts picked without signal are mostly luck."
+        ]
+    else:
+        sentences = [_opening(f"{name(stored, lead)} kept no cut, so it has nothing to predict with.")]
+    if kept(stored, lead):
+        sentences.append(
+            "Of what all genes gain, "
+            + listed(f"{name(stored, own)} keeps {kept(stored, own)}" for own in stored.cut_methods)
+            + "."
+        )
+    elif others:
+        sentences.append(_others(stored, others))
+    for rival in (own for own in stored.methods if not METHODS[own].cuts):
+        if losers := [
+            name(stored, own) for own in stored.cut_methods if clearly_better(stored, own)[:1] == [rival]
+        ]:
+            lose = "lose" if losers[1:] else "loses"
+            sentences.append(
+                _opening(f"{listed(losers)} {lose} clearly to {name(stored, rival)}, which cuts nothing.")
+            )
+    return " ".join(filter(None, sentences))
+
+
+def _prediction(stored: Stored, method: str) -> str:
+    scores, subject = stored.scores_of(method), name(stored, method)
+    if not math.isfinite(scores["c_index_low"]):
+        return f"Too few folds had a defined C-index for an interval, so {subject} cannot be judged."
+    c_index = f"C-index {with_interval(scores['c_index'], scores['c_index_low'], scores['c_index_high'])}"
+    if method == (stored.yardstick or stored.lead):
+        sentence = (
+            f"Of two held-out patients{' of one stratum' * bool(stored.cohort['strata'])}, {subject} gave "
+            f"the higher risk to the one whose event came first {percent(scores['c_index'])} of the time, "
+            f"where a coin gets 50%: {c_index}."
+        )
+    else:
+        sentence = _opening(f"{subject} has a held-out {c_index}.")
+    if gain := stored.gain(method, "clinical"):
+        clear = "a clear gain" if method in stored.winners else "no clear gain"
+        added = with_interval(gain["value"], gain["low"], gain["high"])
+        return f"{sentence} To {listed(stored.settings['covariates'])} alone, its genes add {added}: {clear}."
+    if method in stored.winners:
+        return sentence
+    tried = ", once the several methods tried are allowed for" * bool(scores["beats_chance"])
+    return f"{sentence} That does not beat chance{tried}."
+
+
+def _others(stored: Stored, others: list[str]) -> str:
+    if stored.adjusted and (adding := [name(stored, own) for own in others if own in stored.winners]):
+        return f"The genes of {listed(adding)} add clearly to the covariates."
+    if winners := [name(stored, own) for own in others if own in stored.winners]:
+        return _opening(
+            f"{listed(winners)} scored clearly above chance{' too' * (stored.lead in stored.winners)}."
+        )
+    if not stored.adjusted and (
+        lucky := [name(stored, own) for own in others if stored.scores_of(own)["beats_chance"]]
+    ):
+        return _opening(
+            f"{listed(lucky)} scored above 0.5, but no more than the luckiest of several methods may."
+        )
+    return f"No other cut-point method {'adds clearly' if stored.adjusted else 'is clearly above 0.5'}."
+
+
+def _single_genes(stored: Stored) -> str:
+    return scan_text.headline(stored.scan) if stored.scan else ""
+
+
+def _thresholds(stored: Stored) -> str:
+    """Three things that are easily confused: the gene, the threshold, and the method's choice."""
+    cuts, resamples = stored.cuts_of(stored.lead), stored.record["resamples"]
+    if cuts.empty:
+        return ""
+    if stored.scan:
+        matter, shapes = (cuts["gene_q_value"] < FALSE_DISCOVERIES).sum(), cuts["threshold"].tolist()
+        sentence = (
+            f"Of the {counted(len(cuts), 'cut')} of {name(stored, stored.lead)}, the gene matters on its own "
+            f"for {matter or 'none'}. Risk is shown to jump at {shapes.count('step') or 'none'}"
+            + f"; at {shapes.count('slope')}, a steady trend fits better" * ("slope" in shapes)
+            + "."
+        )
+    else:
+        sentence = "This run has no scan, so it did not test whether risk jumps at a cut or rises steadily."
+    if not METHODS[stored.lead].resampled:
+        return sentence
+    if not resamples:
+        return (
+            f"{sentence} No resamples were drawn (--bootstrap 0), to see if the same cuts are picked again."
+        )
+    again = (cuts["selection_frequency"] >= STABLE).sum()
+    few = ", which are too few to call a cut stable" * (resamples < _FEWEST_RESAMPLES)
+    often = f"in {STABLE:.0%} or more of {counted(resamples, 'resample')}"
+    return f"{sentence} It picks {again or 'none'} of them again {often}{few}."
+
+
+def _opening(sentence: str) -> str:
+    """A label such as biniLasso keeps its small letter."""
+    return "The " + sentence.removeprefix("the ") if sentence.startswith("the ") else sentence
+
+
+QUESTIONS = {
+    "Is there signal?": _signal,
+    "How well do all genes predict?": _all_genes,
+    "How well do a few predict?": _cuts,
+    "Does any one gene matter?": _single_genes,
+    "Are the thresholds real?": _thresholds,
+}
