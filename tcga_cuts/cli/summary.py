@@ -1,16 +1,17 @@
 """The summary that ends a run, on standard output."""
 
 from pathlib import Path
+from textwrap import fill
 
 import pandas as pd
-from rich.padding import Padding
 from rich.text import Text
 
 from tcga_cuts.cli.tables import figure, new_table, show_table
 from tcga_cuts.cli.terminal import console, printable
 from tcga_cuts.methods.table import METHODS
 from tcga_cuts.output.csv_files import read_result_table
-from tcga_cuts.output.report.phrases import cohort_title, hazard_ratio
+from tcga_cuts.output.report.answers import kept
+from tcga_cuts.output.report.phrases import cohort_title, hazard_ratio, with_interval
 from tcga_cuts.output.report.stored import Stored, read_stored
 from tcga_cuts.output.report.verdict import verdict
 from tcga_cuts.output.run_record import read_run_record
@@ -46,9 +47,20 @@ def show_comparison(out: Path) -> None:
         table.add_row(METHODS[row.method].label, *_counts(row.method, stored.cuts), c_index, *figures)
     title = f"{cohort_title(stored.cohort)}: held-out means over {stored.settings['folds']} folds"
     show_table(title, table, ["C-index: 0.5 is chance. IBS: lower is better. Rel.: ratio to the Cox-GAM."])
+    if stored.yardstick and stored.cut_methods:
+        _show_shares(stored, stored.yardstick)
     for method in stored.panels:
         _show_panel(stored, method)
     _show_verdict(stored)
+
+
+def _show_shares(stored: Stored, yardstick: str) -> None:
+    table = new_table("Method", "Share kept", "Difference in C-index (paired 95% CI)")
+    for method in stored.cut_methods:
+        gain = stored.gain(method, yardstick)
+        difference = with_interval(gain["value"], gain["low"], gain["high"], 3) if gain else "n/a"
+        table.add_row(METHODS[method].label, kept(stored, method) or "-", difference)
+    show_table("What the cuts keep of all genes", table, [])
 
 
 def _show_panel(stored: Stored, method: str) -> None:
@@ -66,13 +78,14 @@ def _show_panel(stored: Stored, method: str) -> None:
 
 def _show_verdict(stored: Stored) -> None:
     screen, said = console(), verdict(stored)
-    screen.print(f"\n{printable(said.headline)}", style="bold")
-    for question, answer in said.answers.items():
-        screen.print(
-            Padding(Text.assemble((question, "bold"), " ", printable(answer)), (1, 0, 0, 2), expand=False)
+    screen.print("\n" + fill(printable(said.headline), min(screen.width, 100)), style="bold")
+    paragraphs = [(question, "bold", answer) for question, answer in said.answers.items()]
+    for opening, style, text in paragraphs + [("Caution:", "yellow", caution) for caution in said.cautions]:
+        wrapped = Text(
+            "\n" + fill(printable(f"{opening} {text}"), min(screen.width, 100), subsequent_indent="  ")
         )
-    for caution in said.cautions:
-        screen.print(Text.assemble(("\nCaution: ", "yellow"), printable(caution)))
+        wrapped.stylize(style, 1, 1 + len(opening))
+        screen.print(wrapped)
     screen.print()
 
 

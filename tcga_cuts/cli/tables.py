@@ -23,4 +23,5 @@ def show_table(title: str, table: Table, notes: list[str]) -> None:
     screen = console()
     screen.print(f"\n{printable(title)}", style="bold")
     screen.print(table)
-    screen.print("\n" + "\n".join(notes) if notes else "")
+    if notes:
+        screen.print("\n" + "\n".join(notes))

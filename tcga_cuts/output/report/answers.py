@@ -1,13 +1,14 @@
 """What a reader asks of a run, in order, each with its answer. One that the run did not ask has none."""
 
 import math
+from collections import defaultdict
 
 from tcga_cuts.methods.panel import SIGNAL_LEVEL
 from tcga_cuts.methods.table import METHODS
 from tcga_cuts.output.report import scan_text
 from tcga_cuts.output.report.phrases import chance, counted, listed, percent, with_interval
 from tcga_cuts.output.report.stored import Stored
-from tcga_cuts.study.diagnostics.thresholds import FALSE_DISCOVERIES
+from tcga_cuts.study.scan.scanning import FDR
 
 STABLE = 0.8
 _FEWEST_RESAMPLES = 20
@@ -62,49 +63,66 @@ def _all_genes(stored: Stored) -> str:
 
 
 def _cuts(stored: Stored) -> str:
-    lead, others = stored.lead, stored.cut_methods[1:]
+    lead = stored.lead
     if lead == stored.yardstick:
         return ""
     if not stored.cut_methods or len(stored.cuts_of(lead)):
-        sentences = [_prediction(stored, lead)]
+        first = _prediction(stored, lead)
     elif lead in stored.panels and lacks_signal(stored):
-        sentences = [
-            "The panel is empty, which is the right answer: cuts picked without signal are mostly luck."
-        ]
+        first = "The panel is empty, which is the right answer: cuts picked without signal are mostly luck."
     else:
-        sentences = [_opening(f"{name(stored, lead)} kept no cut, so it has nothing to predict with.")]
-    if kept(stored, lead):
-        sentences.append(
-            "Of what all genes gain, "
-            + listed(f"{name(stored, own)} keeps {kept(stored, own)}" for own in stored.cut_methods)
-            + "."
-        )
-    elif others:
-        sentences.append(_others(stored, others))
-    for rival in (own for own in stored.methods if not METHODS[own].cuts):
-        if losers := [
-            name(stored, own) for own in stored.cut_methods if clearly_better(stored, own)[:1] == [rival]
-        ]:
-            lose = "lose" if losers[1:] else "loses"
-            sentences.append(
-                _opening(f"{listed(losers)} {lose} clearly to {name(stored, rival)}, which cuts nothing.")
-            )
-    return " ".join(filter(None, sentences))
+        first = _opening(f"{name(stored, lead)} kept no cut, so it has nothing to predict with.")
+    return " ".join(filter(None, (first, _shares(stored) or _others(stored), _losses(stored))))
+
+
+def _shares(stored: Stored) -> str:
+    if not stored.cut_methods or not kept(stored, stored.lead):
+        return ""
+    shares = (
+        f"{name(stored, own)} {'keeps ' * (own == stored.lead)}{kept(stored, own)}"
+        for own in stored.cut_methods
+    )
+    return f"Of all genes’ lead over {'the covariates' if stored.adjusted else 'a coin'}, {listed(shares)}."
+
+
+def _others(stored: Stored) -> str:
+    if not (others := stored.cut_methods[1:]):
+        return ""
+    floor = "the covariates alone" if stored.adjusted else "0.5"
+    if winners := [name(stored, own) for own in others if own in stored.winners]:
+        return f"{listed(winners)} scored clearly above {floor}{' too' * (stored.lead in stored.winners)}."
+    lucky = [name(stored, own) for own in others if stored.scores_of(own)["beats_chance"]]
+    if lucky and not stored.adjusted:
+        return f"{listed(lucky)} scored above 0.5, but no more than the luckiest of several methods may."
+    return f"No other cut-point method is clearly above {floor}."
+
+
+def _losses(stored: Stored) -> str:
+    losers = defaultdict(list)
+    for method in stored.cut_methods:
+        if rivals := clearly_better(stored, method):
+            losers[name(stored, rivals[0])].append(name(stored, method))
+    return " ".join(
+        _opening(f"{listed(own)} {'lose' if own[1:] else 'loses'} clearly to {rival}, which cuts nothing.")
+        for rival, own in losers.items()
+    )
 
 
 def _prediction(stored: Stored, method: str) -> str:
     scores, subject = stored.scores_of(method), name(stored, method)
     if not math.isfinite(scores["c_index_low"]):
         return f"Too few folds had a defined C-index for an interval, so {subject} cannot be judged."
-    c_index = f"C-index {with_interval(scores['c_index'], scores['c_index_low'], scores['c_index_high'])}"
+    c_index = with_interval(scores["c_index"], scores["c_index_low"], scores["c_index_high"]).replace(
+        "(", "(95% CI "
+    )
     if method == (stored.yardstick or stored.lead):
         sentence = (
             f"Of two held-out patients{' of one stratum' * bool(stored.cohort['strata'])}, {subject} gave "
             f"the higher risk to the one whose event came first {percent(scores['c_index'])} of the time, "
-            f"where a coin gets 50%: {c_index}."
+            f"where a coin gets 50%: a C-index of {c_index}."
         )
     else:
-        sentence = _opening(f"{subject} has a held-out {c_index}.")
+        sentence = _opening(f"{subject} has a held-out C-index of {c_index}.")
     if gain := stored.gain(method, "clinical"):
         clear = "a clear gain" if method in stored.winners else "no clear gain"
         added = with_interval(gain["value"], gain["low"], gain["high"])
@@ -113,22 +131,6 @@ def _prediction(stored: Stored, method: str) -> str:
         return sentence
     tried = ", once the several methods tried are allowed for" * bool(scores["beats_chance"])
     return f"{sentence} That does not beat chance{tried}."
-
-
-def _others(stored: Stored, others: list[str]) -> str:
-    if stored.adjusted and (adding := [name(stored, own) for own in others if own in stored.winners]):
-        return f"The genes of {listed(adding)} add clearly to the covariates."
-    if winners := [name(stored, own) for own in others if own in stored.winners]:
-        return _opening(
-            f"{listed(winners)} scored clearly above chance{' too' * (stored.lead in stored.winners)}."
-        )
-    if not stored.adjusted and (
-        lucky := [name(stored, own) for own in others if stored.scores_of(own)["beats_chance"]]
-    ):
-        return _opening(
-            f"{listed(lucky)} scored above 0.5, but no more than the luckiest of several methods may."
-        )
-    return f"No other cut-point method {'adds clearly' if stored.adjusted else 'is clearly above 0.5'}."
 
 
 def _single_genes(stored: Stored) -> str:
@@ -141,12 +143,12 @@ def _thresholds(stored: Stored) -> str:
     if cuts.empty:
         return ""
     if stored.scan:
-        matter, shapes = (cuts["gene_q_value"] < FALSE_DISCOVERIES).sum(), cuts["threshold"].tolist()
+        matter, shapes = (cuts["gene_q_value"] < FDR).sum(), cuts["threshold"].tolist()
         sentence = (
-            f"Of the {counted(len(cuts), 'cut')} of {name(stored, stored.lead)}, the gene matters on its own "
-            f"for {matter or 'none'}. Risk is shown to jump at {shapes.count('step') or 'none'}"
+            f"Risk is shown to jump at {shapes.count('step') or 'none'} of {name(stored, stored.lead)}’s "
+            f"{counted(len(cuts), 'cut')}"
             + f"; at {shapes.count('slope')}, a steady trend fits better" * ("slope" in shapes)
-            + "."
+            + f". The gene passes the scan for {'all' if matter == len(cuts) else matter or 'none'} of them."
         )
     else:
         sentence = "This run has no scan, so it did not test whether risk jumps at a cut or rises steadily."
@@ -159,7 +161,7 @@ def _thresholds(stored: Stored) -> str:
     again = (cuts["selection_frequency"] >= STABLE).sum()
     few = ", which are too few to call a cut stable" * (resamples < _FEWEST_RESAMPLES)
     often = f"in {STABLE:.0%} or more of {counted(resamples, 'resample')}"
-    return f"{sentence} It picks {again or 'none'} of them again {often}{few}."
+    return f"{sentence} The method picks {again or 'none'} again {often}{few}."
 
 
 def _opening(sentence: str) -> str:

@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 
 from tcga_cuts.base.arrays import Floats
+from tcga_cuts.study.scan.scanning import FDR
 
-FALSE_DISCOVERIES = 0.05
 # As shares of the patients: from the scan's own best cut, and between the ends of the position interval.
 NEAR, NARROW_SPAN = 0.1, 0.25
 
@@ -29,7 +29,7 @@ def threshold_evidence(q_value: float, shape: str, distance: float, span: float)
     """
     if not shape:
         return ""
-    if not q_value < FALSE_DISCOVERIES:
+    if not q_value < FDR:
         return "unclear"
     if shape == "step" and distance <= NEAR and not span > NARROW_SPAN:
         return "step"
