@@ -1,19 +1,21 @@
 """Builds a Table from rows of text, a batch at a time and at the same speed in either orientation."""
 
 from collections.abc import Iterable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from scipy import sparse
 
-from tcga_cuts.base.arrays import Ints
-from tcga_cuts.sources.formats.cells import Mark, cells_with_marks, find_mark, parse_cells
+from tcga_cuts.base.arrays import Bools, Ints
+from tcga_cuts.sources.formats.cells import Mark, find_mark, parse_cells
 from tcga_cuts.sources.formats.limits import check_shape
 from tcga_cuts.sources.formats.table import Table
 
 SEPARATOR = "\x1f"  # between the cells of a record, whatever the file used
 BATCH_CELLS = 1 << 20
+_MARK_EVIDENCE = 20_000  # cells
 _FIRST_COLUMNS, _LAST_COLUMNS = 8, 2  # where names such as 007 may stand, so their text is always kept
 
 
@@ -29,6 +31,8 @@ def table_of(name: str, header: list[str], rows: Iterable[Sequence[str]], mark: 
 
 
 class TableBuilder:
+    """A second thread parses each full batch while the next is read."""
+
     def __init__(self, name: str, header: list[str], mark: Mark | None, *, semicolons: bool = False) -> None:
         check_shape(name, 0, len(header))
         self.mark: Mark | None = None  # once a number has shown it
@@ -36,10 +40,12 @@ class TableBuilder:
         self._name, self._header, self._semicolons = name, header, semicolons
         self._pending: list[str] = []
         self._pending_length = 0
+        self._parser = ThreadPoolExecutor(1)
+        self._parsing: Future[None] | None = None
         self._numbers = np.empty((0, len(header)))
-        self._positions: list[Ints] = [np.empty(0, dtype=np.int64)]
-        self._signs: list[Ints] = [np.empty(0, dtype=np.int8)]
+        self._typed = [sparse.csr_array((0, len(header)), dtype=np.int32)]
         self._strings = [pa.array([], pa.large_string())]
+        self._string_count = 0
         self._edges = np.zeros(len(header), dtype=bool)
         self._edges[:_FIRST_COLUMNS] = self._edges[-_LAST_COLUMNS:] = True
         self._wordy = self._edges
@@ -49,36 +55,71 @@ class TableBuilder:
         self._pending.append(record)
         self._pending_length += len(record)
         if len(self._pending) * len(self._header) >= BATCH_CELLS or self._pending_length > 64 * BATCH_CELLS:
-            self._parse_pending()
+            if self._parsing:
+                self._parsing.result()
+            self._parsing = self._parser.submit(self._parse, self._pending)
+            self._pending, self._pending_length = [], 0
 
     def finish(self) -> Table:
-        self._parse_pending()
-        signs = np.concatenate(self._signs)
-        where = np.divmod(np.concatenate(self._positions), len(self._header))
-        typed = sparse.csc_array((signs * np.arange(1, len(signs) + 1), where), shape=self._numbers.shape)
+        self._parser.shutdown()
+        if self._parsing:
+            self._parsing.result()
+        if self._pending:
+            self._parse(self._pending)
+        self._typed = [sparse.vstack(self._typed, format="csr")]
+        typed = sparse.csc_array(self._typed.pop())
         return Table(self._name, self._header, self._numbers, typed, pa.concat_arrays(self._strings))
 
-    def _parse_pending(self) -> None:
-        start, rows, width = len(self._numbers), len(self._pending), len(self._header)
-        if not rows:
-            return
+    def _parse(self, records: list[str]) -> None:
+        start, rows, width = len(self._numbers), len(records), len(self._header)
         check_shape(self._name, start + rows, width)
-        cells = pc.split_pattern(pa.array(self._pending, pa.large_string()), SEPARATOR).flatten()
-        self._pending, self._pending_length = [], 0
+        data, offsets = _split(records)
+        cells = _strings(data, offsets)
         self.mark = self.mark or find_mark(
-            cells_with_marks(cells), self._name, self._given, semicolons=self._semicolons
+            _cells_with_marks(cells, data, offsets), self._name, self._given, semicolons=self._semicolons
         )
 
         # Columns that held words are parsed apart, so that the others can take the quick route.
-        numbers, words = np.empty(len(cells)), np.empty(len(cells), dtype=bool)
-        apart = np.tile(self._wordy, rows)
-        for part in (apart, ~apart):
-            numbers[part], words[part] = parse_cells(cells.filter(part), self.mark or "point")
+        is_apart = np.tile(self._wordy, rows)
+        numbers, words = parse_cells(_strings(data, offsets, ~is_apart), self.mark or "point")
+        apart = np.flatnonzero(is_apart)
+        distinct, which = _coded(cells, apart)
+        numbers[apart], words[apart] = (own[which] for own in parse_cells(distinct, self.mark or "point"))
         self._wordy = self._edges | words.reshape(rows, width).any(axis=0)
-
         self._numbers.resize((start + rows, width), refcheck=False)  # grows in place
         self._numbers[start:] = numbers.reshape(rows, width)
+
         kept = np.flatnonzero(words | np.tile(self._edges, rows)) if start else np.arange(len(cells))
-        self._positions.append(kept + start * width)
-        self._signs.append(np.where(words[kept], 1, -1).astype(np.int8))
-        self._strings.append(cells.take(kept))
+        distinct, which = _coded(cells, kept)
+        places = np.where(words[kept], 1, -1) * (self._string_count + 1 + which)
+        stored = places, kept % width, np.searchsorted(kept, np.arange(rows + 1) * width)
+        self._typed.append(sparse.csr_array(tuple(part.astype(np.int32) for part in stored), (rows, width)))
+        self._strings.append(distinct)
+        self._string_count += len(distinct)
+
+
+def _split(records: list[str]) -> tuple[bytes, Ints]:
+    """The cells' bytes end to end, and where each cell starts. Several times quicker than Arrow's split."""
+    joined = SEPARATOR.join(["", *records, ""]).encode(errors="replace")
+    offsets = np.flatnonzero(np.frombuffer(joined, np.uint8) == ord(SEPARATOR))
+    offsets -= np.arange(len(offsets))
+    return joined.translate(None, SEPARATOR.encode()), offsets
+
+
+def _strings(data: bytes, offsets: Ints, valid: Bools | None = None) -> pa.Array:
+    bits = None if valid is None else pa.py_buffer(np.packbits(valid, bitorder="little"))
+    return pa.LargeStringArray.from_buffers(len(offsets) - 1, pa.py_buffer(offsets), pa.py_buffer(data), bits)
+
+
+def _coded(cells: pa.Array, chosen: Ints) -> tuple[pa.Array, Ints]:
+    """The distinct ones of some cells, and which each is. A long table repeats its words."""
+    encoded = cells.take(chosen).dictionary_encode()
+    return encoded.dictionary, encoded.indices.to_numpy()
+
+
+def _cells_with_marks(cells: pa.Array, data: bytes, offsets: Ints) -> list[str]:
+    characters = np.frombuffer(data, np.uint8)
+    marks = np.flatnonzero((characters | 2) == ord("."))  # the comma differs from it by that bit
+    marked = cells.take(np.unique(np.searchsorted(offsets, marks, side="right") - 1))
+    marked = marked.filter(pc.invert(pc.match_substring_regex(marked, "^[A-Za-z]")))
+    return marked[:: len(marked) // _MARK_EVIDENCE + 1].to_pylist()

@@ -5,6 +5,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any, Literal
 
 import numpy as np
@@ -41,7 +42,8 @@ _CLOSED = re.compile(
     re.IGNORECASE,
 )
 _MOST_LEVELS = 12
-_MARK_EVIDENCE = 20_000  # cells
+_NAME = re.compile("(?i)(?!inf)[a-z]")
+_TRIED_CELLS = 20_000
 
 
 def composed(text: str) -> str:
@@ -132,20 +134,19 @@ def find_mark(
     return None
 
 
-def cells_with_marks(cells: pa.Array) -> list[str]:
-    marked = cells.filter(pc.or_(pc.match_substring(cells, "."), pc.match_substring(cells, ",")))
-    return marked[:: len(marked) // _MARK_EVIDENCE + 1].to_pylist()
-
-
 def parse_cells(cells: pa.Array, mark: Mark) -> tuple[Floats, Bools]:
-    """Each cell's value, correctly rounded or NaN, and whether the cell is a word."""
+    """Each cell's value, correctly rounded or NaN, and whether the cell is a word. A null is missing."""
     words = np.zeros(len(cells), dtype=bool)
     if mark == "point":
-        try:
-            return _cast(pc.if_else(pc.is_in(cells, _COMMON_MISSING), None, cells)), words
-        except pa.ArrowInvalid:
-            pass
-    cells = pc.utf8_trim_whitespace(cells)
+        # Arrow is slow to fail, so the top of the array is tried first.
+        with suppress(pa.ArrowInvalid):
+            _cast(cells[:_TRIED_CELLS])
+            return _cast(cells), words
+        with suppress(pa.ArrowInvalid):
+            filled = pc.if_else(pc.is_in(cells, _COMMON_MISSING), None, cells)
+            _cast(filled[:_TRIED_CELLS])
+            return _cast(filled), words
+    cells = pc.utf8_trim_whitespace(cells.fill_null(""))
     plain = pc.match_substring_regex(cells, f"^{_PLAIN[mark]}$")
     digits = pc.if_else(plain, cells, None)
     numbers = _cast(pc.replace_substring(digits, ",", ".") if mark == "comma" else digits)
@@ -153,7 +154,7 @@ def parse_cells(cells: pa.Array, mark: Mark) -> tuple[Floats, Bools]:
     others = np.flatnonzero(~plain.to_numpy(zero_copy_only=False))
     encoded = cells.take(others).dictionary_encode()
     distinct, which = encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
-    numbers[others] = np.array([to_number(text, mark) for text in distinct])[which]
+    numbers[others] = np.array([math.nan if _NAME.match(t) else to_number(t, mark) for t in distinct])[which]
     words[others] = np.array([not is_missing(text) for text in distinct], dtype=bool)[which]
     return numbers, words & np.isnan(numbers)
 

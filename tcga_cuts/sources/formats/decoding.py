@@ -36,7 +36,9 @@ def open_text(path: Path, encoding: str | None = None) -> Iterator[TextIO]:
 def as_text(stream: io.BufferedReader, name: str, encoding: str | None = None) -> Iterator[TextIO]:
     chosen, errors = _choose_encoding(stream.peek(HEAD_BYTES), name, encoding)
     try:
-        yield io.TextIOWrapper(stream, encoding=chosen, errors=errors)
+        text = io.TextIOWrapper(stream, encoding=chosen, errors=errors)
+        text._CHUNK_SIZE = 1 << 20  # type: ignore[attr-defined]  # the default asks the unpacker for 8 kB
+        yield text
     except UnicodeError as error:
         raise _undecodable(name, chosen) from error
 

@@ -231,5 +231,7 @@ def _skip_blank(row: csv.InvalidRow) -> str:
 
 
 def _mark(cells: pa.Array, file: SampleFile) -> Mark:
+    if b"," not in cells.buffers()[2].to_pybytes():
+        return "point"
     commas = cells.filter(pc.match_substring(cells, ","))[:1000].to_pylist()
     return find_mark(commas, str(file.path), file.mark, semicolons=True) or "point"

@@ -15,7 +15,7 @@ from tcga_cuts.base.phrasing import shorten
 from tcga_cuts.sources.formats.cells import categories_among, is_date, is_missing, number_text
 
 Orientation = Literal["rows", "columns"]
-_BLOCK_CELLS = 1 << 22
+_TILE = 256
 
 
 @dataclass(frozen=True)
@@ -81,10 +81,7 @@ class Table:
 
     @cached_property
     def number_counts(self) -> Ints:
-        counts = np.zeros(len(self.header), dtype=np.int64)
-        for rows in self._blocks():
-            counts += (~np.isnan(self.numbers[rows])).sum(axis=0)
-        return counts
+        return len(self) - np.isnan(self.numbers).sum(axis=0)
 
     def is_text(self, column: int) -> bool:
         return bool(self.word_counts[column] > self.number_counts[column])
@@ -106,9 +103,10 @@ class Table:
     def matrix(self, columns: Sequence[int]) -> Floats:
         """A row-major copy of some columns, made without a second full-size array."""
         values = np.empty((len(self), len(columns)))
-        chosen = _as_slice(columns)
-        for rows in self._blocks():
-            values[rows] = self.numbers[rows, chosen]
+        for start in range(0, len(columns), _TILE):  # tiles fit the processor's cache, if they must be turned
+            chosen = _as_slice(columns[start : start + _TILE])
+            for top in range(0, len(self), _TILE):
+                values[top : top + _TILE, start : start + _TILE] = self.numbers[top : top + _TILE, chosen]
         return values
 
     def take_rows(self, rows: Sequence[int]) -> "Table":
@@ -120,10 +118,6 @@ class Table:
         chosen = _as_slice(columns)
         typed = sparse.csc_array(self.typed[:, chosen].T)
         return replace(self, header=header, numbers=self.numbers[:, chosen].T, typed=typed)
-
-    def _blocks(self) -> list[slice]:
-        step = max(1, _BLOCK_CELLS // max(1, len(self.header)))
-        return [slice(start, start + step) for start in range(0, len(self), step)]
 
 
 def _as_slice(positions: Sequence[int]) -> slice | Ints:
