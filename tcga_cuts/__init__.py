@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from tcga_cuts.api.estimators.panel import CutPanel
     from tcga_cuts.api.estimators.paths import LassoPath, lasso_path, quantile_candidates
     from tcga_cuts.api.estimators.screen import GeneScreen
+    from tcga_cuts.api.models import load_model
 
 __version__ = VERSION
 __all__ = [
@@ -29,6 +30,7 @@ __all__ = [
     "analyse",
     "lasso_path",
     "load_cohort",
+    "load_model",
     "quantile_candidates",
 ]
 
@@ -37,6 +39,7 @@ _MODULES = {
     **dict.fromkeys(("analyse", "load_cohort"), "analysing"),
     **dict.fromkeys(("Binacox", "BiniLasso", "MiniLasso"), "estimators.cutting"),
     **dict.fromkeys(("LassoPath", "lasso_path", "quantile_candidates"), "estimators.paths"),
+    "load_model": "models",
     "CoxGAM": "estimators.gam",
     "CutPanel": "estimators.panel",
     "GeneScreen": "estimators.screen",

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from tcga_cuts.api.models import SavedModel
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.output.destination import check_destination
 from tcga_cuts.output.folder import RESULT_FILES, result_tables, write_results
@@ -50,6 +51,11 @@ class Results:
     def summary(self) -> pd.DataFrame:
         """Each method's means over the folds."""
         return self._table("summary")
+
+    @property
+    def models(self) -> dict[str, SavedModel]:
+        """By method, fitted on all patients, as `load_model` would read them from the saved folder."""
+        return {method: SavedModel(model) for method, model in self._analysis.models.items()}
 
     @property
     def signal_p(self) -> float | None:

@@ -2,19 +2,13 @@
 
 from collections import Counter
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any
 
 import click
 
-from tcga_cuts.base.checksums import checksum
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.cli import options as o
-from tcga_cuts.sources.inputs import FileInput
-from tcga_cuts.study.jobs import Job, load_cohort, make_job
-
-if TYPE_CHECKING:
-    from tcga_cuts.study.models.model import Model
-    from tcga_cuts.study.models.prediction import Carrying
+from tcga_cuts.study.jobs import load_cohort, make_job
 
 _MODEL = click.Argument(["model_file"], metavar="MODEL", type=click.Path(path_type=Path))
 _FILES = [
@@ -38,43 +32,46 @@ _APPLYING = o.section(
     ),
     o.option("--model-time-unit", "TEXT", "days, months or years, if the model's training file did not say."),
 )
-_TRAINING = o.section(
-    "Patients", o.option("--exclude-training", None, "Leave out the model's training patients.")
+_COUNTS = o.section(
+    "Applying the model",
+    o.option(
+        "--normalise",
+        "",
+        "auto makes raw counts into counts per million if the model needs it.  [default: auto]",
+    ),
+)
+_WHERE = [own for own in o.SUBGROUP if own.name == "where"]
+_JUDGING = o.section(
+    "Judging the model",
+    o.option("--covariates", "A,B", "Clinical columns that the genes must add to, besides the model's own."),
+    o.option("--strata", "A,B", "Compare patients within these columns' levels.  [default: the model's]"),
+    o.option("--by", "COLUMN", "Also measure it in each level of this column, with a forest plot."),
+    o.option("--exclude-training", None, "Leave out the model's training patients."),
 )
 _OUT = o.section("Running", o.option("--out", "DIR", "Where results go.  [default: results/NAME-METHOD]"))
+_CARRYING = ("times", "transfer", "fill_missing_genes", "model_time_unit")
 
 
-@click.command(cls=o.SectionedCommand, params=[_MODEL, *_FILES, *_APPLYING, *o.LAYOUT, *_OUT])
-def predict(model_file: Path, times: str | None, out: Path | None, **options: Any) -> None:
+@click.command(
+    cls=o.SectionedCommand,
+    params=[_MODEL, *_FILES, *_APPLYING, *_COUNTS, *o.ANNOTATION, *_WHERE, *o.LAYOUT, *_OUT],
+)
+def predict(model_file: Path, out: Path | None, **options: Any) -> None:
     """Score new patients with a saved model.
 
     \b
-    tcga-cuts predict results/brca/models/binilasso.json --expression X [--clinical Y]
+    tcga-cuts predict results/brca/models/panel.json --expression X [--clinical Y]
     """
-    from tcga_cuts.base.notes import Notes
+    from tcga_cuts.api.models import load_model
     from tcga_cuts.cli.terminal import talking
-    from tcga_cuts.output import applied
-    from tcga_cuts.output.destination import check_destination
-    from tcga_cuts.sources.layout.new_samples import read_new_samples
-    from tcga_cuts.study.models.prediction import apply_model
 
     if not options["expression"]:
         raise InputError("Give the new patients' expression with --expression FILE.")
-    model, at, carrying = _take_model(model_file, times, options)
-    job = make_job(o.given(options))
-    out = out or _default_folder(job, model)
-    check_destination(out, applied.PREDICTION_FILES, [model_file, *job.input_files])
-    notes = Notes()
+    model, carrying = load_model(model_file), o.given({key: options.pop(key) for key in _CARRYING})
+    out = out or _default_folder(make_job(o.given(options)).folder_name, model.method)
     with talking():
-        wanted = {name for effect in model.genes for name in (effect.gene, effect.symbol)}
-        expression, clinical = read_new_samples(cast(FileInput, job.input), wanted, job.exclude)
-        prediction = apply_model(model, expression, clinical, options["expression"].name, carrying, notes)
-    checksums = {path.name: checksum(path) for path in job.input_files if path.is_file()}
-    record = applied.prediction_record(prediction, notes, o.command_line(), model_file, checksums)
-    applied.write_predictions(prediction, at, record, out)
-    groups = Counter(
-        group or "not scored" for _, group in sorted(zip(prediction.score, prediction.groups, strict=True))
-    )
+        table = model.predict(**o.given(options), **carrying, out=out, command=o.command_line())
+    groups = Counter(group or "not scored" for group in table.sort_values("risk_score")["risk_group"])
     click.echo(f"Samples by risk group: {', '.join(f'{size:,} {name}' for name, size in groups.items())}")
     click.echo(f"Predictions: {out / 'predictions.csv'}")
 
@@ -82,98 +79,65 @@ def predict(model_file: Path, times: str | None, out: Path | None, **options: An
 @click.command(
     cls=o.SectionedCommand,
     params=[
-        _MODEL,
-        o.TARGETS,
-        *o.OWN_FILES,
-        *_APPLYING,
-        *o.OUTCOME,
-        *o.LAYOUT,
-        *o.DOWNLOAD,
-        *o.ROWS,
-        *_TRAINING,
-        *_OUT,
+        *(_MODEL, o.TARGETS, *o.OWN_FILES, *_APPLYING, *_COUNTS, *_JUDGING, *o.OUTCOME, *o.ANNOTATION),
+        *(*o.LAYOUT, *o.DOWNLOAD, *o.ROWS, *o.SUBGROUP, *_OUT),
     ],
 )
-def validate(
-    model_file: Path,
-    targets: tuple[str, ...],
-    times: str | None,
-    exclude_training: bool | None,
-    out: Path | None,
-    **options: Any,
-) -> None:
-    """Measure a saved model on another cohort with outcomes.
+def validate(model_file: Path, targets: tuple[str, ...], out: Path | None, **options: Any) -> None:
+    """Measure a saved model on other cohorts with outcomes.
+
+    Several cohorts, or the levels of --by, get a page each and one forest plot.
 
     \b
-    tcga-cuts validate MODEL --expression X [--clinical Y]
-    tcga-cuts validate MODEL gbm --transfer quantile
+    tcga-cuts validate MODEL --expression X [--clinical Y] [--by grade]
+    tcga-cuts validate MODEL gbm lgg --transfer quantile
     """
-    from tcga_cuts.base.notes import Notes
+    from tcga_cuts.api.models import load_model
     from tcga_cuts.cli.terminal import talking
-    from tcga_cuts.output import applied
+    from tcga_cuts.output.applied import APPLIED_FILES
     from tcga_cuts.output.destination import check_destination
-    from tcga_cuts.output.report.validation import write_validation_page
-    from tcga_cuts.study import validation
     from tcga_cuts.study.targets import jobs_for
 
-    model, at, carrying = _take_model(model_file, times, options)
-    if model.family != "survival":
-        raise InputError(f"`validate` is for survival models. For this {model.family} one, use `predict`.")
+    model = load_model(model_file)
+    asked = o.given({key: options.pop(key) for key in (*_CARRYING, "by", "exclude_training")})
     # One primary tumour per patient, whatever protocol a pipeline file names.
     jobs = jobs_for(targets, o.given(options) | {"protocol": "nested"}, {})
-    folders = [
-        _default_folder(job, model) if out is None else out / job.folder_name if len(jobs) > 1 else out
-        for job in jobs
-    ]
-    for folder in folders:
-        inputs = [model_file, *(file for job in jobs for file in job.input_files)]
-        check_destination(folder, applied.VALIDATION_FILES, inputs)
-    for job, folder in zip(jobs, folders, strict=True):
-        notes = Notes()
-        with talking():
-            cohort = load_cohort(job)
-            result = validation.validate(
-                model, cohort, carrying, notes, exclude_training=bool(exclude_training)
-            )
-        checksums = dict(cohort.origin.checksums)
-        record = applied.prediction_record(result.prediction, notes, o.command_line(), model_file, checksums)
-        document = applied.write_validation(result, at, record, folder)
-        _show_validation(document)
-        click.echo(f"Report: {write_validation_page(document, folder)}")
+    if "by" in asked and len(jobs) > 1:
+        raise InputError(f"--by divides one cohort, and {len(jobs)} were given. Name one, or leave it out.")
+    names = [job.folder_name for job in jobs] if len(jobs) > 1 else []
+    folders = [out / name if out else _default_folder(name, model.method) for name in names]
+    out = out or _default_folder("all-cohorts" if names else jobs[0].folder_name, model.method)
+    for folder in (out, *folders):
+        check_destination(
+            folder, APPLIED_FILES, [model_file, *(file for job in jobs for file in job.input_files)]
+        )
+    with talking():
+        results = model.validate(map(load_cohort, jobs), **asked)
+    page = results.save(out, command=o.command_line(), cohort_folders=folders)
+    _show_validation(results.document)
+    click.echo(f"Report: {page}")
 
 
 COMMANDS = predict, validate
 
 
-def _take_model(
-    path: Path, times: str | None, options: dict[str, Any]
-) -> tuple["Model", list[float], "Carrying"]:
-    from tcga_cuts.study.models.file import load_model
-    from tcga_cuts.study.models.prediction import Carrying
-    from tcga_cuts.study.models.time_scale import chosen_times, with_time_unit
-
-    model = with_time_unit(load_model(path), options.pop("model_time_unit"))
-    carrying = Carrying(options.pop("transfer"), bool(options.pop("fill_missing_genes")))
-    return model, chosen_times(model, times), carrying
-
-
-def _default_folder(job: Job, model: "Model") -> Path:
+def _default_folder(name: str, method: str) -> Path:
     from tcga_cuts.methods.table import METHODS
 
-    return Path("results") / f"{job.folder_name}-{model.method if model.method in METHODS else 'model'}"
+    return Path("results") / f"{name}-{method if method in METHODS else 'model'}"
 
 
 def _show_validation(document: dict[str, Any]) -> None:
     from rich.table import Table
 
     from tcga_cuts.cli.terminal import console, printable
-    from tcga_cuts.output.report.validation_text import group_rows, measure_rows, title, verdict
+    from tcga_cuts.output.report.validation_text import finding, tables, title
 
     screen = console()
     screen.print(f"\n{printable(title(document))}", style="bold")
-    for header, *rows in (measure_rows(document), group_rows(document)):
+    for header, *rows in tables(document):
         table = Table(*map(printable, header), box=None, pad_edge=False)
         for row in rows:
             table.add_row(*map(printable, row))
         screen.print(table, "")
-    screen.print(printable(" ".join(verdict(document))))
+    screen.print(printable(" ".join(finding(document).sentences)))

@@ -1,91 +1,95 @@
-"""What `predict` and `validate` write. No name is one of a run's, so they can share its folder."""
+"""What `predict` writes. No name here or of `validate` is one of a run's, so they can share its folder."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from tcga_cuts.base.atomic import write_json
-from tcga_cuts.base.checksums import checksum
-from tcga_cuts.base.notes import Notes
 from tcga_cuts.base.version import VERSION
-from tcga_cuts.output.cohort_tables import excluded_table
 from tcga_cuts.output.csv_files import write_table
+from tcga_cuts.study.models.model import Model
 from tcga_cuts.study.models.prediction import Prediction
-from tcga_cuts.study.validation import Validation
 
 FORMAT = 1
-PREDICTION_FILES = ("predictions.csv", "applied_cuts.csv", "predictions.json")
-VALIDATION_FILES = (*PREDICTION_FILES, "validation_excluded.csv", "validation.json", "validation.html")
+LEVELS = "levels"  # holds a folder for each level of --by
+_MARKS = ("predictions.json", "forest.json")  # a folder that has one was written by us
+APPLIED_FILES = (
+    *("validation.html", "validation.json", "validation_excluded.csv", "forest.html", "forest.csv"),
+    *("predictions.csv", "applied_cuts.csv", *_MARKS),
+)
 _EXPECTED = {"binary": "probability", "count": "expected_count", "continuous": "expected_value"}
 _CUT_COLUMNS = ("gene", "symbol", "found_as", "cut", "applied_cut", "coef", "training_above", "above")
 
 
-def prediction_record(
-    prediction: Prediction, notes: Notes, command: str, model_file: Path, checksums: dict[str, str]
-) -> dict[str, Any]:
-    model = prediction.model
+class ModelFile(NamedTuple):
+    """Both are empty for a model that was never saved."""
+
+    file: str = ""
+    sha256: str = ""
+
+
+def model_record(model: Model, file: ModelFile, command: str) -> dict[str, Any]:
     return {
         "format_version": FORMAT,
         "command": command,
         "versions": {"tcga-cuts": VERSION},
         "model": {
-            "file": model_file.name,
-            "sha256": checksum(model_file),
+            **file._asdict(),
             "method": model.method,
             "family": model.family,
             "genes": len(model.genes),
             "cuts": sum(not step.boundary for effect in model.genes for step in effect.cuts),
+            "has_points": model.has_points,
             "covariates": [effect.name for effect in model.covariates],
+            "strata": list(model.strata),
             "cohort": model.training.cohort,
+            "subgroup": list(model.training.subgroup),
             "patients": model.training.patients,
             "events": model.training.events,
         },
         "time_unit": model.time_unit,
-        "input_checksums": checksums,
+    }
+
+
+def prediction_record(
+    prediction: Prediction, notes: Sequence[str], warnings: Sequence[str], checksums: Mapping[str, str]
+) -> dict[str, Any]:
+    model = prediction.model
+    return {
+        "input_checksums": dict(checksums),
         **prediction.carrying._asdict(),
-        "missing_genes": [e.gene for e in model.genes if e.gene not in prediction.genes.found(model)],
-        "notes": [line for line in notes.lines if line not in notes.warnings],
-        "warnings": notes.warnings,
+        "missing_genes": [
+            e.gene for e, name in zip(model.genes, prediction.genes.columns, strict=True) if not name
+        ],
+        "notes": [line for line in notes if line not in warnings],
+        "warnings": list(warnings),
     }
 
 
 def write_predictions(
-    prediction: Prediction, times: Sequence[float], record: dict[str, Any], out: Path, **columns: object
+    predictions: pd.DataFrame, cuts: pd.DataFrame, record: dict[str, Any], out: Path
 ) -> None:
-    """predictions.json goes first and comes last, so it never describes another run's tables."""
-    tables = predictions_table(prediction, times).assign(**columns), applied_cuts_table(prediction)
-    (out / "predictions.json").unlink(missing_ok=True)
-    for table, name in zip(tables, PREDICTION_FILES, strict=False):
-        write_table(table, out / name)
+    """predictions.json comes last, so it never describes another run's tables."""
+    clear_earlier(out)
+    write_table(predictions, out / "predictions.csv")
+    write_table(cuts, out / "applied_cuts.csv")
     write_json(out / "predictions.json", record)
 
 
-def write_validation(
-    validation: Validation, times: Sequence[float], record: dict[str, Any], out: Path
-) -> dict[str, Any]:
-    """Returns what validation.json holds."""
-    cohort, outcome = validation.cohort, validation.outcome
-    cuts = applied_cuts_table(validation.prediction).replace([np.inf, -np.inf], np.nan)
-    document = record | {
-        "cohort": cohort.name,
-        "data_release": cohort.origin.release,
-        "source": cohort.origin.source,
-        "reading": list(cohort.origin.notes),
-        "cuts": cuts.astype(object).where(cuts.notna(), None).to_dict("records"),
-        **validation.figures,
-    }
-    for name in ("validation.json", "validation.html"):
-        (out / name).unlink(missing_ok=True)
-    followed = {"time": outcome.time, "event": outcome.event.astype(int)}
-    write_predictions(
-        validation.prediction, times, record, out, **followed, in_training=validation.in_training
-    )
-    write_table(excluded_table(cohort), out / "validation_excluded.csv")
-    write_json(out / "validation.json", document)
-    return document
+def clear_earlier(out: Path) -> None:
+    """Remove what an earlier `predict` or `validate` wrote there, and nothing else."""
+    for folder in (*(out.glob(f"{LEVELS}/*/") if (out / "forest.json").is_file() else ()), out):
+        if any((folder / name).is_file() for name in _MARKS):
+            for name in APPLIED_FILES:
+                (folder / name).unlink(missing_ok=True)
+            if folder != out:
+                with suppress(OSError):  # it holds other files
+                    folder.rmdir()
+                    folder.parent.rmdir()
 
 
 def predictions_table(prediction: Prediction, times: Sequence[float]) -> pd.DataFrame:
@@ -95,36 +99,33 @@ def predictions_table(prediction: Prediction, times: Sequence[float]) -> pd.Data
         "risk_score": score,
         "risk_group": prediction.groups,
     }
-    if model.baseline:
-        names = [f"survival_{time:.10g}" for time in times]
-        columns |= dict(zip(names, model.survival(score, np.array(times)).T, strict=True))
+    if model.has_points:
+        columns["points"] = prediction.from_genes.astype(int)
+    notes = np.full(len(score), "", dtype=object)
+    if model.baselines:
+        curves = prediction.survival(np.array(times))
+        name, curves = ("cumulative_incidence", 1 - curves) if model.competes else ("survival", curves)
+        columns |= {f"{name}_{time:.10g}": curve for time, curve in zip(times, curves.T, strict=True)}
+        notes[np.isnan(curves).any(axis=1)] = "its stratum was not followed that long in training"
+        notes[prediction.stratum < 0] = "no absolute risk: not in a stratum of the training cohort"
     else:
         columns[_EXPECTED[model.family]] = model.expected(score)
     columns["filled_values"] = np.isnan(prediction.genes.values).sum(axis=1)
-    columns["note"] = [prediction.unscored.get(row, "") for row in range(len(score))]
+    columns["note"] = [prediction.unscored.get(row, note) for row, note in enumerate(notes)]
     return pd.DataFrame(columns)
 
 
 def applied_cuts_table(prediction: Prediction) -> pd.DataFrame:
-    genes, rows = prediction.genes, []
-    for place, (effect, applied) in enumerate(
-        zip(prediction.model.genes, prediction.applied.genes, strict=True)
+    model, genes, rows = prediction.model, prediction.genes, []
+    for effect, applied, name, values in zip(
+        model.genes, prediction.applied.genes, genes.columns, genes.values.T, strict=True
     ):
-        names, values = (
-            (effect.gene, effect.symbol, genes.columns[place]),
-            applied.filled(genes.values[:, place]),
-        )
+        names = effect.gene, effect.symbol, name
         for step, moved in zip(effect.cuts, applied.cuts, strict=True):
-            rows.append(
-                (
-                    *names,
-                    step.cut,
-                    moved.cut,
-                    step.coef,
-                    1 - step.share_below,
-                    float(np.mean(values >= moved.cut)),
-                )
-            )
+            above = float(np.mean(applied.filled(values) >= moved.cut))
+            rows.append((*names, step.cut, moved.cut, step.coef, 1 - step.share_below, above))
         if effect.slope:
             rows.append((*names, np.nan, np.nan, effect.slope, np.nan, np.nan))
-    return pd.DataFrame(rows, columns=_CUT_COLUMNS)
+    table = pd.DataFrame(rows, columns=_CUT_COLUMNS)
+    points = [step.points for effect in model.genes for step in effect.cuts]
+    return table.assign(points=points) if model.has_points and len(points) == len(table) else table

@@ -8,8 +8,6 @@ import numpy as np
 
 from tcga_cuts.base.arrays import Bools, Floats, Ints
 from tcga_cuts.numerics.outcomes import Survival
-from tcga_cuts.numerics.survival import brier
-from tcga_cuts.numerics.survival.absolute_risk import AbsoluteRisk, CumulativeHazard
 from tcga_cuts.numerics.survival.product_limit import rows_by_stratum
 
 TIED = 1e-8  # risks this close are equal, as in scikit-survival
@@ -61,19 +59,3 @@ def brier_horizon(outcome: Survival, at_risk: float = 0.1) -> float:
     """The last time at which at least the share `at_risk` of the rows is still under observation."""
     needed = max(1, math.ceil(round(at_risk * len(outcome), 9)))
     return float(np.sort(outcome.time)[-needed])
-
-
-def survival_curves(baseline_times: Floats, log_hazard: Floats, eta: Floats, times: Floats) -> Floats:
-    return AbsoluteRisk({0: CumulativeHazard(baseline_times, log_hazard)}).survival(eta, times)
-
-
-def integrated_brier(
-    test: Survival,
-    censoring_from: Survival,
-    times: Floats,
-    log_hazard: Floats,
-    eta: Floats,
-    horizon: float | None,
-) -> float:
-    risk = AbsoluteRisk({0: CumulativeHazard(times, log_hazard)})
-    return brier.integrated_brier(test, censoring_from, risk, eta, horizon)

@@ -69,10 +69,6 @@ def survival_figure(
     return panel
 
 
-def kaplan_meier_figure(curves: Sequence[Curve], axis: TimeAxis, _: str, title: str, __: int = 0) -> str:
-    return survival_figure(curves, axis, title)
-
-
 @drawn
 def calibration_figure(groups: Sequence[CalibrationGroup], when: str, colour: str, title: str) -> Panel:
     """`when` is the time in words, such as "5 years"."""

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from tcga_cuts.base.arrays import Floats
+from tcga_cuts.base.arrays import Floats, Ints
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.notes import Notes
 from tcga_cuts.base.phrasing import count, some
 from tcga_cuts.cohort.cohort import Expression
 from tcga_cuts.cohort.covariates import Covariate
-from tcga_cuts.cohort.matching import GeneIndex
+from tcga_cuts.cohort.design import stratum_labels
+from tcga_cuts.cohort.matching import HOW_TO_GET_SYMBOLS, GeneIndex, lacks_symbols
 from tcga_cuts.study.models.model import GeneEffect, Model
 
 
@@ -34,7 +35,7 @@ def align_genes(model: Model, expression: Expression, clinical: pd.DataFrame, wh
         name = ""
         if (column := index.find(effect.gene, effect.symbol)) is not None:
             name, values[:, place] = expression.genes[column], expression.values[:, column]
-        elif effect.gene in clinical and pd.api.types.is_numeric_dtype(clinical[effect.gene]):
+        elif not expression.normalisation and pd.api.types.is_numeric_dtype(clinical.get(effect.gene)):
             name, values[:, place] = effect.gene, clinical[effect.gene]  # a gene with a clinical-looking name
         if np.isnan(values[:, place]).all():
             missing.append(_described(effect, [] if name else index.namesakes(effect.gene, effect.symbol)))
@@ -54,33 +55,36 @@ def review_genes(
         share = f"{len(genes.missing)} of the model's {count(len(model.genes), 'gene')}"
         lack = f"{where} lacks {share}: {', '.join(genes.missing)}."
         if not found:
-            raise InputError(f"{lack} Its own are named like {some(expression.genes[:3])}. Rename them.")
+            remedy = HOW_TO_GET_SYMBOLS if lacks_symbols(expression.symbols) else "Rename them."
+            if lacks_symbols([effect.symbol for effect in model.genes]):
+                remedy = "The model has no symbols: fit it again with --annotation, or rename them."
+            raise InputError(f"{lack} Its own are named like {some(expression.genes[:3])}. {remedy}")
         if not fill:
             raise InputError(
-                f"{lack} Add or rename them, fit the model again on the genes that both cohorts have, or "
-                "pass --fill-missing-genes to give every patient the training median."
+                f"{lack} Add or rename them, fit the model again on the genes that both cohorts have "
+                "(--gene-list), or pass --fill-missing-genes to give every patient the training median."
             )
         notes.warn(f"{lack} Every patient gets the training median, so this is not the whole model.")
     if renamed := [f"{gene} as {name}" for gene, name in found.items() if name != gene]:
         notes.say(f"Found under another name: {some(renamed, 8)}")
-    if gaps := np.flatnonzero(np.isnan(genes.values).sum(axis=1) > len(genes.missing)).tolist():
+    filled = np.isnan(genes.values).sum(axis=1) - len(genes.missing)
+    if gaps := np.flatnonzero(filled).tolist():
         notes.warn(
-            f"Medians stand in for missing values of the model's genes in {count(len(gaps), 'sample')}: "
+            f"Medians stand in for {count(int(filled.sum()), 'missing value')} of the model's genes in "
+            f"{count(len(gaps), 'sample')}: "
             f"{some(expression.samples[row] for row in gaps)}"
         )
 
 
-def align_covariates(
-    model: Model, expression: Expression, clinical: pd.DataFrame, where: str
-) -> tuple[pd.DataFrame, dict[int, str]]:
+def align_covariates(model: Model, clinical: pd.DataFrame, where: str) -> tuple[pd.DataFrame, dict[int, str]]:
     """The model's covariates as it spells them, and why each row that lacks one cannot be scored."""
-    columns = {effect.name: _column(effect.name, expression, clinical) for effect in model.covariates}
+    columns = {effect.name: _column(effect.name, clinical) for effect in model.covariates}
     if absent := [name for name, column in columns.items() if column is None]:
         raise InputError(
             f"The model adjusts for {', '.join(absent)}, which {where} does not have. Give a table with "
             "such a column as --clinical, or fit a model without --covariates."
         )
-    aligned = pd.DataFrame(index=pd.RangeIndex(len(expression.samples)))
+    aligned = pd.DataFrame(index=pd.RangeIndex(len(clinical)))
     reasons: dict[int, str] = {}
     for effect, column in zip(model.covariates, columns.values(), strict=True):
         assert column is not None
@@ -94,6 +98,36 @@ def align_covariates(
         causes = "; ".join(list(dict.fromkeys(reasons.values()))[:3])
         raise InputError(f"No sample of {where} can be scored: {causes}. Code it as the training cohort did.")
     return aligned, reasons
+
+
+def model_strata(model: Model, clinical: pd.DataFrame) -> list[str] | None:
+    """Each row's stratum by the model's columns, empty where a value is missing. None if a column is."""
+    columns = {name: _column(name, clinical) for name in model.strata}
+    if not columns or any(column is None for column in columns.values()):
+        return None
+    return stratum_labels(pd.DataFrame(columns), model.strata)
+
+
+def align_strata(model: Model, clinical: pd.DataFrame, where: str, notes: Notes) -> Ints:
+    """Each row's place among the model's baselines, or -1 if it has none."""
+    if not model.strata:
+        return np.zeros(len(clinical), dtype=np.int64)
+    ranked = "ranked, but get no absolute risk"
+    if (labels := model_strata(model, clinical)) is None:
+        notes.warn(
+            f"The model has a baseline for each {' and '.join(model.strata)}, which {where} does not give. "
+            f"Its patients are {ranked}."
+        )
+        return np.full(len(clinical), -1)
+    known = [baseline.stratum for baseline in model.baselines]
+    codes = {spell(label): code for spell in (_spelling, str) for code, label in enumerate(known)}
+    found = np.array([codes.get(label, codes.get(_spelling(label), -1)) for label in labels])
+    if unseen := [labels[row] or "not given" for row in np.flatnonzero(found < 0)]:
+        notes.warn(
+            f"Patients in a stratum that training never saw are {ranked}: {count(len(unseen), 'sample')} "
+            f"({some(sorted(set(unseen)))}). The model knows {some(known, 8)}."
+        )
+    return found
 
 
 def _require_own_columns(found: dict[str, str], where: str) -> None:
@@ -113,14 +147,9 @@ def _described(effect: GeneEffect, namesakes: list[str]) -> str:
     return f"{name} [{some(namesakes, 3)} has its symbol, but another Ensembl id]" if namesakes else name
 
 
-def _column(name: str, expression: Expression, clinical: pd.DataFrame) -> pd.Series | None:
-    """A numeric column whose name says nothing has been read as a gene."""
-    for spell in (str, str.casefold):
-        if alike := [title for title in clinical.columns if spell(title) == spell(name)]:
-            return clinical[alike[0]]
-        if places := [at for at, gene in enumerate(expression.genes) if spell(gene) == spell(name)]:
-            return pd.Series(expression.values[:, places[0]], dtype=np.float64)
-    return None
+def _column(name: str, clinical: pd.DataFrame) -> pd.Series | None:
+    alike = (title for spell in (str, str.casefold) for title in clinical if spell(str(title)) == spell(name))
+    return next((clinical[title] for title in alike), None)
 
 
 def recoded(covariate: Covariate, column: pd.Series) -> pd.Series:

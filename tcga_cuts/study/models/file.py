@@ -10,11 +10,12 @@ from typing import Any, get_args, get_origin
 
 from tcga_cuts.base.atomic import write_json
 from tcga_cuts.base.errors import InputError
+from tcga_cuts.methods.settings import WORDS
 from tcga_cuts.sources.inputs import Family
 from tcga_cuts.study.evaluation.risk_groups import GROUP_NAMES
-from tcga_cuts.study.models.model import QUANTILES, Model
+from tcga_cuts.study.models.model import QUANTILES, Baseline, Model
 
-FORMAT = 1
+FORMAT = 2
 _LARGEST = 256 << 20  # bytes; a model with a slope for each of 60,000 genes takes about half of this
 _REMEDY = "Give a file from the models folder that `tcga-cuts fit` or `run` writes."
 _KINDS = {str: "text", float: "a finite number", int: "a whole number", bool: "true or false"}
@@ -25,7 +26,9 @@ class _DamageError(Exception):
 
 
 def save_model(model: Model, path: Path) -> None:
-    write_json(path, {"format_version": FORMAT, **asdict(model)})
+    """A model that a reader of version 1 would apply correctly is written as version 1."""
+    version = FORMAT if model.normalisation == "cpm" or model.strata or model.competes else 1
+    write_json(path, {"format_version": version, **asdict(model)})
 
 
 def load_model(path: Path) -> Model:
@@ -35,12 +38,12 @@ def load_model(path: Path) -> Model:
     version = document["format_version"]
     if type(version) is int and version > FORMAT:
         raise InputError(
-            f"{path} has format version {version}; this release reads {FORMAT}. Upgrade tcga-cuts."
+            f"{path} has format version {version}; this release reads up to {FORMAT}. Upgrade tcga-cuts."
         )
     if "method" not in document and "genes" not in document:
         raise InputError(f"{path} is not a tcga-cuts model. {_REMEDY}")
     try:
-        _require(type(version) is int and version == FORMAT, f"its format version is {version!r:.20}")
+        _require(type(version) is int and version >= 1, f"its format version is {version!r:.20}")
         model: Model = _decode(Model, document, "model")
         _check(model)
     except _DamageError as damage:
@@ -101,18 +104,33 @@ def _check(model: Model) -> None:
         whole = len(effect.quantiles) == len(QUANTILES) and _ascends(effect.quantiles)
         _require(whole, f"{effect.gene} does not have {len(QUANTILES)} ascending quantiles")
     for own in model.covariates:
-        fitting = len(own.levels) != 1 and len(own.coef) == len(own.covariate.term_labels)
+        terms = len(own.covariate.term_labels)
+        others = {len(own.coef_without_genes), len(own.competing_coef)}
+        fitting = len(own.levels) != 1 and len(own.coef) == terms and others <= {0, terms}
         _require(fitting, f"the levels and coefficients of {own.name} do not fit")
+    _require(len({bool(own.competing_coef) for own in model.covariates}) < 2, "a competing_coef is missing")
+    _require(model.normalisation in WORDS["normalise"], f"there is no normalisation '{model.normalisation}'")
+    _require(model.training.max_time is None or model.training.max_time > 0, "its max_time is not positive")
     thresholds = model.risk_thresholds
     _require(len(thresholds) < len(GROUP_NAMES) and _ascends(thresholds), "its risk thresholds are wrong")
     _require(model.training.patients > 0, "it was trained on no patients")
-    baseline = model.baseline
-    _require((baseline is None) != (model.family == "survival"), "its baseline does not fit its family")
-    if baseline:
-        lengths = {len(baseline.time), len(baseline.survival), len(baseline.log_cumulative_hazard)}
-        _require(len(lengths) == 1 and 0 not in lengths, "its baseline's lists are empty or differ in length")
-        ordered = _ascends([0, *baseline.time, baseline.last_time]) and baseline.last_time > 0
-        _require(ordered and _ascends(baseline.log_cumulative_hazard), "its baseline is out of order")
+    _require(bool(model.baselines) == (model.family == "survival"), "its baseline does not fit its family")
+    stratified = bool(model.strata)
+    _require(
+        stratified == bool(model.stratum_baselines) and not (stratified and model.baseline),
+        "its baselines do not fit its strata",
+    )
+    for baseline in model.baselines:
+        _check_baseline(baseline)
+
+
+def _check_baseline(own: Baseline) -> None:
+    lengths = {len(own.time), len(own.survival), len(own.log_cumulative_hazard)}
+    alike = len(lengths) == 1 and len(own.competing_time) == len(own.competing_log_hazard)
+    _require(alike and 0 not in lengths, "its baseline's lists are empty or differ in length")
+    times = ([0, *each, own.last_time] for each in (own.time, own.competing_time))
+    ordered = all(map(_ascends, (*times, own.log_cumulative_hazard, own.competing_log_hazard)))
+    _require(ordered and own.last_time > 0, "its baseline is out of order")
 
 
 def _ascends(numbers: list[float] | tuple[float, ...]) -> bool:

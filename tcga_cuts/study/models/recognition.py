@@ -23,6 +23,11 @@ def name_hash(patient: str) -> str:
     return _hash(_plain(patient))
 
 
+def telling_name(patient: str) -> str:
+    """The name without case or punctuation; empty if unrelated cohorts could share it."""
+    return "" if _GENERIC.fullmatch(plain := _plain(patient)) else plain
+
+
 def profile_hash(patient: str, values: Floats) -> str:
     """Of one patient's values of the model's genes; empty if they are too plain to tell anyone apart."""
     written = [f"{value + 0.0:.5g}" for value in values.astype(np.float32).tolist()]
@@ -37,7 +42,7 @@ def in_training(training: Training, patients: Sequence[str], values: Floats) -> 
     names, profiles = set(training.patient_hashes), set(training.profile_hashes)
     return np.array(
         [
-            (name_hash(patient) in names and not _GENERIC.fullmatch(_plain(patient)))
+            (name_hash(patient) in names and bool(telling_name(patient)))
             or profile_hash(patient, row) in profiles
             for patient, row in zip(patients, values, strict=True)
         ],

@@ -4,7 +4,8 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy import stats
+import pandas as pd
+from scipy.special import bdtrc
 
 from tcga_cuts.base.arrays import Floats
 from tcga_cuts.base.errors import InputError
@@ -59,11 +60,12 @@ def transfer_by_quantile(model: Model, values: Floats, notes: Notes) -> tuple[Mo
     for place in np.flatnonzero(known):
         effect, own = effects[place], values[:, place]
         if effect.slope:
-            shares = (stats.rankdata(own, nan_policy="omit") - 1) / (known[place] - 1)
+            shares = (pd.Series(own).rank().to_numpy() - 1) / (known[place] - 1)
             moved[:, place] = np.interp(shares, QUANTILES, effect.quantiles)
         else:
             effect = replace(effect, median=float(np.nanmedian(own)))
-            effects[place] = replace(effect, cuts=tuple(_carried(s, effect.filled(own)) for s in effect.cuts))
+            own = own[~np.isnan(own)] if model.shares_of_measured else effect.filled(own)
+            effects[place] = replace(effect, cuts=tuple(_carried(step, own) for step in effect.cuts))
     notes.say(
         "Each cut is carried by its training quantile. That assumes a like mix of patients, and makes each "
         "prediction depend on the others in the cohort."
@@ -98,7 +100,7 @@ def _lopsided_cuts(effect: GeneEffect, values: Floats) -> list[str]:
         above = int(np.count_nonzero(values >= step.cut))
         sides = ("at or above", above, 1 - step.share_below), ("below", len(values) - above, step.share_below)
         for side, number, trained in sides:
-            share, chance = number / len(values), stats.binom.sf(number - 1, len(values), trained)
+            share, chance = number / len(values), bdtrc(number - 1, len(values), trained)
             if share >= _NEARLY_ALL and chance < _BY_CHANCE:
                 found.append(f"{share:.0%} have {effect.symbol} {side} {step.cut:.4g} ({trained:.0%} had)")
     return found

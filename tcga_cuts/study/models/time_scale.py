@@ -3,13 +3,16 @@
 import math
 import re
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from tcga_cuts.base.arrays import Floats
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.notes import Notes
+from tcga_cuts.cohort.cohort import Cohort
+from tcga_cuts.cohort.design import limit_follow_up
 from tcga_cuts.cohort.time_units import PER_YEAR, unit_name
-from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.study.models.model import Model
 
 _USUAL_YEARS = (1, 3, 5)
@@ -30,20 +33,22 @@ def with_time_unit(model: Model, stated: str | None) -> Model:
 def chosen_times(model: Model, text: str | None) -> list[float]:
     """`text` lists times in the model's unit, or with their own, as in 18m,5y."""
     if text is None:
-        return _round_times(model) if model.baseline else []
-    if model.baseline is None:
+        return _round_times(model) if model.baselines else []
+    if not model.baselines:
         raise InputError(f"--times is for survival models, and this one's outcome is {model.family}.")
     return sorted({_time(model, part.strip()) for part in text.split(",")})
 
 
-def in_model_time(model: Model, outcome: Survival, unit: str, notes: Notes) -> Survival:
-    unit, own = unit_name(unit), model.time_unit
+def in_model_time(model: Model, cohort: Cohort, notes: Notes) -> Cohort:
+    """In the model's unit and, unless it has a limit of its own, with the model's limit on follow-up."""
+    unit, own = unit_name(cohort.origin.time_unit), model.time_unit
     settled = (unit in PER_YEAR and own in PER_YEAR) or bool(unit and unit == own)
     if settled and unit != own:
         notes.say(f"Times are converted from {unit} to the model's {own}")
-        outcome = Survival(outcome.time * PER_YEAR[own] / PER_YEAR[unit], outcome.event)
-    here = float(np.median(np.unique(outcome.time[outcome.event])))
-    trained = float(np.median(model.survival_baseline.time))
+        cohort = _converted(cohort, unit, own)
+    outcome, limit = cohort.survival, cohort.origin.max_time
+    here = _median_up_to(np.unique(outcome.time[outcome.event]), model.training.max_time)
+    trained = _median_up_to(model.event_times, limit)
     contrast = f"The median event time is {here:.3g} here, and was {trained:.3g} in training"
     alike = trained / _SUSPECT_RATIO < here < trained * _SUSPECT_RATIO
     if settled and not alike:
@@ -56,7 +61,28 @@ def in_model_time(model: Model, outcome: Survival, unit: str, notes: Notes) -> S
         if not alike:
             raise InputError(f"{contrast}, so the units of time seem to differ. State them with {remedy}.")
         notes.say(f"{contrast}, so both are taken to be in one unit. If they are not, pass {remedy}.")
-    return outcome
+    if limit is None and model.training.max_time and outcome.time.max() > model.training.max_time:
+        notes.say("Follow-up is limited as it was in training; --max-time sets another limit.")
+        return limit_follow_up(cohort, model.training.max_time)
+    return cohort
+
+
+def _converted(cohort: Cohort, unit: str, into: str) -> Cohort:
+    def convert(time: Any) -> Any:
+        return None if time is None else time * PER_YEAR[into] / PER_YEAR[unit]
+
+    outcome, origin = cohort.survival, cohort.origin
+    return replace(
+        cohort,
+        outcome=replace(outcome, time=convert(outcome.time), entry=convert(outcome.entry)),
+        origin=replace(origin, time_unit=into, max_time=convert(origin.max_time)),
+    )
+
+
+def _median_up_to(times: Floats, limit: float | None) -> float:
+    """One cohort's limit on follow-up is laid on the other, unless that leaves it no event."""
+    within = times[times <= (limit or math.inf)]
+    return float(np.median(within if len(within) else times))
 
 
 def _time(model: Model, text: str) -> float:
@@ -73,7 +99,7 @@ def _time(model: Model, text: str) -> float:
             "--model-time-unit, or give plain numbers in the training cohort's unit."
         )
     time = time * PER_YEAR[model.time_unit] / PER_YEAR[unit] if unit else time
-    if time > (last := model.survival_baseline.last_time):
+    if time > (last := model.last_time):
         raise InputError(
             f"--times holds {text}, but the training cohort was followed only up to "
             f"{f'{last:g} {model.time_unit}'.strip()}. Choose an earlier time."
@@ -82,9 +108,8 @@ def _time(model: Model, text: str) -> float:
 
 
 def _round_times(model: Model) -> list[float]:
-    baseline = model.survival_baseline
     usual = [years * PER_YEAR.get(model.time_unit, math.inf) for years in _USUAL_YEARS]
-    if supported := [time for time in usual if time <= baseline.last_time]:
+    if supported := [time for time in usual if time <= model.last_time]:
         return supported
-    rounded = {float(f"{time:.1g}") for time in np.quantile(baseline.time, [0.25, 0.5, 0.75])}
-    return sorted(time for time in rounded if 0 < time <= baseline.last_time) or [baseline.last_time]
+    rounded = {float(f"{time:.1g}") for time in np.quantile(model.event_times, [0.25, 0.5, 0.75])}
+    return sorted(time for time in rounded if 0 < time <= model.last_time) or [model.last_time]

@@ -7,20 +7,21 @@ from numpy.testing import assert_allclose
 from sksurv.linear_model import CoxPHSurvivalAnalysis
 from sksurv.metrics import brier_score
 
-from tcga_cuts.numerics.survival.partial_likelihood import PartialLikelihood
+from tcga_cuts.numerics.survival.absolute_risk import AbsoluteRisk, CumulativeHazard, fit_absolute_risk
+from tcga_cuts.numerics.survival.brier import integrated_brier
 from tcga_cuts.numerics.survival.refit import refit_cox
-from tcga_cuts.numerics.survival.scores import brier_horizon, harrell_c, integrated_brier, survival_curves
+from tcga_cuts.numerics.survival.scores import brier_horizon, harrell_c
 from tests.numerics.reference.values import demo_cohort, paper_table, r_table
 from tests.numerics.survival.synthetic import linear_cohort, structured, survival
 
 # Survival is 1 until time 1, and a half from then on.
-HALVES_AT_ONE = np.array([1.0]), np.log([np.log(2)])
+HALVES_AT_ONE = AbsoluteRisk({0: CumulativeHazard(np.array([1.0]), np.log([np.log(2)]))})
 
 
 def in_sample(design, outcome):
     fit = refit_cox(design, outcome)
     eta = design @ fit.coef
-    ibs = integrated_brier(outcome, outcome, *PartialLikelihood(outcome, "efron").baseline(eta), eta, None)
+    ibs = integrated_brier(outcome, outcome, fit_absolute_risk(outcome, eta), eta, None)
     return fit, harrell_c(outcome, eta), ibs
 
 
@@ -39,8 +40,8 @@ def test_held_out_brier_matches_pec(variant):
     held_out = r_table("folds")["fold"].to_numpy() <= 3
     training, test = cohort.outcome.take(~held_out), cohort.outcome.take(held_out)
     eta = cohort.values[:, :5] @ refit_cox(cohort.values[~held_out, :5], training).coef
-    baseline = PartialLikelihood(training, "efron").baseline(eta[~held_out])
-    assert integrated_brier(test, test, *baseline, eta[held_out], r.horizon) == pytest.approx(r.ibs, abs=1e-8)
+    baseline = fit_absolute_risk(training, eta[~held_out])
+    assert integrated_brier(test, test, baseline, eta[held_out], r.horizon) == pytest.approx(r.ibs, abs=1e-8)
 
 
 @pytest.mark.parametrize("cohort", ["brca", "gbm", "kirc"])
@@ -64,15 +65,15 @@ def test_held_out_curves_and_brier_match_scikit_survival(seed):
     training, test = outcome.take(~held_out), outcome.take(held_out)
     peer = CoxPHSurvivalAnalysis().fit(design[~held_out], structured(training))
     eta = design @ peer.coef_
-    baseline = PartialLikelihood(training).baseline(eta[~held_out])
+    baseline = fit_absolute_risk(training, eta[~held_out])
     times = np.unique(outcome.time[(outcome.time >= test.time.min()) & (outcome.time < test.time.max())])
     curves = np.array([curve(times) for curve in peer.predict_survival_function(design[held_out])])
     curves[:, times < training.time.min()] = 1
-    assert_allclose(survival_curves(*baseline, eta[held_out], times), curves, atol=1e-12)
+    assert_allclose(baseline.survival(eta[held_out], times), curves, atol=1e-12)
 
     # scikit-survival scores no time before the first test row's, so compare the areas after it.
     scores = brier_score(structured(training), structured(test), curves, times)[1]
-    start, end = (t * integrated_brier(test, training, *baseline, eta[held_out], t) for t in times[[0, -1]])
+    start, end = (t * integrated_brier(test, training, baseline, eta[held_out], t) for t in times[[0, -1]])
     assert end - start == pytest.approx(scores[:-1] @ np.diff(times), abs=1e-12)
 
 
@@ -81,22 +82,22 @@ def test_a_horizon_beyond_the_folds_last_time():
     # G is a half from 1.5. Each squared error is 1/4 from time 1; the death counts until the horizon.
     death, censored = 0.5 + 2 * 3.5, 0.5 + 2 * 1.5
     expected = (death + censored) / 4 / 2 / 5
-    assert integrated_brier(test, training, *HALVES_AT_ONE, np.zeros(2), 5.0) == pytest.approx(expected)
+    assert integrated_brier(test, training, HALVES_AT_ONE, np.zeros(2), 5.0) == pytest.approx(expected)
 
 
 def test_a_test_row_that_outlasts_all_training_rows():
     test, training = survival([10], [1]), survival([1, 4], [1, 0])
-    assert integrated_brier(test, training, *HALVES_AT_ONE, np.zeros(1), 3.0) == pytest.approx(2 / 4 / 3)
-    assert integrated_brier(test, training, *HALVES_AT_ONE, np.zeros(1), None) == pytest.approx(3 / 4 / 4)
+    assert integrated_brier(test, training, HALVES_AT_ONE, np.zeros(1), 3.0) == pytest.approx(2 / 4 / 3)
+    assert integrated_brier(test, training, HALVES_AT_ONE, np.zeros(1), None) == pytest.approx(3 / 4 / 4)
 
 
 def test_a_censoring_curve_of_zero_gives_nan():
     test, training = survival([10], [1]), survival([1, 4], [1, 0])
-    assert np.isnan(integrated_brier(test, training, *HALVES_AT_ONE, np.zeros(1), 5.0))
+    assert np.isnan(integrated_brier(test, training, HALVES_AT_ONE, np.zeros(1), 5.0))
 
 
 def test_extreme_predictors_give_certain_curves():
-    curves = survival_curves(*HALVES_AT_ONE, np.array([-1e6, 1e6]), np.array([0.5, 1.0]))
+    curves = HALVES_AT_ONE.survival(np.array([-1e6, 1e6]), np.array([0.5, 1.0]))
     assert curves.tolist() == [[1, 1], [1, 0]]
 
 
@@ -120,10 +121,10 @@ def test_c_compares_a_death_with_a_censoring_at_the_same_time_and_halves_tied_ri
 def test_scores_hold_nothing_of_patients_by_patients():
     design, outcome = linear_cohort(1, rows=4000)
     eta = design[:, 0]
-    baseline = PartialLikelihood(outcome).baseline(eta)
+    baseline = fit_absolute_risk(outcome, eta)
     tracemalloc.start()
     harrell_c(outcome, eta)
-    integrated_brier(outcome, outcome, *baseline, eta, None)
+    integrated_brier(outcome, outcome, baseline, eta, None)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 4000 * outcome.event.sum() * 3 / 4

@@ -1,0 +1,103 @@
+"""What `SavedModel.validate` returns."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from tcga_cuts.output import validated
+from tcga_cuts.output.applied import (
+    APPLIED_FILES,
+    LEVELS,
+    ModelFile,
+    applied_cuts_table,
+    clear_earlier,
+    model_record,
+)
+from tcga_cuts.output.destination import check_destination
+from tcga_cuts.output.report.validation_text import finding
+from tcga_cuts.study.validation.forest import forest_row
+from tcga_cuts.study.validation.validating import TooSmall, Validation
+
+
+class Validations:
+    """Of one cohort, several, or the levels of a column. Every table has a `cohort` column."""
+
+    def __init__(
+        self,
+        whole: Validation | None,
+        parts: Sequence[Validation | TooSmall],
+        times: Sequence[float],
+        file: ModelFile,
+    ) -> None:
+        """One cohort is `whole`; several cohorts, or its levels, are `parts`."""
+        self._whole, self._parts, self._times = whole, parts, times
+        self._measured = [part for part in parts or [whole] if isinstance(part, Validation)]
+        self._record = model_record(self._measured[0].prediction.model, file, "")
+
+    def __repr__(self) -> str:
+        return f"<Validations: {self.verdict}>"
+
+    @cached_property
+    def document(self) -> dict[str, Any]:
+        """What validation.json holds or, for several cohorts or levels, forest.json."""
+        if self._parts:
+            return validated.forest_document(self._parts, self._whole, self._record)
+        return validated.validation_document(self._measured[0], self._record)
+
+    @property
+    def verdict(self) -> str:
+        return " ".join(finding(self.document).sentences)
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """Harrell's C and the genes' hazard ratio: a row for each cohort or level, then the pooled one."""
+        return validated.forest_table(
+            [forest_row(part) for part in self._parts or self._measured], self.document.get("pooled")
+        )
+
+    @property
+    def predictions(self) -> pd.DataFrame:
+        return self._stacked(lambda own: validated.followed_table(own, self._times))
+
+    @property
+    def cuts(self) -> pd.DataFrame:
+        return self._stacked(lambda own: applied_cuts_table(own.prediction))
+
+    @property
+    def auc(self) -> pd.DataFrame:
+        """At those of 1, 3 and 5 years that follow-up supports."""
+        columns = ["years", "time", "value", "low", "high"]
+        table = self._stacked(lambda own: pd.DataFrame(own.figures["auc"], columns=columns, dtype=float))
+        return table.rename(columns={"value": "auc", "low": "auc_low", "high": "auc_high"})
+
+    def save(
+        self, folder: str | PathLike[str], *, command: str = "", cohort_folders: Sequence[Path] = ()
+    ) -> Path:
+        """Write the files that the command would, with `command` in their record, and return the main page.
+
+        Each of several cohorts gets a folder of its name inside `folder`, unless `cohort_folders` says where.
+        """
+        out, record = Path(folder), self._record | {"command": command}
+        inside = out / LEVELS if self._whole else out
+        folders = cohort_folders or [
+            inside / name for name in validated.folder_names([part.name for part in self._parts])
+        ]
+        for each in (out, *folders):
+            check_destination(each, APPLIED_FILES)
+        clear_earlier(out)
+        if self._whole:
+            validated.write_validation(self._whole, self._times, record, out)
+        if not self._parts:
+            return out / "validation.html"
+        validated.write_forest(self.document | record, self._parts, self._times, record, folders, out)
+        return out / "forest.html"
+
+    def _stacked(self, table: Callable[[Validation], pd.DataFrame]) -> pd.DataFrame:
+        tables = pd.concat(
+            map(table, self._measured), keys=[own.name for own in self._measured], names=["cohort"]
+        )
+        return tables.reset_index(level="cohort").reset_index(drop=True)

@@ -1,0 +1,208 @@
+"""Which of a cohort's patients a model is measured on, and what the user must know of the match."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tcga_cuts.base.arrays import Bools, Floats, Ints
+from tcga_cuts.base.errors import InputError
+from tcga_cuts.base.notes import Notes
+from tcga_cuts.base.phrasing import count, some
+from tcga_cuts.cohort.assembly import count_reasons
+from tcga_cuts.cohort.cohort import Cohort, Expression
+from tcga_cuts.cohort.covariates import MOST_LEVELS, describe, encode_all, find_column, level_names
+from tcga_cuts.cohort.design import noted, stratify
+from tcga_cuts.methods.fitting.dataset import FEWEST_EVENTS
+from tcga_cuts.numerics.survival.product_limit import enters_late
+from tcga_cuts.study.models.alignment import align_covariates, align_genes, model_strata
+from tcga_cuts.study.models.model import Model
+from tcga_cuts.study.models.prediction import Carrying, Prediction, apply_model, review_subgroup
+from tcga_cuts.study.models.recognition import in_training, shared_names
+from tcga_cuts.study.models.time_scale import in_model_time
+from tcga_cuts.study.validation.measures import measure
+
+_FEW_EVENTS = 100  # the usual advice for the least size of an external validation
+
+
+class Request(NamedTuple):
+    carrying: Carrying = Carrying()
+    exclude_training: bool = False
+    covariates: tuple[str, ...] = ()  # what the genes must add to, besides the model's own
+    strata: tuple[str, ...] = ()  # within which patients are compared; the model's if there are none
+    by: str | None = None
+
+
+@dataclass(frozen=True)
+class Validation:
+    name: str  # the cohort's, or a level's such as grade=2
+    cohort: Cohort  # the rows that were scored, in the model's unit of time, without their genes
+    prediction: Prediction
+    in_training: Bools
+    figures: dict[str, Any]
+    reading: tuple[str, ...]  # those of the cohort's notes that it came with
+
+
+class TooSmall(NamedTuple):
+    """A cohort or level with too few events to estimate anything."""
+
+    name: str
+    patients: int
+    events: int
+
+    def __str__(self) -> str:
+        return f"{self.name} has {count(self.events, 'event')} among {count(self.patients, 'patient')}"
+
+
+def validate(model: Model, cohort: Cohort, request: Request) -> Validation | TooSmall:
+    notes, reading = Notes(), cohort.origin.notes
+    columns = (*model.columns, *request.covariates, *request.strata, *filter(None, [request.by]))
+    cohort = cohort.with_columns(columns, "a clinical column")
+    cohort = cohort.without(align_covariates(model, cohort.clinical, cohort.name)[1])
+    cohort = replace(cohort, expression=request.carrying.scaled(model, cohort.expression, cohort.name, notes))
+    if request.exclude_training:
+        cohort = _without_training_patients(model, cohort)
+    if cohort.survival.event.sum() >= FEWEST_EVENTS:
+        cohort = _stratified(model, in_model_time(model, cohort, notes), request.strata, notes)
+    if cohort.excluded:
+        notes.say(f"Left out, and listed in validation_excluded.csv: {count_reasons(cohort.excluded)}")
+    if (events := int(cohort.survival.event.sum())) < FEWEST_EVENTS:
+        return TooSmall(cohort.name, len(cohort.samples), events)
+
+    prediction = apply_model(model, cohort.expression, cohort.clinical, cohort.name, request.carrying, notes)
+    seen = in_training(model.training, cohort.patients, prediction.genes.values)
+    _review_overlap(model, cohort, seen, notes)
+    _review_design(model, cohort, notes)
+    if events < _FEW_EVENTS:
+        notes.say(f"With {events} events the intervals are wide; {_FEW_EVENTS} or more are usually advised.")
+    if request.by and (lacking := _levels(cohort, request.by).count("")):
+        notes.warn(f"In no level, as {request.by} is missing: {count(lacking, 'patient')}")
+    names, terms = _further_covariates(model, cohort, request.covariates, notes)
+    cohort = replace(
+        noted(cohort, notes), expression=Expression(cohort.samples, (), np.empty((len(seen), 0)))
+    )
+    return Validation(
+        cohort.name,
+        cohort,
+        prediction,
+        seen,
+        measure(prediction, cohort.survival, seen, names, terms),
+        reading,
+    )
+
+
+def by_levels(whole: Validation, request: Request) -> list[Validation | TooSmall]:
+    """The levels keep the whole cohort's scores, so a cut carried by quantile is the same in each."""
+    cohort, column = whole.cohort, find_column(str(request.by), whole.cohort.clinical, "for --by")
+    labels = np.array(_levels(cohort, column))
+    names, terms = _further_covariates(whole.prediction.model, cohort, request.covariates, None)
+
+    def part(level: str, rows: Ints) -> Validation | TooSmall:
+        outside = dict.fromkeys(np.setdiff1d(np.arange(len(labels)), rows).tolist(), f"not {level}")
+        own, prediction, seen = cohort.without(outside), whole.prediction.take(rows), whole.in_training[rows]
+        if (events := int(own.survival.event.sum())) < FEWEST_EVENTS:
+            return TooSmall(level, len(rows), events)
+        return Validation(
+            level,
+            own,
+            prediction,
+            seen,
+            measure(prediction, own.survival, seen, names, terms[rows]),
+            whole.reading,
+        )
+
+    levels = dict.fromkeys(level_names(cohort.clinical[column].dropna().sort_values()))
+    return [part(f"{column}={level}", np.flatnonzero(labels == level)) for level in levels]
+
+
+def _levels(cohort: Cohort, column: str) -> list[str]:
+    labels = level_names(cohort.clinical[find_column(column, cohort.clinical, "for --by")])
+    if not 2 <= (found := len(set(labels) - {""})) <= MOST_LEVELS:
+        raise InputError(
+            f"--by needs a column with 2 to {MOST_LEVELS} levels, and '{column}' has {found:,} in "
+            f"{cohort.name}. Choose another column, or group its values."
+        )
+    return labels
+
+
+def _stratified(model: Model, cohort: Cohort, columns: Sequence[str], notes: Notes) -> Cohort:
+    """A stratum of the model's may have no events here; that is no mistake of the user's."""
+    if columns or (labels := model_strata(model, cohort.clinical)) is None:
+        return stratify(cohort, columns)
+    strata, codes = np.unique([label or "not given" for label in labels], return_inverse=True)
+    notes.say(f"As in training, patients are compared within the levels of {' and '.join(model.strata)}.")
+    return replace(cohort, outcome=replace(cohort.survival, stratum=codes), strata=tuple(strata.tolist()))
+
+
+def _further_covariates(
+    model: Model, cohort: Cohort, wanted: Sequence[str], notes: Notes | None
+) -> tuple[list[str], Floats]:
+    """Those that the model lacks, and their terms: NaN in a row that misses one."""
+    own = {effect.name.casefold() for effect in model.covariates}
+    names = [
+        *dict.fromkeys(find_column(name, cohort.clinical) for name in wanted if name.casefold() not in own)
+    ]
+    known = cohort.clinical[names].notna().all(axis=1).to_numpy()
+    if cohort.survival.event[known].sum() < FEWEST_EVENTS:
+        raise InputError(
+            f"{cohort.name}: fewer than {FEWEST_EVENTS} patients with an event have {' and '.join(names)}. "
+            "Leave a column out of --covariates."
+        )
+    if notes and not known.all():
+        notes.warn(
+            f"What the genes add is estimated without {count(int((~known).sum()), 'patient')} with no "
+            f"{' or '.join(names)}; the other figures keep them."
+        )
+    clinical = cohort.clinical[known]
+    encoded = encode_all([describe(name, clinical[name]) for name in names], clinical)
+    terms = np.full((len(known), encoded.shape[1]), np.nan)
+    terms[known] = encoded
+    return names, terms
+
+
+def _without_training_patients(model: Model, cohort: Cohort) -> Cohort:
+    genes = align_genes(model, cohort.expression, cohort.clinical, cohort.name)
+    seen = in_training(model.training, cohort.patients, genes.values)
+    if seen.all():
+        raise InputError(f"Every patient of {cohort.name} was in the training set. Use another cohort.")
+    return cohort.without(dict.fromkeys(np.flatnonzero(seen).tolist(), "in the training set"))
+
+
+def _review_overlap(model: Model, cohort: Cohort, seen: Bools, notes: Notes) -> None:
+    if seen.any():
+        notes.warn(
+            f"{seen.sum():,} of {len(seen):,} patients were in the training set "
+            f"({some((cohort.samples[row] for row in np.flatnonzero(seen)), 3)}), so these figures are "
+            "optimistic. Pass --exclude-training to leave them out."
+        )
+    if (namesakes := shared_names(model.training, cohort.patients) & ~seen).any():
+        notes.say(
+            f"Taken for new patients, as their names are plain numbering that the training cohort also used "
+            f"and nothing else agrees: {some((cohort.patients[row] for row in np.flatnonzero(namesakes)), 3)}"
+        )
+
+
+def _review_design(model: Model, cohort: Cohort, notes: Notes) -> None:
+    outcome, trained, here = cohort.survival, model.training.endpoint, cohort.origin.endpoint
+    if trained and here and trained != here:
+        notes.warn(f"The model was fitted to the endpoint {trained}, and is validated on {here}.")
+    review_subgroup(model, cohort.origin.subgroup, notes)
+    competes = outcome.competing is not None and bool(outcome.competing.any())
+    if model.competes and not competes:
+        notes.warn(
+            "The model's risks allow for competing events, but none is marked here, so the observed risks "
+            "may be too high. Mark them with --competing-value."
+        )
+    elif competes and not model.competes:
+        notes.warn(
+            "Other events compete here, but the model was fitted without any, so its risks are too high."
+        )
+    if enters_late(outcome):
+        notes.say(
+            "Uno's C, the Brier score and the AUC have no sound form under delayed entry, and are left out."
+        )
+    elif model.training.delayed_entry:
+        notes.say(
+            "The model was fitted with delayed entry. If these patients also entered late, pass --entry."
+        )
