@@ -15,6 +15,7 @@ from tcga_cuts.numerics.survival.absolute_risk import fit_absolute_risk
 from tcga_cuts.numerics.survival.auc import FALSE_POSITIVES, auc_times, time_dependent_roc
 from tcga_cuts.numerics.survival.brier import integrated_brier
 from tcga_cuts.numerics.survival.concordance import harrell_gain, harrell_interval, proportion
+from tcga_cuts.numerics.survival.log_rank import log_rank_p
 from tcga_cuts.numerics.survival.product_limit import number_at_risk, product_limit
 from tcga_cuts.numerics.survival.scores import harrell_c
 from tests.numerics.survival.synthetic import structured
@@ -73,6 +74,14 @@ def test_c_and_its_interval_match_r(name, parts):
 
 def test_the_gain_in_c_matches_r():
     assert_allclose(harrell_gain(outcome(), ETA, COHORT["stratum"].to_numpy(float)), R["c_gain"], atol=1e-9)
+
+
+def test_the_log_rank_test_matches_r():
+    group = np.digitize(AGE[:, 0], [-0.5, 0.5])
+    late = replace(outcome("entry"), time=outcome().time + np.arange(1, len(ETA) + 1) / 1000)
+    assert_allclose(log_rank_p(outcome("stratum"), group), R["log_rank"], rtol=1e-8)
+    assert_allclose(log_rank_p(late, group), R["log_rank_entry"], rtol=1e-8)
+    assert np.isnan(log_rank_p(outcome("stratum"), outcome("stratum").stratum))
 
 
 def test_plain_c_matches_scikit_survival_across_chunks():

@@ -30,13 +30,18 @@ keep("c_both", c_index(Surv(entry, time, kind == 1) ~ eta + strata(stratum)))
 both <- concordance(coxph(Surv(time, kind == 1) ~ eta, d), coxph(Surv(time, kind == 1) ~ stratum, d))
 keep("c_gain", c(-diff(both$concordance), sqrt(c(1, -1) %*% both$var %*% c(1, -1))))
 
+d$group <- findInterval(d$age, c(-0.5, 0.5))
+keep("log_rank", survdiff(Surv(time, kind == 1) ~ group + strata(stratum), d)$pvalue)
+d$jittered <- d$time + seq_len(n) / 1000 # without ties, the log-rank test is Cox's score test
+late <- coxph(Surv(entry, jittered, kind == 1) ~ factor(group), d)
+keep("log_rank_entry", summary(late)$sctest["pvalue"])
+
 fixed <- coxph(Surv(entry, time, kind == 1) ~ eta + strata(stratum), d, init = 1, iter.max = 0)
 new <- data.frame(eta = 0.5, stratum = 0:2)
 keep("survival_both", summary(survfit(fixed, new), times = times, extend = TRUE)$surv)
 
 # Without ties, since survfit takes Breslow's baseline for a model of several states.
-d$untied <- d$time + seq_len(n) / 1000
-states <- coxph(list(Surv(untied, factor(kind)) ~ 1, 1:2 ~ eta, 1:3 ~ age), d, id = seq_len(n))
+states <- coxph(list(Surv(jittered, factor(kind)) ~ 1, 1:2 ~ eta, 1:3 ~ age), d, id = seq_len(n))
 keep("cause_coef", coef(states))
 keep("incidence", curve(survfit(states, data.frame(eta = 0.5, age = 1)))$pstate[, 1, 2])
 write.csv(do.call(rbind, found), "values.csv", row.names = FALSE, quote = FALSE)
