@@ -69,6 +69,7 @@ def categories_among(cells: set[str]) -> set[str]:
 
 def is_number(text: str) -> bool:
     """Under either decimal mark."""
+    text = text if text.isascii() else unicodedata.normalize("NFKC", text).replace("−", "-")
     return any(pattern.fullmatch(text.strip()) for pattern in _NUMBER.values())
 
 

@@ -20,7 +20,7 @@ from tcga_cuts.sources.formats.table import Table
 _SAMPLE_ROWS, _SAMPLE_CELLS = 60, 500_000
 _JUDGED_CELLS = 200  # of a row, when asking whether it holds numbers
 _BLANK = re.compile(rf"[-–\s{SEPARATOR}]*")  # or ruled with dashes
-_SUMMARY = re.compile(r"(grand |sub)?totals?:?|sum|summe|gesamt|mean|average|median", re.IGNORECASE)
+SUMMARY = re.compile(r"(grand |sub)?totals?:?|sum|summe|gesamt|mean|average|median", re.IGNORECASE)
 
 
 class Record(NamedTuple):
@@ -178,7 +178,7 @@ def _without_footer(table: Table, notes: Notes) -> Table:
         words = [word.strip() for word in table.strings.take(stored[stored > 0] - 1).to_pylist()]
         numbers = int((~np.isnan(table.numbers[end - 1])).sum())
         is_remark = len(words) == 1 and " " in words[0] and numbers == 0 and len(table.header) > 2
-        if not is_remark and not (len(words) == 1 and _SUMMARY.fullmatch(words[0]) and len(table.header) > 1):
+        if not is_remark and not (len(words) == 1 and SUMMARY.fullmatch(words[0]) and len(table.header) > 1):
             break
         notes.warn(f"{table.name}: the row '{shorten(words[0])}' below the table is not data and is skipped")
         end -= 1

@@ -69,7 +69,7 @@ def _masked(text: str) -> str:
 
 def _pair(text: str, marks: tuple[str, ...] = (r":(\s|$)", ":", "=")) -> tuple[str, str] | None:
     for mark in marks:
-        if (found := re.search(mark, _masked(text))) and (key := text[: found.start()].strip()):
+        if (found := re.search(mark, _masked(text))) and (key := " ".join(text[: found.start()].split())):
             return key, text[found.end() :].strip()
     return None
 

@@ -3,7 +3,10 @@
 import re
 from collections.abc import Sequence
 
-READ_COUNTER = re.compile(r"__[a-z_]+|N_(unmapped|multimapping|noFeature|ambiguous)")
+READ_COUNTER = re.compile(
+    r"(?i:X?__[a-z_]+|no_feature|ambiguous|too_low_aQual|not_aligned|alignment_not_unique"
+    r"|N[_.](unmapped|multimapping|noFeature|ambiguous)|Assigned|Unassigned(_[a-z_]+)?)"
+)
 
 # In order of preference: measures that allow for sequencing depth come before counts.
 _UNITS = {

@@ -124,7 +124,8 @@ def _container(stored: RObject, within: Any) -> tuple[list[tuple[str, RObject]],
         genes, samples = (RTable(within(part), stored[part]["data"]) for part in ("featureData", "phenoData"))
         return members(stored["assayData"]), genes, samples
     holder, ranges = stored["assays"], stored["rowRanges"]
-    assays = members(dict(members(holder)).get("data", holder["data"]))  # an environment until 2019
+    fields = dict(members(holder))  # until 2019, a reference class held the assays
+    assays = members(fields.get(".->data") or fields.get("data") or holder["data"])
     names = [stored["NAMES"], ranges["ranges"]["NAMES"], ranges["partitioning"]["NAMES"]]
     about = (ranges if ranges.attributes else stored)["elementMetadata"]
     genes = RTable(within("rowData"), about, row_names=next((n for n in names if n.strings), None))

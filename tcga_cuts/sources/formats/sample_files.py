@@ -25,13 +25,14 @@ from tcga_cuts.base.phrasing import shorten, some
 from tcga_cuts.sources.formats.cells import Mark, find_mark, is_missing, is_number, parse_cells
 from tcga_cuts.sources.formats.decoding import decode_bytes
 from tcga_cuts.sources.formats.delimited import find_separator, numbered_lines, split_records
-from tcga_cuts.sources.formats.framing import Record
+from tcga_cuts.sources.formats.framing import SUMMARY, Record
 from tcga_cuts.sources.formats.limits import check_shape
 from tcga_cuts.sources.formats.measures import READ_COUNTER, choose_measure, unit_in_name, unit_of
 from tcga_cuts.sources.formats.unpacking import read_bytes
 
 _HEAD_BYTES, _HEAD_ROWS, _MOST_THREADS = 1 << 17, 40, 8
 _ANNOTATION = re.compile(r"(?i)(eff(ective)?.?|gene.?)?length|start|end|chr\w*|strand|ref\w*|entrez.*|.*_id")
+_KEYS = [re.compile(key) for key in (r"(?i)(gene|target|transcript|tracking).?id", r"(?i)name|gene|id")]
 _SYMBOL = re.compile(r"(?i)(gene|hgnc).?(short.?)?(name|symbol)|symbol")
 _TRANSCRIPT = re.compile(r"ENS[A-Z]*T[0-9]|[NX][MR]_[0-9]")
 _STRANDS = ("unstranded", "stranded_first", "stranded_second")  # STAR's ReadsPerGene has no header
@@ -69,13 +70,17 @@ def describe(path: Path) -> SampleFile:
     first = next((at for at, record in enumerate(records) if _is_gene_row(record, records[at + 1 :])), None)
     rows = [] if first is None else [record.cells for record in records[first : first + _HEAD_ROWS]]
     rows = [row for row in rows if len(row) == len(rows[0])]
-    header = _header(records[first - 1], len(rows[0])) if first else []
+    headers = [_header(record, len(rows[0])) for record in records[: first or 0][-3:][::-1]]
+    header = max(headers, key=lambda own: (sum(map(bool, map(unit_of, own))), len(set(own))), default=[])
     columns = list(zip(*rows, strict=True))
-    gene = int(len(header) > 2 and not header[0] and all(cell.isdigit() for cell in columns[0]))
+    counted = len(header) > 2 and not header[0] and all(cell.isdigit() for cell in columns[0])
+    gene = next(
+        (at for key in _KEYS for at, title in enumerate(header) if key.fullmatch(title)), int(counted)
+    )
     numeric = [
         at
-        for at in range(gene + 1, len(columns))
-        if _are_numbers(columns[at]) and not (header and _ANNOTATION.fullmatch(header[at]))
+        for at in range(counted, len(columns))
+        if at != gene and _are_numbers(columns[at]) and not (header and _ANNOTATION.fullmatch(header[at]))
     ]
     if first is None or len(rows) < 2 or not numeric or len(set(columns[gene])) < 0.75 * len(rows):
         raise InputError(
@@ -114,6 +119,7 @@ def read_samples(files: Sequence[SampleFile], measure: str, dtype: type = np.flo
     first, _ = _read(files[0], measure, with_symbols=True)
     genes = first["gene"]
     kept = ~pc.match_substring_regex(genes, f"^({READ_COUNTER.pattern})$").to_numpy()
+    kept[-1] &= not SUMMARY.fullmatch(genes[-1].as_py())
     check_shape(files[0].path.name, len(genes), len(files))
     values: Floats = np.empty((len(files), int(kept.sum())), dtype)
 
@@ -152,11 +158,8 @@ def _utf8(data: bytes, path: Path) -> bytes:
 def _is_gene_row(record: Record, below: Sequence[Record]) -> bool:
     """A header may name its sample by a number, but heads the genes with a word such as gene_id."""
     first, *rest = record.cells
-    if (
-        record.is_comment
-        or not any(map(is_number, rest))
-        or re.fullmatch(r"(?i)(gene.?)?(id|name|symbol)?|gene", first)
-    ):
+    has_values = any(is_number(cell) or cell in ("NA", "NaN", "nan") for cell in rest)
+    if record.is_comment or not has_values or not first or any(key.fullmatch(first) for key in _KEYS):
         return False
     return not below or len(below[0].cells) == len(rest) + 1
 
@@ -165,7 +168,7 @@ def _header(record: Record, width: int) -> list[str]:
     cells = record.cells
     if len(cells) == width - 1 and not record.is_comment and (width > 2 or " " not in cells[0]):
         return ["", *cells]  # R's write.table gives the row names no heading
-    return [cells[0].lstrip("# "), *cells[1:]] if len(cells) == width and cells[-1] else []
+    return [cells[0].lstrip("# "), *cells[1:]] if len(cells) == width and any(cells[1:]) else []
 
 
 def _are_numbers(cells: Sequence[str]) -> bool:
@@ -227,7 +230,7 @@ def _read(file: SampleFile, measure: str, *, with_symbols: bool = False) -> tupl
 
 
 def _skip_blank(row: csv.InvalidRow) -> str:
-    return "skip" if not row.text.strip(" \t,;\x1a") or row.text.startswith("#") else "error"
+    return "skip" if not row.text.strip(" \t,;\x1a") or row.text.startswith(("#", "```")) else "error"
 
 
 def _mark(cells: pa.Array, file: SampleFile) -> Mark:

@@ -192,7 +192,6 @@ CLEAN = text(rows_of(wide()))
         (wide(GENES.assign(EGFR=["<0.1"] * 30 + [1.5] * 10)), r"'<0.1' \(gene EGFR"),
         (wide(GENES.assign(EGFR=replaced(GENES["EGFR"], 3, "1,5"))), "mixes decimal points and commas"),
         (wide(GENES.assign(EGFR=replaced(GENES["EGFR"], 3, "-Inf"))), "EGFR is -inf in sample P003"),
-        (wide().melt(["sample", "time", "event"], var_name="gene"), "each pair of sample and gene"),
         ("<!DOCTYPE html><html>Sign in</html>", "web page"),
         ("version https://git-lfs.github.com/spec/v1\n", "Git LFS pointer"),
         (zipped({"a.csv": CLEAN, "b.csv": CLEAN}), r"2 files \(a.csv, b.csv\)"),

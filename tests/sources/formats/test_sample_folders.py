@@ -1,5 +1,6 @@
 # ruff: noqa: E501
 import gzip
+import re
 
 import numpy as np
 import pytest
@@ -115,12 +116,26 @@ def test_the_measure_is_named(folder):
         lambda text: text.replace("\t", "  ").encode(),
         lambda text: text.replace("\n", "\r").encode(),
         lambda text: text.encode("utf-16"),
+        lambda text: text.replace("\n", "\t\n").encode(),
+        lambda text: text.replace("\n", "\n\tbp\tbp\t(1)x\treads\n", 1).encode(),
+        lambda text: "\n".join("\t".join(line.split("\t")[::-1]) for line in text.splitlines()).encode(),
+        lambda text: f"```\n{text}Total\t1\t1\t1\t1\n```\n".encode(),
         lambda text: ("Run of 3 May\n\n" + text.replace("TPM", "tpm").replace("\n", "\n\t\t\t\t\n")).encode(),
     ],
 )
 def test_files_saved_another_way(folder, save):
     fill(folder, {"{s}/quant.sf": SALMON}, save)
     assert_holds(read(folder), TPM)
+
+
+def test_a_first_row_in_wide_digits_is_no_header(folder):
+    wide = str.maketrans("0123456789", "０１２３４５６７８９")
+    fill(
+        folder,
+        {"{s}.counts": HTSEQ},
+        lambda text: re.sub(r"\t\d+", lambda m: m[0].translate(wide), text).encode(),
+    )
+    assert_holds(read(folder), COUNTS)
 
 
 def test_genes_in_another_order(folder):
