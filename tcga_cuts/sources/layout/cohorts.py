@@ -34,7 +34,7 @@ from tcga_cuts.sources.layout.samples.visits import with_latest_visits
 from tcga_cuts.sources.layout.vocabulary import ENSEMBL, PATIENT_NAMES, id_heading, outcome_name, squash
 
 _FORMAT_SUFFIXES = re.compile(
-    r"(\.(csv|tsv|txt|tab|gct|xlsx?|xls[bm]|ods|parquet|pq|rds|rdata|rda|h5ad|gz|bz2|xz|zip))+$",
+    r"(\.(csv|tsv|txt|tab|gct|xlsx?|xls[bm]|ods|parquet|pq|rds|rdata|rda|h5ad|z?sav|dta|gz|bz2|xz|zip))+$",
     re.IGNORECASE,
 )
 

@@ -273,3 +273,17 @@ def test_firehoses_merged_clinical_table_is_brought_up_to_date(read):
 def test_data_frames_pass_through_the_same_rules():
     spec = FileInput(Frame(long().reset_index(drop=True), "expression"), (Frame(clinical(), "clinical"),))
     assert_is_the_cohort(read_cohort(spec, RowRules()))
+
+
+@pytest.mark.parametrize("shape", [wide, tall, long])
+def test_a_column_says_which_measure_a_row_holds(read, shape):
+    table = pd.concat([shape(genes=COUNTS).assign(kind="count"), shape(genes=GENES).assign(kind="TPM")])
+    cohort = read(table, clinical())
+    assert_is_the_cohort(cohort)
+    assert cohort.expression.unit == "TPM"
+
+
+def test_measures_in_the_headings_of_genes(read):
+    assert_is_the_cohort(
+        read(wide(pd.concat([COUNTS.add_suffix("_count"), GENES.add_suffix("_tpm")], axis=1)))
+    )

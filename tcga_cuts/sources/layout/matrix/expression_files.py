@@ -19,7 +19,7 @@ from tcga_cuts.sources.layout.gene_names import GeneLabels, labels_of_rows, name
 from tcga_cuts.sources.layout.matrix.gene_columns import choose_genes, require_numbers
 from tcga_cuts.sources.layout.matrix.long_form import pivot
 from tcga_cuts.sources.layout.matrix.long_keys import find_long_keys
-from tcga_cuts.sources.layout.matrix.measures import with_one_measure
+from tcga_cuts.sources.layout.matrix.measures import with_one_measure, with_rows_of_one_measure
 from tcga_cuts.sources.layout.matrix.orientation import find_orientation, label_columns
 from tcga_cuts.sources.layout.names import (
     SampleIndex,
@@ -52,6 +52,7 @@ def read_expression(
             f"{table.name} has a single column ({some(table.header)}). Save it with commas, semicolons or "
             "tabs between the cells."
         )
+    table = with_rows_of_one_measure(table, spec.unit, notes)
     keys = find_long_keys(table, spec, clinical, wanted)
     long = pivot(table, keys, spec.unit, notes) if keys else None
     if long and spec.genes_in:

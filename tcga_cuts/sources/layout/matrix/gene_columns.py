@@ -101,7 +101,11 @@ def _is_worded(table: Table, column: int) -> bool:
 
 
 def _counts_rows(numbers: Floats) -> bool:
-    return len(numbers) >= 10 and numbers[1] == numbers[0] + 1 and bool((np.diff(numbers) == 1).all())
+    return (
+        len(numbers) >= 10
+        and numbers[1] - 1 == numbers[0] < np.inf
+        and bool((numbers[1:] - 1 == numbers[:-1]).all())
+    )
 
 
 def _matching(

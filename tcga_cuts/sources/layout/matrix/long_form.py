@@ -11,9 +11,11 @@ from tcga_cuts.base.notes import Notes
 from tcga_cuts.base.phrasing import count, some
 from tcga_cuts.cohort.cohort import Exclusion
 from tcga_cuts.sources.formats.limits import check_cells
+from tcga_cuts.sources.formats.measures import unit_of
 from tcga_cuts.sources.formats.table import Column, Table
-from tcga_cuts.sources.layout.matrix.long_keys import Key, LongKeys, cells_at, key_of
-from tcga_cuts.sources.layout.matrix.measures import choose_measure, is_expression_measure
+from tcga_cuts.sources.layout.matrix.keys import Key, cells_at, key_of
+from tcga_cuts.sources.layout.matrix.long_keys import LongKeys
+from tcga_cuts.sources.layout.matrix.measures import is_expression_measure, pick_measure
 
 _MOST_DISPUTED = 0.1  # the share of genes that may have several values, as repeated symbols do
 
@@ -32,7 +34,7 @@ def pivot(table: Table, keys: LongKeys, unit: str | None, notes: Notes) -> Pivot
     notes.say(f"{table.name}: a row for each pair of {id_title} and {gene_title}, read as a matrix")
     offered = [c for c in keys.values if not table.is_text(c) or is_expression_measure(table.header[c])]
     offered = offered or keys.values
-    value = offered[choose_measure([table.header[column] for column in offered], table.name, unit, notes)]
+    value = offered[pick_measure([table.header[column] for column in offered], table.name, unit, notes)]
     names = cells_at(table, sample.columns[0], sample.first_rows)
     rows, disputed = _rows_of_cells(table, keys, value, names, notes)
 
@@ -50,7 +52,7 @@ def pivot(table: Table, keys: LongKeys, unit: str | None, notes: Notes) -> Pivot
         typed=sparse.csc_array(sparse.hstack([labels.typed, sparse.csc_array(words[rows[genes]])])),
         genes_in="rows",
         label_columns=len(labels.header),
-        unit=table.header[value] if len(offered) > 1 else "",
+        unit=unit_of(table.header[value]) or table.header[value] if len(offered) > 1 else table.unit,
     )
     about = _some_rows(table, keys.of_samples, sample, np.arange(len(sample)))
     columns = [about.column(at) for at, title in enumerate(about.header) if title]

@@ -11,55 +11,65 @@ from scipy import sparse
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.notes import Notes
 from tcga_cuts.base.phrasing import some
+from tcga_cuts.sources.formats.measures import choose_measure, unit_of
 from tcga_cuts.sources.formats.table import Table
-from tcga_cuts.sources.layout.names import find_name
+from tcga_cuts.sources.layout.matrix.keys import cells_at, key_of
 from tcga_cuts.sources.layout.vocabulary import GENE_ANNOTATIONS, GENE_HEADINGS, squash
 
-_EXPRESSION = (  # best first: those that allow for sequencing depth come before counts
-    "(log2?)?(tpm|abundance|transcriptspermillion)(unstranded)?",
-    "(log2?)?[fr]pkm(unstranded)?",
-    "(log2?)?([fr]pkmuq|uq[fr]pkm)(unstranded)?",
-    "scaledestimate|rsem|vst|rlog|(log2?)?(cpm|rpm|tmm)|(reads|counts)permillion(mirnamapped)?"
-    "|norm(ali[sz]ed)?(read|expression)?(counts?|values?|expression|signal|intensity)|normali[sz]ed",
-    "(log2?|gene|mrna)?(expression|exprs?|exp|intensity|(avg)?signal|zscore)(value|level)?|values?",
-    "(raw|est|expected)?(read)?counts?(scaled)?|(num)?reads|unstranded|raw",
+_NORMALISED = (
+    "scaledestimate|rsem|vst|rlog|rpm|tmm|(reads|counts|transcripts)permillion(mirnamapped)?"
+    "|norm(ali[sz]ed)?(read|expression)?(counts?|values?|expression|signal|intensity)|normali[sz]ed"
 )
+_PLAIN = "(gene|mrna)?(expression|exprs?|exp|intensity|(avg)?signal|zscore)(value|level)?|values?"
 _OTHER = (
-    "(log2?)?(foldchange|fc)|(detection)?p(val|value)|detection|(abs)?call|medianlengthnormalized|crossmapped"
+    "foldchange|fc|(detection)?p(val|value)|detection|(abs)?call|medianlengthnormalized|crossmapped"
     "|(eff(ective)?)?length|transcriptids?|qualityscore|probability|stranded(first|second)|(avg)?nbeads"
     "|(bead|array)?(stdev|stderr)|sd|se|flag|rank|coverage"
 )
-_RANKED = [re.compile(pattern) for pattern in (*_EXPRESSION, _OTHER)]
+# Best first: what allows for sequencing depth comes before counts. The last is no expression at all.
+_RANKED = (
+    "TPM",
+    "[FR]PKM",
+    "FPKM-UQ",
+    f"CPM|{_NORMALISED}",
+    _PLAIN,
+    "(estimated )?counts|raw(read)?count|raw",
+    _OTHER,
+)
+_NO_EXPRESSION = len(_RANKED) - 1
 _BREAK = re.compile(r"[\W_]+")
 _MOST_MEASURES = 12
+_JUDGED = 40  # leading columns
 
 
 def measure_rank(name: str) -> int | None:
     """Lower is better. None if the name is not that of a measure."""
-    squashed = squash(name)
-    return next((rank for rank, pattern in enumerate(_RANKED) if pattern.fullmatch(squashed)), None)
+    plain = re.sub("^log2?", "", squash(name))
+    spelled = unit_of(plain) or plain
+    return next((rank for rank, pattern in enumerate(_RANKED) if re.fullmatch(pattern, spelled)), None)
 
 
 def is_expression_measure(name: str) -> bool:
-    return measure_rank(name) in range(len(_EXPRESSION))
+    return measure_rank(name) in range(_NO_EXPRESSION)
 
 
-def choose_measure(measures: Sequence[str], file: str, unit: str | None, notes: Notes) -> int:
+def pick_measure(measures: Sequence[str], file: str, unit: str | None, notes: Notes) -> int:
     """`unit` is the user's choice."""
     if len(measures) == 1:
         return 0
     if unit:
-        holding = [at for at, name in enumerate(measures) if squash(unit) in squash(name)]
-        if (chosen := find_name(measures, unit)) is None and len(holding) != 1:
+        holding = [name for name in measures if squash(unit) in squash(name)]
+        named = choose_measure(measures, unit) or (holding[0] if len(holding) == 1 else None)
+        if named is None:
             raise InputError(
                 f"{file} has several measures for each sample ({some(measures, 12)}), and --unit {unit} does "
                 "not name one of them."
             )
-        chosen = holding[0] if chosen is None else chosen
+        chosen = measures.index(named)
     else:
         ranks = [measure_rank(name) for name in measures]
-        best = min((rank for rank in ranks if rank is not None), default=len(_EXPRESSION))
-        if best == len(_EXPRESSION) or ranks.count(best) > 1:
+        best = min((rank for rank in ranks if rank is not None), default=_NO_EXPRESSION)
+        if best == _NO_EXPRESSION or ranks.count(best) > 1:
             raise InputError(
                 f"{file} has several measures for each sample ({some(measures, 12)}). Choose the one that "
                 "holds the expression with --unit."
@@ -68,6 +78,21 @@ def choose_measure(measures: Sequence[str], file: str, unit: str | None, notes: 
     others = some((name for at, name in enumerate(measures) if at != chosen), 12)
     notes.say(f"{file}: the expression is {measures[chosen]}, not {others} (--unit chooses)")
     return chosen
+
+
+def with_rows_of_one_measure(table: Table, unit: str | None, notes: Notes) -> Table:
+    """Where a column says which measure each row holds."""
+    words = [
+        (column, word) for column, word in enumerate(_first_row(table)) if word and table.is_text(column)
+    ]
+    for column in (column for column, word in words[:_JUDGED] if measure_rank(word) is not None):
+        key = key_of(table, column)
+        measures = cells_at(table, column, key.first_rows[: _MOST_MEASURES + 1])
+        if 1 < len(key) <= min(_MOST_MEASURES, len(table) / 2) and None not in map(measure_rank, measures):
+            chosen = pick_measure(measures, table.name, unit, notes)
+            rows = np.flatnonzero(key.codes == chosen).tolist()
+            return replace(table.take_rows(rows), unit=unit_of(measures[chosen]) or measures[chosen])
+    return table
 
 
 def with_one_measure(table: Table, unit: str | None, notes: Notes) -> Table:
@@ -82,7 +107,7 @@ def with_one_measure(table: Table, unit: str | None, notes: Notes) -> Table:
     offered = [measure for measure in dict.fromkeys(measures) if measure in numeric]
     if not offered:
         return table
-    measure = offered[choose_measure(offered, table.name, unit, notes)]
+    measure = offered[pick_measure(offered, table.name, unit, notes)]
     chosen = [at for at, own in enumerate(measures) if own in (measure, "")]
     if lacking := sorted(set(samples) - {samples[at] for at in chosen} - {""}):
         raise InputError(
@@ -102,7 +127,7 @@ def with_one_measure(table: Table, unit: str | None, notes: Notes) -> Table:
         numbers=table.numbers[rows] if len(kept) == len(table.header) else table.numbers[rows, kept],
         typed=sparse.csc_array(table.typed[:, kept][rows, :]),
         genes_in="rows" if in_row else table.genes_in,
-        unit=measure if len(set(measures) - {""}) > 1 else table.unit,
+        unit=unit_of(measure) or measure if len(set(measures) - {""}) > 1 else table.unit,
     )
 
 
@@ -147,7 +172,7 @@ def _measures_in_row(table: Table, labels: int) -> tuple[list[str], list[str]] |
 def _measures_in_headings(table: Table, labels: int) -> tuple[list[str], list[str]] | None:
     """Headings such as P1_TPM and P1_count, or TPM.P1; or P1 and then Detection Pval."""
     titles = table.header[labels:]
-    if sum(bool(_split(title)[1]) for title in titles[:40]) < max(1, min(40, len(titles)) / 3):
+    if sum(bool(_split(title)[1]) for title in titles[:_JUDGED]) < max(1, min(_JUDGED, len(titles)) / 3):
         return None
     samples: list[str] = []
     measures: list[str] = []
@@ -176,7 +201,7 @@ def _measures_in_headings(table: Table, labels: int) -> tuple[list[str], list[st
 def _split(title: str) -> tuple[str, str]:
     """The sample and the measure, either of which may be absent."""
     unnumbered = re.sub(r"\.+[0-9]+$", "", title)  # R's Detection.Pval.1, but not TPM.1, which names sample 1
-    if measure_rank(title) is not None or measure_rank(unnumbered) == len(_EXPRESSION):
+    if measure_rank(title) is not None or measure_rank(unnumbered) == _NO_EXPRESSION:
         return "", unnumbered
     breaks = list(_BREAK.finditer(title))[:12]
     for found in breaks:

@@ -11,7 +11,7 @@ MARK = "sample_suffix"  # the column made of what the names of a patient's sampl
 
 _PHRASES = {  # in this order, as "normal, adjacent to the primary tumour" is normal
     NORMAL: re.compile(
-        "normal(?!like|i[sz]ed)|non(tumo|cancer|neoplas|malig)|(para|peri)(tumo|cancer|carcin)|adjacent|healthy"
+        "(?<!ab)(?<!cytogenetically)normal(?!like|i[sz]ed|karyo|cyto)|non(tumo|cancer|neoplas|malig)|(para|peri)(tumo|cancer|carcin)|adjacent|healthy"
         "|benign|germline|uninvolved"
     ),
     METASTASIS: re.compile("(?<!non)metasta"),
@@ -19,7 +19,7 @@ _PHRASES = {  # in this order, as "normal, adjacent to the primary tumour" is no
     PRIMARY: re.compile("tumou?r(?!free)|cancer|primary|carcinoma|malignan|diagnos|initial|neoplas"),
 }
 _SHORT = {
-    NORMAL: word_set("n nt nat nor norm nl adj an nb control ctrl ctl"),
+    NORMAL: word_set("n nt nat nor norm nl adj an nb"),
     METASTASIS: word_set("m met mets tm"),
     RELAPSE: word_set("r rel rec recur tr"),
     PRIMARY: word_set("t tp tu tum ca p pt pri prim d dx diag"),
@@ -33,7 +33,7 @@ _OF_ANYTHING = re.compile(
 )
 _OF_A_VISIT = re.compile("timepoint|visit|treatment|prepost|phase")
 _CONDITION = re.compile(
-    "pre|post|base|before|after|(un)?treat|naive|week|day|cycle|prog|resist|blood|pbmc|strom|node|ln$|ascit|pdx"
+    "c(on)?tro?l|pre|post|base|before|after|(un)?treat|naive|week|day|cycle|prog|resist|blood|pbmc|strom|node|ln$|ascit|pdx"
 )
 _TECHNICAL = re.compile(
     "batch|plate|lane|run|repl|rep$|slide|chip|array|flowcell|librar|aliquot|vial|portion|well|file|date|cent(er|re)"
@@ -52,7 +52,7 @@ def kind_of(text: str, *, short: bool = True) -> str:
 def kinds_in_column(column: Column, *, varies: bool) -> list[str] | None:
     """`varies`: it differs between the samples of a patient, so it cannot describe the patient."""
     heading, levels = squash(column.name), set(column.levels) - {""}
-    if not 0 < len(levels) <= 40:
+    if not 0 < len(levels) <= 40 or any(level.startswith(("lum", "basal")) for level in levels):
         return None
     if flag := re.fullmatch("(is)?(tumou?r|normal)(sample|tissue)?", heading):
         yes, no = (NORMAL, PRIMARY) if flag[2] == "normal" else (PRIMARY, NORMAL)
@@ -73,6 +73,8 @@ def kinds_in_column(column: Column, *, varies: bool) -> list[str] | None:
         and "3" not in levels
     ):
         codes = {level: level.zfill(2) for level in levels}
+    if PRIMARY in codes.values():  # beside anything else, a control may be an untreated tumour
+        codes |= dict.fromkeys(levels & {"control", "ctrl", "ctl", "blood"}, NORMAL)
     found = set(codes.values())
     if "" in found:  # beside normal tissue, HCC is the tumour; beside LumA, Normal is a subtype
         if NORMAL not in found or not (is_direct or (varies and len(levels) == 2)):
