@@ -90,6 +90,6 @@ def _neighbours(ranks: Floats) -> _Neighbours:
     # In d dimensions the number of neighbours grows as distance^d, so this is 1/d.
     growth = np.median(np.log2(outer / scales))
     typical = float(np.median(scales))
-    scales = np.minimum(scales, typical)  # two outliers are not alike for being far from the rest
+    scales = np.minimum(scales, typical**2 / scales)  # outliers, as of another platform, must be nearer still
     ratios = distances / np.minimum(scales[:, None], scales[nearest])
     return _Neighbours(nearest, ratios, (_FALSE_ALARMS / (len(ranks) * _NEIGHBOUR)) ** growth, typical)

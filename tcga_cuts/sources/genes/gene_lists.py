@@ -1,5 +1,6 @@
 """Limits a cohort to the genes of a list, or to those of another cohort's table."""
 
+import re
 from itertools import chain
 from pathlib import Path
 
@@ -54,15 +55,17 @@ def limit_to_listed(cohort: Cohort, path: Path | None, annotation: Path | None =
 
 
 def _possible_lists(path: Path) -> list[list[str]]:
-    """Each column of names, and the header; all the cells together, too, if there is no heading."""
+    """Each column of names, and the header; all the words together, too, if there is no heading."""
     header, columns = header_and_columns(path)
     lists = [
         column
         for at, column in enumerate(columns)  # numbers are names only where Entrez ids would stand
         if at == 0 or squash(column[0]) in GENE_HEADINGS or not any(map(is_number, column[1:50]))
     ]
-    if len(lists) == len(columns) > 1 and _HEADINGS.isdisjoint(map(squash, header)):
-        lists.append(list(chain(*columns)))
+    if len(lists) == len(columns) and _HEADINGS.isdisjoint(map(squash, header)):
+        lists.append(
+            [word for cell in chain(*columns) for word in re.split(r"[\s,;]+", cell.partition(" #")[0])]
+        )
     names = ([name for name in dict.fromkeys(cells) if _is_name(name)] for cells in (*lists, header))
     return [listed for listed in names if listed]
 
