@@ -7,6 +7,7 @@ NAMES = (
     "path",
     "tuning",
     "screening",
+    "shortlist",
     "gam",
     "whole_runs",
     "rehearsal",

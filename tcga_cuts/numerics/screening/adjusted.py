@@ -16,7 +16,7 @@ from tcga_cuts.numerics.screening.status import Status
 from tcga_cuts.numerics.survival.risk_sets import RiskSets
 
 _UNEXPLAINED = 1e-9  # a column that leaves less than this share of its variance repeats the others
-_LAST_GAIN = 1e-12
+_SMALL_GAIN, _NO_GAIN = 1e-12, 1e-18  # a fit ends when its next step gains nothing, or little twice running
 _MOST_STEPS = 150
 _FIRST_REACH = 5.0  # of a step, in the linear predictor: further, it can leap to where all is flat
 _STILL_MOVING = 0.01  # towards an infinite optimum, a step across the gene's range stays near 1
@@ -115,7 +115,7 @@ class AdjustedModel:
         eta, direction = np.tile(self.null_eta, (len(x), 1)), np.zeros(x.shape)
         coef, step, size, information = np.zeros((4, len(x)))
         best, status = np.full(len(x), -np.inf), np.full(len(x), Status.NOT_CONVERGED, dtype=np.int8)
-        active = np.arange(len(x))
+        active, close = np.arange(len(x)), np.zeros(len(x), dtype=bool)
         for taken in range(_MOST_STEPS):
             if not len(active):
                 break
@@ -134,7 +134,8 @@ class AdjustedModel:
             reach = _FIRST_REACH + np.ptp(trial[better], axis=1)
             size[moved] = np.minimum(1.0, reach / np.ptp(own_direction[better], axis=1))
 
-            settled = better & (gain < _LAST_GAIN)
+            settled = better & (gain < np.where(close[active], _SMALL_GAIN, _NO_GAIN))
+            close[moved] = gain[better] < _SMALL_GAIN
             status[active[settled & (status[active] == Status.NOT_CONVERGED)]] = Status.OK
             active = active[~settled]
         moving = ~(np.abs(step) <= _STILL_MOVING * np.maximum(1, np.abs(coef) / 100)) | ~(information > 0)

@@ -16,12 +16,13 @@ from tcga_cuts.numerics.screening.lanes import (
     maximum,
     minimum,
     spread,
+    spread_single,
     store,
     where,
     with_bits,
 )
 from tcga_cuts.numerics.screening.status import Status
-from tcga_cuts.numerics.screening.tiles import empty_tiles
+from tcga_cuts.numerics.screening.tiles import empty_tiles, read_tiles
 
 _LARGEST = float(np.finfo(np.float64).max)
 _TINY = 1e-300  # added to keys so that none is subnormal, which some processors are slow at or flush
@@ -40,6 +41,52 @@ def rank_tiles(tiles: Floats, status: Ints) -> None:
         from scipy.stats import rankdata  # slow to import, and seldom needed
 
         tiles[tile, :, lane] = rankdata(tiles[tile, :, lane])
+
+
+class SharedRanks:
+    """Some tiles of genes, sorted once, from which any subset of the rows gets its own ranks by counting."""
+
+    def __init__(self, values: Floats, rows: Ints, first_gene: int, count: int) -> None:
+        tiles = empty_tiles(count, len(rows))
+        status = np.zeros_like(read_tiles(values, rows, first_gene, tiles))
+        zeros = tiles == 0
+        rank_tiles(tiles, status)
+        self._levels = tiles.astype(np.uint32)  # a mid-rank, rounded down, still tells ties from others
+        self._zero_levels = (self._levels * zeros).max(axis=1)
+
+    def write(self, places: Ints, block: Floats) -> None:
+        """Fill those rows of `block` (rows × genes) with their mid-ranks, shifted so that zeros stay zero."""
+        distinct, copies = np.unique(places, return_counts=True)
+        counts, ranks = empty_tiles(2, len(block) + 1, dtype=np.float32)
+        _count_ranks(
+            self._levels, self._zero_levels, distinct, copies.astype(np.float32), counts, ranks, block
+        )
+
+
+@kernel
+def _count_ranks(
+    levels: Ints, zero_levels: Ints, rows: Ints, copies: Floats, counts: Floats, ranks: Floats, block: Floats
+) -> None:
+    for tile in range(len(levels)):
+        below = spread_single(0.0)
+        for level in range(len(counts)):
+            store(counts, level, below)
+        for i in range(len(rows)):
+            row = np.uint64(rows[i])
+            for lane in range(WIDTH):
+                counts[levels[tile, row, lane], lane] += copies[i]
+        for level in range(len(counts)):
+            store(ranks, level, below + 0.5 * load(counts, level))
+            below += load(counts, level)
+        for lane in range(WIDTH):  # level 0 is free, and holds the shift
+            level = zero_levels[tile, lane]
+            ranks[0, lane] = ranks[level, lane] if counts[level, lane] else 0.0
+        for i in range(len(rows)):
+            row = np.uint64(rows[i])
+            for lane in range(WIDTH):
+                block[row, np.uint64(tile * WIDTH + lane)] = (
+                    ranks[levels[tile, row, lane], lane] - ranks[0, lane]
+                )
 
 
 @kernel
