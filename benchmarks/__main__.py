@@ -11,6 +11,7 @@ NAMES = (
     "gam",
     "whole_runs",
     "rehearsal",
+    "panel",
     "quality",
     "stability",
     "screen_check",

@@ -17,6 +17,7 @@ LARGER_COHORTS = {
     "NKI": ("NKI_cleaned.csv", {}),
     "GSE3143": ("gse3143.csv.gz", {}),
 }
+GENOMES = {"BRCA counts": "brca_htseq_counts.tsv.gz", "GBM RSEM": "gbm_rsem.tsv.gz"}
 
 
 def data_folder() -> Path:
@@ -29,3 +30,12 @@ def data_folder() -> Path:
 def larger_cohort(name: str) -> Cohort:
     file, options = LARGER_COHORTS[name]
     return load_cohort(make_job({"expression": data_folder() / "cohorts" / file, "name": name, **options}))
+
+
+def genome_files(name: str) -> dict[str, Path]:
+    clinical = data_folder() / "gdc" / "cdr" / "TCGA-CDR-SupplementalTableS1.xlsx"
+    return {"expression": data_folder() / "genome" / GENOMES[name], "clinical": clinical}
+
+
+def genome_cohort(name: str) -> Cohort:
+    return load_cohort(make_job({**genome_files(name), "name": name}))

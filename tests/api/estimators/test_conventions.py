@@ -19,12 +19,12 @@ from sksurv.linear_model import CoxPHSurvivalAnalysis
 from sksurv.metrics import as_integrated_brier_score_scorer, concordance_index_censored
 
 import tcga_cuts
-from tcga_cuts import Binacox, BiniLasso, CoxGAM, GeneScreen, InputError, MiniLasso
+from tcga_cuts import Binacox, BiniLasso, CoxGAM, CutPanel, GeneScreen, InputError, MiniLasso
 from tests.api.estimators.synthetic import survival_data, synthetic_cohort, synthetic_outcome
 
 X, Y = survival_data()
-PREDICTORS = pytest.mark.parametrize("kind", [BiniLasso, MiniLasso, Binacox, CoxGAM])
-ESTIMATORS = pytest.mark.parametrize("kind", [BiniLasso, MiniLasso, Binacox, CoxGAM, GeneScreen])
+PREDICTORS = pytest.mark.parametrize("kind", [BiniLasso, MiniLasso, Binacox, CutPanel, CoxGAM])
+ESTIMATORS = pytest.mark.parametrize("kind", [BiniLasso, MiniLasso, Binacox, CutPanel, CoxGAM, GeneScreen])
 
 
 def test_the_package_and_the_command_load_no_numerical_library():
@@ -64,7 +64,7 @@ def test_scikit_learns_checks_that_need_no_outcome(kind, check):
 
 @PREDICTORS
 def test_fitting_changes_neither_options_nor_input_and_can_be_repeated(kind):
-    estimator, genes = kind(top=3), X.mask(X > 7)
+    estimator, genes = kind() if kind is CutPanel else kind(top=3), X.mask(X > 7)
     with pytest.raises(NotFittedError):
         estimator.predict(X)
     before, options = genes.copy(), estimator.get_params()
@@ -221,3 +221,13 @@ def with_field(name, first):
 def test_bad_input_is_named(options, genes, y, message):
     with pytest.raises(InputError, match=message):
         BiniLasso(**options).fit(genes, y)
+
+
+def test_a_panels_points_are_its_score_and_survive_saving(tmp_path):
+    panel = CutPanel(panel_size=3).fit(X, Y)
+    points = panel.predict_points(X)
+    assert set(points) <= {0, 1, 2, 3} and panel.signal_p_ < 0.01
+    assert np.ptp(panel.predict(X) - points * np.log(panel.hazard_ratio_per_point_)) < 1e-12
+    panel.save(tmp_path / "panel.json")
+    predicted = tcga_cuts.load_model(tmp_path / "panel.json").predict(X.rename(index="P{}".format))
+    np.testing.assert_array_equal(predicted["points"], points)

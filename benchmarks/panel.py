@@ -1,0 +1,80 @@
+"""The panel and the ridge model of all genes on whole transcriptomes, and on outcomes with no signal."""
+
+import argparse
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.real_cohorts import GENOMES, genome_cohort, larger_cohort
+from tcga_cuts.base.tasks.runner import Runner
+from tcga_cuts.methods.fitting.split import Split
+from tcga_cuts.methods.settings import Settings
+from tcga_cuts.methods.table import METHODS
+from tcga_cuts.study.evaluation.comparison import compare, plan_comparison, score_fold
+from tcga_cuts.study.evaluation.summary import beats_chance, c_index_over_folds
+from tcga_cuts.study.preparation import prepare
+
+COMPARED = ("ridge-all", "panel", "binilasso", "ridge")
+
+
+def score_shuffle(dataset, shuffle):
+    order = np.random.default_rng(shuffle).permutation(len(dataset))
+    split = Split(replace(dataset, outcome=dataset.outcome.take(order)), Settings())
+    plan = plan_comparison(split, COMPARED[:2], 1.0)
+    folds = [score_fold(plan, fold) for fold in range(plan.settings.folds)]
+    claims = [
+        beats_chance(c_index_over_folds(np.array([own[m].c_index for own in folds]))) for m in plan.methods
+    ]
+    return METHODS["panel"].fit(split).n_cuts == 0, *claims
+
+
+def genomes(runner: Runner, seeds: int) -> pd.DataFrame:
+    rows = []
+    for name in GENOMES:
+        dataset = prepare(genome_cohort(name), Settings()).dataset
+        for seed in range(seeds):
+            split = Split(dataset, Settings(seed=seed))
+            signal_p, folds = (
+                split.guidance.signal_p,
+                compare(plan_comparison(split, COMPARED, 1.0), runner).scores,
+            )
+            for method in COMPARED:
+                c_index = c_index_over_folds(np.array([fold[method].c_index for fold in folds]))
+                cuts = np.mean([fold[method].n_cuts for fold in folds])
+                rows.append((name, method, c_index.mean, cuts, beats_chance(c_index), signal_p))
+    columns = ["cohort", "method", "c_index", "cuts", "beats_chance", "signal_p"]
+    return pd.DataFrame(rows, columns=columns).groupby(["cohort", "method"], sort=False).mean()
+
+
+def main() -> None:
+    from benchmarks.panel import score_shuffle  # workers cannot import it from __main__
+
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--shuffles", type=int, default=100)
+    given = parser.parse_args()
+    with Runner() as runner:
+        means = genomes(runner, given.seeds)
+        dataset = prepare(larger_cohort("GSE3143"), Settings()).dataset
+        shuffles = runner.map(score_shuffle, dataset, range(given.shuffles), key="", description="Shuffling")
+
+    print("| Cohort | Method | Held-out C | Cuts | Beats chance | Signal p |\n|---|---|---|---|---|---|")
+    for (name, method), own in means.iterrows():
+        figures = (
+            f"{own.c_index:.3f} | {own.cuts:.1f} | {own.beats_chance * given.seeds:.0f} of {given.seeds}"
+        )
+        print(f"| {name} | {METHODS[method].label} | {figures} | {own.signal_p:.3f} |")
+    empty, ridge_claims, claims = np.mean(shuffles, axis=0)
+    print(f"\nOf {given.shuffles} shuffles of GSE3143's outcomes, the panel is empty in {empty:.0%}.")
+    print(
+        f"It is said to beat chance in {claims:.0%}, and the ridge model of all genes in {ridge_claims:.0%}."
+    )
+    brca = means.loc["BRCA counts"]
+    holds = brca.c_index["panel"] >= 0.64 and brca.c_index["ridge-all"] >= 0.69
+    sys.exit(not (holds and brca.beats_chance["panel"] == 1 and empty >= 0.85 and claims <= 0.05))
+
+
+if __name__ == "__main__":
+    main()
