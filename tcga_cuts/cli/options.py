@@ -88,7 +88,9 @@ OWN_FILES = section(
 )
 OUTCOME = section(
     "Outcome (recognised when unambiguous)",
-    option("--time", "COLUMN", "The column of follow-up times."),
+    option(
+        "--time", "COLUMN", "The column of follow-up times; or two, for events and for the censored: A,B."
+    ),
     option("--event", "COLUMN", "The column that says whether the event happened."),
     option("--event-value", "VALUE", "The value in that column that means it did."),
     option("--competing-value", "VALUE", "The value in that column that marks a competing event."),

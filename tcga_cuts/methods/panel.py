@@ -20,7 +20,7 @@ from tcga_cuts.numerics.survival.partial_likelihood import PartialLikelihood
 
 SIGNAL_LEVEL = 0.10  # stricter levels empty the panel in folds of cohorts whose signal is real
 _POOL = 300
-_DECILES = np.arange(2, 9)
+_CANDIDATES = 7
 _CUTS_PER_GENE = 2
 _SHARE_APART = 0.25
 _LEAST_PER_POINT = 0.01  # so that more points mean more risk even where held-out patients disagree
@@ -61,9 +61,7 @@ def _choose(split: Split, size: int) -> _Cuts:
     guidance, settings = split.guidance, split.settings
     pool = np.sort(guidance.ranking.genes[np.argsort(-np.abs(guidance.z), kind="stable")[:_POOL]])
     candidates = split.of_genes(pool).candidates
-    # Values that were observed, so that any increasing transformation leaves new patients in their groups.
-    deciles = np.sort(candidates.values, axis=0)[_DECILES * len(split.train) // 10].T
-    terms = candidates.usable(candidates.listed_or(deciles))
+    terms = candidates.usable(candidates.cuts(_middle_deciles, _CANDIDATES))
     chosen, points = choose_cuts(
         terms.indicators(candidates.values).T,
         terms.gene,
@@ -77,6 +75,11 @@ def _choose(split: Split, size: int) -> _Cuts:
     used, gene = np.unique(terms.gene, return_inverse=True)
     points = points[:, np.argsort(chosen)] if len(chosen) else np.zeros((1, 0), dtype=np.int64)
     return _Cuts(pool[used], replace(terms, gene_count=len(used), gene=gene), points)
+
+
+def _middle_deciles(values: Floats, count: int) -> list[Floats]:
+    """From 20% up. They are observed values, so taking logarithms moves no new patient across one."""
+    return list(np.sort(values, axis=0)[np.arange(2, 2 + count) * len(values) // 10].T)
 
 
 def _held_out_points(split: Split) -> Floats:

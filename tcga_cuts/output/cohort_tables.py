@@ -38,7 +38,7 @@ def excluded_table(cohort: Cohort) -> pd.DataFrame:
 def screen_table(analysis: Analysis) -> pd.DataFrame:
     """Every gene of the input, those set aside while reading too."""
     expression, split = analysis.study.cohort.expression, analysis.split
-    screen, notes = split.screen, split.candidates.why_none()
+    screen, notes = split.screen, split.uncut_genes
     columns = range(len(expression.genes))
     table = pd.DataFrame(
         {

@@ -69,7 +69,11 @@ def review_screen(study: Study, split: Split) -> None:
         )
     log.info("The screen kept %d genes.%s", len(split.genes), f" Of all genes: {counted}." * bool(counted))
 
-    uncut = split.candidates.why_none()
+    # In a large table, another gene takes the place of one that cannot be cut, and nothing is lost.
+    replaced = study.settings.nested and np.isfinite(split.screen.aic).sum() > 2 * (
+        study.settings.top or np.inf
+    )
+    uncut = {} if replaced else split.uncut_genes
     for column, reason in list(uncut.items())[:_NAMED]:
         log.warning("%s: %s.", symbols[column], reason)
     if len(uncut) > _NAMED:

@@ -1,5 +1,6 @@
 """A job is one cohort with its settings. Command-line and pipeline-file options become jobs here."""
 
+import logging
 import os
 import re
 from collections.abc import Mapping
@@ -16,6 +17,8 @@ from tcga_cuts.sources.inputs import Endpoint, Family, FileInput, TcgaInput
 
 if TYPE_CHECKING:
     from tcga_cuts.cohort.cohort import Cohort
+
+log = logging.getLogger(__name__)
 
 Options = Mapping[str, Any]
 
@@ -47,7 +50,7 @@ INPUT_WORDS = {
     "family": get_args(Family),
     "genes_in": ("rows", "columns"),
     "decimal": ("point", "comma"),
-    "date_order": ("dmy", "mdy"),
+    "date_order": ("dmy", "mdy", "ymd"),
 }
 _LISTS = ("methods", "covariates", "sample_types", "strata", "show")
 _MAY_BE_UNLIMITED = ("max_cuts", "top")
@@ -124,6 +127,8 @@ def load_cohort(job: Job) -> "Cohort":
         parse_condition(condition)
     if job.max_time is not None:
         parse_duration(job.max_time)
+    if "cache" in job.options and not isinstance(job.input, TcgaInput):
+        log.warning("--cache has no effect on %s: only TCGA projects are downloaded.", job.folder_name)
     exclude = read_name_list(job.exclude) if job.exclude else frozenset()
     cohort = load_input(job.input, RowRules(job.settings.nested, job.sample_types, exclude, job.where))
     cohort = check_profiles(cohort, job.settings.nested)

@@ -95,7 +95,7 @@ def attempt(tmp_path_factory):
     table = synthetic_table(rows=120, genes=30)
     table["alias"], table["family_id"] = "A" + table["sample"], [f"F{row // 2}x" for row in range(120)]
     saved(table, folder)
-    saved(table.loc[:100, ["sample"]].assign(grade=2), folder, "more.csv")
+    saved(table.loc[:100, ["sample"]].assign(OS_MONTHS=np.arange(1.0, 102), OS_STATUS=1), folder, "more.csv")
     (folder / "exclude.txt").write_text("S001\n")
     (folder / "genes.txt").write_text("UP\nNOISE0\n")
     (folder / "symbols.csv").write_text("id,symbol\nUP,CA9\n")
@@ -154,6 +154,7 @@ def test_a_method_obeys_exactly_the_options_in_its_row(method, caplog):
     rng = np.random.default_rng(0)
     values = rng.normal(size=(240, 4))
     eta = 1.5 * (values[:, 0] > -0.6) + 1.5 * (values[:, 0] > 0.7) - 1.2 * (values[:, 1] > 0.9) + values[:, 2]
+    values[:, 3] = np.maximum(values[:, 2], 0.6)  # ties leave its median cut with a small side
     plain = Dataset.of(values, outcome_of(eta, rng))
 
     def result(dataset, settings):

@@ -23,7 +23,7 @@ from tcga_cuts.base.arrays import Floats
 from tcga_cuts.cohort.covariates import encode_all
 from tcga_cuts.methods.fitting.split import Split
 from tcga_cuts.methods.settings import Settings
-from tcga_cuts.methods.uncut import fit_cgam
+from tcga_cuts.methods.uncut import fit_smooth
 from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.numerics.survival.scores import harrell_c
 from tcga_cuts.study.models.freezing import fit_baseline
@@ -55,7 +55,7 @@ class CoxGAM(Estimator):
         options = self.get_params() | {"covariates": tuple(covariate_names(self.covariates, frame))}
         study = make_study(frame, outcome, Settings(**options))
         split = Split(study.dataset, study.settings)
-        self._fit, self._medians, self._covariates = fit_cgam(split), split.medians, study.covariates
+        self._fit, self._medians, self._covariates = fit_smooth(split), split.medians, study.covariates
         sample, genes = split.sample, study.cohort.expression.genes
         self._baseline = fit_baseline(outcome, self._fit.linear_predictor(sample.values, sample.covariates))
         self.edf_ = {genes[at]: float(edf) for at, edf in zip(split.genes, self._fit.edf, strict=True)}

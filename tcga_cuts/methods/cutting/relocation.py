@@ -86,7 +86,9 @@ def _prune_one(steps: _Steps, cuts: Bools, genes: Ints) -> None:
         gain, place = steps.gains(own, fewer), np.arange(cuts.shape[1])
         pair += gain[at, first]
         gain[(place < first[:, None]) | (place > second[:, None])] = -np.inf
-        fewer[own, gain.argmax(axis=1)] = True
+        # The likelihood of a threshold is jagged, and its median lies nearer the truth than its peak.
+        mass = np.cumsum(np.exp((gain - gain.max(axis=1, keepdims=True)) / 2), axis=1)
+        fewer[own, np.argmax(mass >= mass[:, -1:] / 2, axis=1)] = True
         better = own[(loss := pair - gain.max(axis=1)) < best_loss[own]]
         best_loss[own], merged[better] = np.minimum(loss, best_loss[own]), fewer[better]
     cuts[:] = merged

@@ -1,7 +1,7 @@
 """The candidate terms of some genes: spaced or given cuts, less those that leave a group too small."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -29,16 +29,16 @@ class Candidates:
     given: GivenTerms
     settings: Settings
 
-    def listed_or(self, cuts: Sequence[Floats]) -> list[Floats]:
-        """The user's table of candidates, where there is one, takes the place of `cuts`."""
-        listed = self.given.cuts
-        return (
-            list(cuts) if listed is None else [listed.get(gene, np.empty(0)) for gene in self.genes.tolist()]
+    def cuts(self, quantiles: Callable[[Floats, int], Sequence[Floats]], count: int) -> list[Floats]:
+        """Each gene's `count` quantiles, unless the user asked for equal widths or gave a table."""
+        if (listed := self.given.cuts) is not None:
+            return [listed.get(gene, np.empty(0)) for gene in self.genes.tolist()]
+        return list(
+            (equal_width_cuts if self.settings.candidates == "equal-width" else quantiles)(self.values, count)
         )
 
     def spaced(self) -> Terms:
-        spaced = equal_width_cuts if self.settings.candidates == "equal-width" else quantile_cuts
-        cuts = self.listed_or(spaced(self.values, self.settings.bins))
+        cuts = self.cuts(quantile_cuts, self.settings.bins)
         for place, gene in enumerate(self.genes.tolist()):
             if gene in self.given.cut_weights:
                 cuts[place] = np.union1d(cuts[place], list(self.given.cut_weights[gene]))

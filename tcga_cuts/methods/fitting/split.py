@@ -59,6 +59,12 @@ class Split:
         return self._screened[0]
 
     @cached_property
+    def uncut_genes(self) -> dict[int, str]:
+        """Why, for each column that the screen kept or would have kept, but that cannot be cut."""
+        refused = np.flatnonzero(self.screen.status == Status.NO_CUT)
+        return self.candidates.why_none() | self.of_genes(refused).candidates.why_none()
+
+    @cached_property
     def guidance(self) -> Guidance:
         test_seed = (self.settings.seed, *self._label, 4) if len(self.train) == len(self.rows) else None
         return take_guidance(self.dataset, self.rows[self.train], test_seed)
