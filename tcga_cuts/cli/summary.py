@@ -47,7 +47,7 @@ def show_comparison(out: Path) -> None:
         table.add_row(METHODS[row.method].label, *_counts(row.method, stored.cuts), c_index, *figures)
     title = f"{cohort_title(stored.cohort)}: held-out means over {stored.settings['folds']} folds"
     show_table(title, table, ["C-index: 0.5 is chance. IBS: lower is better. Rel.: ratio to the Cox-GAM."])
-    if stored.yardstick and stored.cut_methods:
+    if stored.yardstick and stored.cut_methods and kept(stored, stored.lead):
         _show_shares(stored, stored.yardstick)
     for method in stored.panels:
         _show_panel(stored, method)
@@ -59,7 +59,7 @@ def _show_shares(stored: Stored, yardstick: str) -> None:
     for method in stored.cut_methods:
         gain = stored.gain(method, yardstick)
         difference = with_interval(gain["value"], gain["low"], gain["high"], 3) if gain else "n/a"
-        table.add_row(METHODS[method].label, kept(stored, method) or "-", difference)
+        table.add_row(METHODS[method].label, kept(stored, method), difference)
     show_table("What the cuts keep of all genes", table, [])
 
 

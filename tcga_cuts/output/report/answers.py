@@ -3,6 +3,8 @@
 import math
 from collections import defaultdict
 
+import pandas as pd
+
 from tcga_cuts.methods.panel import SIGNAL_LEVEL
 from tcga_cuts.methods.table import METHODS
 from tcga_cuts.output.report import scan_text
@@ -138,30 +140,31 @@ def _single_genes(stored: Stored) -> str:
 
 
 def _thresholds(stored: Stored) -> str:
-    """Three things that are easily confused: the gene, the threshold, and the method's choice."""
+    """Three things that are easily confused: the threshold, the gene, and the method's choice."""
     cuts, resamples = stored.cuts_of(stored.lead), stored.record["resamples"]
     if cuts.empty:
         return ""
+
+    def tally(which: pd.Series) -> str:
+        return f"{which.sum()} of {len(which)}"
+
+    sentence = "This run has no scan, so it did not test whether risk jumps at a cut or rises steadily."
     if stored.scan:
-        matter, shapes = (cuts["gene_q_value"] < FDR).sum(), cuts["threshold"].tolist()
         sentence = (
-            f"Risk is shown to jump at {shapes.count('step') or 'none'} of {name(stored, stored.lead)}’s "
-            f"{counted(len(cuts), 'cut')}"
-            + f"; at {shapes.count('slope')}, a steady trend fits better" * ("slope" in shapes)
-            + f". The gene passes the scan for {'all' if matter == len(cuts) else matter or 'none'} of them."
+            f"Among {name(stored, stored.lead)}’s cuts, risk is shown to jump at "
+            f"{tally(cuts['threshold'] == 'step')}, and a steady trend fits better at "
+            f"{(cuts['threshold'] == 'slope').sum()}. The gene itself passes the scan for "
+            f"{tally(cuts['gene_q_value'] < FDR)}."
         )
-    else:
-        sentence = "This run has no scan, so it did not test whether risk jumps at a cut or rises steadily."
     if not METHODS[stored.lead].resampled:
         return sentence
     if not resamples:
-        return (
-            f"{sentence} No resamples were drawn (--bootstrap 0), to see if the same cuts are picked again."
-        )
-    again = (cuts["selection_frequency"] >= STABLE).sum()
-    few = ", which are too few to call a cut stable" * (resamples < _FEWEST_RESAMPLES)
-    often = f"in {STABLE:.0%} or more of {counted(resamples, 'resample')}"
-    return f"{sentence} The method picks {again or 'none'} again {often}{few}."
+        return f"{sentence} No resamples were drawn (--bootstrap 0) to see if the same cuts are picked again."
+    again = tally(cuts["selection_frequency"] >= STABLE)
+    few = ", too few to call a cut stable" * (resamples < _FEWEST_RESAMPLES)
+    return (
+        f"{sentence} And {again} came back in {STABLE:.0%} or more of {counted(resamples, 'resample')}{few}."
+    )
 
 
 def _opening(sentence: str) -> str:

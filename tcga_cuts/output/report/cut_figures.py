@@ -5,7 +5,7 @@ import pandas as pd
 
 from tcga_cuts.methods.table import METHODS
 from tcga_cuts.output.report.answers import STABLE
-from tcga_cuts.output.report.canvas import QUIET, WASH, WIDE, Panel, drawn, shortened, text_width
+from tcga_cuts.output.report.canvas import QUIET, RULE, WASH, WIDE, Panel, drawn, shortened, text_width
 from tcga_cuts.output.report.phrases import STATUS_WORDS
 from tcga_cuts.output.report.ticks import log_ticks
 
@@ -16,16 +16,22 @@ _FARTHEST = 2  # powers of ten from 1
 
 @drawn
 def forest_figure(cuts: pd.DataFrame, part: slice, method: str, title: str) -> Panel:
-    panel, colour = (
-        _panel(cuts, part, f"Hazard ratios after selection: {title}", right=18),
-        METHODS[method].colour,
-    )
+    panel = _panel(cuts, part, f"Hazard ratios after selection: {title}", right=18)
+    colour = METHODS[method].colour
     with np.errstate(divide="ignore"):
         logs = np.log10(cuts[["ci_low", "hazard_ratio", "ci_high"]].to_numpy(dtype=float))
-    shown = np.clip(logs[cuts["status"] == "ok"], -_FARTHEST, _FARTHEST)
+        alone = np.log10(cuts["marginal_hazard_ratio"].to_numpy())
+    alone[np.abs(alone) > _FARTHEST] = np.nan
+    shown = np.clip(np.append(logs[cuts["status"] == "ok"], alone[np.isfinite(alone)]), -_FARTHEST, _FARTHEST)
     low, high = shown.min(initial=-0.3) - 0.05, shown.max(initial=0.3) + 0.05
     panel.x_axis("Hazard ratio (95% CI), estimated after selection", (low, high), log_ticks(low, high))
     panel.guide(x=0)
+    panel.line(alone[part], np.arange(len(alone[part])), color=RULE, linewidth=0, marker="D", markersize=8)
+    keys = [("adjusted", "s", 5, colour), ("alone", "D", 8, RULE)] if np.isfinite(alone).any() else []
+    for place, (words, marker, size, shade) in enumerate(keys):
+        x, y = panel.left + 6 + 80 * place, panel.top + 9
+        panel.line(x, y, panel.pixels, color=shade, marker=marker, markersize=size)
+        panel.text(x + 9, y, words, panel.pixels, "left", color=QUIET)
     for row, (status, estimate) in enumerate(zip(cuts["status"].iloc[part], logs[part], strict=True)):
         start, at, end = np.clip(estimate, low, high)
         if status == "ok":
@@ -59,6 +65,6 @@ def _panel(cuts: pd.DataFrame, part: slice, description: str, right: int) -> Pan
         for name, cut in zip(cuts["label"], cuts["printed"], strict=True)
     ]
     left = min(max(map(text_width, labels)), _WIDEST_LABEL) + 12
-    panel = Panel(description, WIDE, _ROW * (len(labels[part]) + 0.2), (4, right, 42, left))
+    panel = Panel(description, WIDE, _ROW * (len(labels[part]) + 0.2), (18, right, 42, left))
     panel.rows(labels[part])
     return panel

@@ -1,8 +1,11 @@
 import shutil
+from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from tcga_cuts.methods.table import CHOICES
+from tcga_cuts.numerics.outcomes import Survival
 from tests.output.report.synthetic import ODD_NAMES, reported, synthetic_cohort
 
 
@@ -19,6 +22,42 @@ def planted(planted_cohort, tmp_path_factory):
     return reported(
         planted_cohort, tmp_path_factory.mktemp("planted"), methods=methods, max_cuts=1, bootstrap=20
     )
+
+
+@pytest.fixture(scope="session")
+def spread_cohort():
+    """Twelve correlated genes share the signal, and the first is missing in forty patients."""
+    cohort = synthetic_cohort(
+        [f"G{number}" for number in range(12)], [0.35] * 12, shared=0.8, time_unit="days"
+    )
+    cohort.expression.values[:40, 0] = np.nan
+    return cohort
+
+
+@pytest.fixture(scope="session")
+def with_panel(spread_cohort, tmp_path_factory):
+    methods = ("binilasso", "panel", "ridge-all")
+    return reported(spread_cohort, tmp_path_factory.mktemp("panel"), methods=methods, panel_size=6)
+
+
+@pytest.fixture(scope="session")
+def designed_cohort():
+    """A subgroup with strata, late entry and competing events."""
+    origin = {"subgroup": ("age>=35",), "warnings": ("Two <centres> differ.",), "time_unit": "days"}
+    cohort = synthetic_cohort(["UP", "DOWN", "NOISE"], [1.6, -1.4, 0], **origin)
+    time, event, (late, other) = (
+        cohort.survival.time,
+        cohort.survival.event,
+        np.random.default_rng(1).random((2, 240)),
+    )
+    entry, competing = np.where(late < 0.4, np.floor(time * late), 0), event & (other < 0.3)
+    return replace(cohort, outcome=Survival(time, event & ~competing, entry, competing=competing))
+
+
+@pytest.fixture(scope="session")
+def designed(designed_cohort, tmp_path_factory):
+    settings = {"methods": ("panel", "median"), "strata": ("stage",), "covariates": ("age",)}
+    return reported(designed_cohort, tmp_path_factory.mktemp("designed"), **settings)
 
 
 @pytest.fixture(scope="session")

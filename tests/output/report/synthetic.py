@@ -21,14 +21,20 @@ ODD_NAMES = (
 )
 
 
-def synthetic_cohort(genes, effects, *, patients=240, name="synthetic", lost=(), unit="TPM", **origin):
-    """Very skewed values. A gene's effect is a step at 10, and the samples named in `lost` have no time."""
+def synthetic_cohort(
+    genes, effects, *, patients=240, name="synthetic", lost=(), unit="TPM", shared=0, linear=False, **origin
+):
+    """Very skewed values. A gene's effect is a step at 10, or `linear` in its logarithm.
+
+    The genes have a `shared` factor of that size. The samples named in `lost` have no time.
+    """
     rng = np.random.default_rng(5)
     values = 10 * np.exp(1.6 * rng.normal(size=(patients, len(genes))))
+    values *= np.exp(1.6 * shared * np.random.default_rng(6).normal(size=(patients, 1)))
     clinical = pd.DataFrame(
         {"age": rng.normal(60, 10, patients).round(), "stage": rng.choice(["I", "<i>II</i>"], patients)}
     )
-    risk = (values >= 10) @ np.array(effects)
+    risk = (np.log(values) if linear else values >= 10) @ np.array(effects)
     death, censoring = rng.exponential(900 * np.exp(risk.mean() - risk)), rng.uniform(300, 4000, patients)
     records = pd.DataFrame(
         {"time": np.ceil(np.minimum(death, censoring)), "event": 1.0 * (death < censoring)}

@@ -31,7 +31,7 @@ def visit(browser):
     assert noise == []
 
 
-@pytest.mark.parametrize("results", ["planted", "no_cuts", "odd"])
+@pytest.mark.parametrize("results", ["planted", "no_cuts", "odd", "with_panel", "designed"])
 def test_nothing_overlaps_or_is_clipped_on_a_laptop_on_a_phone_or_in_print(visit, results, request):
     folder = request.getfixturevalue(results)
     page = visit(folder / "report.html")
@@ -57,7 +57,7 @@ def test_the_answer_fits_the_first_screen(visit, planted):
 def test_names_appear_as_typed(visit, odd):
     page = visit(odd / "report.html")
     assert page.locator("h1").inner_text() == "<u>co</u> & $h$"
-    assert set(page.locator("article[id] h4").all_inner_texts()) == set(ODD_NAMES)
+    assert set(page.locator("article[id^=gene] h4").all_inner_texts()) == set(ODD_NAMES)
     left_out, labels = page.locator("#patients").text_content(), page.locator("svg text").all_text_contents()
     assert all(name in left_out for name in ODD_NAMES)
     for name in ODD_NAMES[:-2]:

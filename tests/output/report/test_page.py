@@ -1,4 +1,5 @@
 import html
+import json
 import re
 from xml.etree import ElementTree
 
@@ -6,6 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tcga_cuts.methods.table import METHODS
+from tcga_cuts.output.csv_files import read_result_table, write_table
 from tcga_cuts.output.report.page import write_report
 from tcga_cuts.output.report.selection_figures import screen_figure
 from tcga_cuts.output.report.stored import read_stored
@@ -24,10 +27,9 @@ def test_the_patient_flow_adds_up(planted, planted_cohort):
 def test_cuts_are_shown_with_their_groups_ratios_and_stability(planted):
     (cut,) = read_stored(planted).cuts.query("method == 'binilasso' and gene == 'UP'").itertuples()
     row = f"{cut.events_below}/{cut.n_below} {cut.events_above}/{cut.n_above} ".replace(".0", "")
-    row += (
-        f"{cut.hazard_ratio:.2f} ({cut.ci_low:.2f} to {cut.ci_high:.2f}) 100% 100% {cut.position_low:#.4g} to"
-    )
+    row += f"{cut.hazard_ratio:.2f} ({cut.ci_low:.2f} to {cut.ci_high:.2f}) {cut.marginal_hazard_ratio:.2f} ("
     assert row in words(planted, "cuts")
+    assert f"step {cut.position_low:#.4g} to {cut.position_high:#.4g} 100% 100%" in words(planted, "cuts")
     assert "UP (TPM, log-spaced)" in words(planted, "genes")
 
 
@@ -55,7 +57,7 @@ def test_the_one_brier_horizon_is_stated(planted):
 
 def test_finding_no_cut_gets_a_report_that_states_the_rule(no_cuts):
     page = words(no_cuts)
-    assert "No cut-point was found." in page and "does not beat chance" in page
+    assert "No cut-point was found." in page and "better than chance" not in page
     assert "one-standard-error rule" in page and "--rule min" in page
     assert "Time (unit not given)" in page and "gives every patient the same risk" in page
 
@@ -117,7 +119,7 @@ def test_every_gene_has_its_own_files_inside_the_figures_folder(odd):
     assert all(re.fullmatch(r"[\w-]{1,80}\.svg", name, re.ASCII) for name in names)
     assert len({name.lower() for name in names if name.startswith("curve-")}) == len(ODD_NAMES)
     titles = {ElementTree.parse(odd / "figures" / name).getroot()[0].text for name in names}
-    assert {f"{name}: Cox-GAM curve, distribution and cuts" for name in ODD_NAMES} <= titles
+    assert {f"{name}: smooth effect, distribution and cuts" for name in ODD_NAMES} <= titles
 
 
 def test_infinite_ratios_and_undefined_scores_are_flagged(copy):
@@ -133,9 +135,10 @@ def test_infinite_ratios_and_undefined_scores_are_flagged(copy):
     assert not re.search(r"\b(nan|inf)\b", words(copy))
 
 
-def test_a_run_with_ridge_alone(planted_cohort, tmp_path):
-    page = words(reported(planted_cohort, tmp_path, methods=("ridge",), folds=2))
-    assert "No cut-point method was run." in page and "Ridge gave the higher risk" in page
+@pytest.mark.parametrize(("method", "name"), [("ridge", "Ridge"), ("ridge-all", "the model of all genes")])
+def test_a_run_with_an_uncut_model_alone(planted_cohort, tmp_path, method, name):
+    page = words(reported(planted_cohort, tmp_path, methods=(method,), folds=2))
+    assert "No cut-point method was run." in page and f"{name} gave the higher risk" in page
 
 
 def test_a_genome_of_dots_stays_small_and_keeps_its_outlier():
@@ -145,8 +148,33 @@ def test_a_genome_of_dots_stays_small_and_keeps_its_outlier():
     assert len(svg) < 400_000 and ">−5<" in svg
 
 
-def test_a_genes_figures_are_light_enough_for_a_hundred_in_five_megabytes(odd):
-    genes = sum(
-        path.stat().st_size for kind in ("curve", "survival") for path in odd.glob(f"figures/{kind}-*")
+def test_the_page_stops_growing_with_the_number_of_cut_genes(planted, copy):
+    def size_with(copies):
+        cuts, screen = (read_result_table(planted / f"{name}.csv") for name in ("cuts", "screen"))
+        record, found = (
+            json.loads((planted / f"{name}.json").read_text()) for name in ("run", "diagnostics")
+        )
+        names = [f"G{number}" for number in range(copies)]
+        more = {"gene": names, "symbol": names}
+        write_table(pd.concat([screen, screen.loc[[0] * copies].assign(**more)]), copy / "screen.csv")
+        write_table(pd.concat([cuts.loc[[0] * copies].assign(**more), cuts]), copy / "cuts.csv")
+        record["fits"]["binilasso"]["n_cuts"] += copies
+        found["term_drift_p"]["binilasso"]["cuts"] += [0.01] * copies
+        found["genes"] |= dict.fromkeys(names, found["genes"][cuts["gene"][0]])
+        (copy / "run.json").write_text(json.dumps(record))
+        (copy / "diagnostics.json").write_text(json.dumps(found))
+        return write_report(copy).stat().st_size
+
+    some, twice = size_with(130), size_with(260)
+    assert twice < 1.01 * some < 1.5e6
+    assert (copy / "figures" / "survival-G259.svg").exists() and "the figures folder has them all" in words(
+        copy
     )
-    assert (odd / "report.html").stat().st_size + 100 * genes / len(ODD_NAMES) < 5e6
+
+
+def test_a_methods_sentence_and_citation_come_from_its_row(copy, monkeypatch):
+    row = METHODS["median"]._replace(sentence="It halved {folds} folds.", citation="Someone, 1999")
+    monkeypatch.setitem(METHODS, "median", row)
+    write_report(copy)
+    assert "It halved 5 folds (Someone, 1999)." in words(copy, "methods")
+    assert "Median split: Someone, 1999." in words(copy, "repeating")

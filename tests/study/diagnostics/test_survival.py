@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from sksurv.nonparametric import kaplan_meier_estimator
@@ -101,3 +103,18 @@ def test_the_drift_test_equals_one_made_from_rs_residuals():
     assert drift_p_values(cohort.expression.values[:, :2], outcome) == pytest.approx(
         [0.838956, 0.24329], abs=1e-5
     )
+
+
+def test_the_drift_test_respects_strata_and_late_entry():
+    """Splitting each follow-up in two changes no risk set, and a batch's own baseline is no drift."""
+    rng = np.random.default_rng(2)
+    batch = rng.integers(0, 2, 600)
+    gene = (batch + 0.5 * rng.normal(size=600))[:, None]
+    pooled = censored((rng.exponential(size=600) / np.exp(0.3 * gene[:, 0])) ** np.where(batch, 0.3, 2), rng)
+    within = replace(pooled, stratum=batch)
+    assert drift_p_values(gene, pooled)[0] < 1e-6 < 0.05 < drift_p_values(gene, within)[0]
+
+    middle, never = pooled.time / 2, np.zeros(600, dtype=bool)
+    halves = np.append(middle, pooled.time), np.append(never, pooled.event), np.append(0 * middle, middle)
+    split = Survival(*halves, np.tile(batch, 2))
+    assert drift_p_values(np.tile(gene, (2, 1)), split) == pytest.approx(drift_p_values(gene, within))
