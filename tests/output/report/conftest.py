@@ -43,15 +43,17 @@ def with_panel(spread_cohort, tmp_path_factory):
 @pytest.fixture(scope="session")
 def designed_cohort():
     """A subgroup with strata, late entry and competing events."""
-    origin = {"subgroup": ("age>=35",), "warnings": ("Two <centres> differ.",), "time_unit": "days"}
-    cohort = synthetic_cohort(["UP", "DOWN", "NOISE"], [1.6, -1.4, 0], **origin)
+    cohort = synthetic_cohort(["UP", "DOWN", "NOISE"], [1.6, -1.4, 0], time_unit="days")
+    origin = replace(cohort.origin, subgroup=("age>=35",), warnings=("Two <centres> differ.",))
     time, event, (late, other) = (
         cohort.survival.time,
         cohort.survival.event,
         np.random.default_rng(1).random((2, 240)),
     )
     entry, competing = np.where(late < 0.4, np.floor(time * late), 0), event & (other < 0.3)
-    return replace(cohort, outcome=Survival(time, event & ~competing, entry, competing=competing))
+    return replace(
+        cohort, origin=origin, outcome=Survival(time, event & ~competing, entry, competing=competing)
+    )
 
 
 @pytest.fixture(scope="session")

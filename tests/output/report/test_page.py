@@ -88,7 +88,7 @@ def test_the_methods_paragraph_follows_the_settings(planted, odd):
 
 def test_covariates_bring_a_clinical_row_and_no_bootstrap_is_explained(odd):
     assert "Clinical only" in words(odd, "summary")
-    assert "--bootstrap 0" in words(odd, "summary") and "Position interval" not in words(odd)
+    assert "--bootstrap 0" in words(odd, "cuts") and "Position interval" not in words(odd)
 
 
 @pytest.mark.parametrize("method", ["binilasso", "ridge"])

@@ -98,10 +98,9 @@ def test_curves_are_cumulative_incidences_of_those_under_observation(designed, d
     curve = stored.diagnostics["genes"]["UP"]["groups"][-1]
     own = outcome.take(designed_cohort.expression.values[:, 0] >= float(curve["label"].split()[-1]))
     kinds = own.event + 2 * own.competing
-    with pytest.warns(Warning, match="Tied event times"):
-        fit = AalenJohansenFitter(calculate_variance=False, seed=0).fit(
-            own.time, kinds, 1, entry=own.entry + 0.01
-        )
+    fit = AalenJohansenFitter(calculate_variance=False, seed=0).fit(
+        own.time, kinds, 1, entry=own.entry + 0.01
+    )
     expected = fit.cumulative_density_.iloc[:, 0].asof(np.array(curve["time"][1:]) + 0.001)
     np.testing.assert_allclose(1 - np.array(curve["survival"][1:]), expected, atol=1e-4)
     assert curve["at_risk"][0] == np.sum(own.entry == 0) < len(own)

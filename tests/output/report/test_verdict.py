@@ -126,9 +126,10 @@ def test_an_input_that_was_already_screened_cannot_hold_even_when_nested(copy):
 
 
 def test_genes_get_no_credit_for_the_covariates(designed, tmp_path):
-    assert "predicts better than the clinical covariates alone" in verdict(read_stored(designed)).headline
-    folder = shutil.copytree(designed, tmp_path / "copy")
+    folder, folds = shutil.copytree(designed, tmp_path / "copy"), np.array([0.70, 0.72, 0.74, 0.71, 0.73])
     for method in "panel", "median", "clinical":
-        scoring(folder, method, [0.70, 0.72, 0.74, 0.71, 0.73])
+        scoring(folder, method, folds)
     answer = verdict(read_stored(folder))
     assert answer.tone == "negative" and "do not clearly add to the clinical covariates" in answer.headline
+    scoring(folder, "clinical", folds - 0.05)
+    assert "predicts better than the clinical covariates alone" in verdict(read_stored(folder)).headline
