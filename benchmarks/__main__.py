@@ -15,6 +15,7 @@ NAMES = (
     "quality",
     "stability",
     "screen_check",
+    "other_platform",
     "repeated_profiles",
     "centres",
 )

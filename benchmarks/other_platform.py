@@ -16,10 +16,14 @@ def main(seeds: int) -> None:
     annotation = data / "gdc" / "xena" / "gencode.v36.annotation.gtf.gene.probemap.gz"
     outcomes = data / "gdc" / "cdr" / "TCGA-CDR-SupplementalTableS1.xlsx"
     brca = load_cohort(expression=counts, clinical=outcomes, annotation=annotation, name="BRCA")
-    cancer = {"time": "overall_survival_months", "event": "death_from_cancer", "event_value": "Died of Disease"}
+    cancer = {
+        "time": "overall_survival_months",
+        "event": "death_from_cancer",
+        "event_value": "Died of Disease",
+    }
     metabric = load_cohort(expression=arrays, **cancer, name="METABRIC")
 
-    print("| Fitted on | Validated on | Events | Method | Seed | Genes | C (95% CI) | HR per point or SD | Slope |")
+    print("| Fitted on | Validated on | Events | Method | Seed | Genes | C | Slope | HR per point or SD |")
     print("|---|---|---|---|---|---|---|---|---|")
     for training, other, genes in (
         (brca, metabric, {"gene_list": arrays}),
@@ -29,13 +33,13 @@ def main(seeds: int) -> None:
             results = analyse(training, until="fit", methods="panel,ridge", seed=seed, jobs=1, **genes)
             for method, model in results.models.items():
                 found = model.validate(other, transfer="quantile").document
-                c_index, slope = found["harrell_c"], found["calibration_slope"]
-                print(
-                    f"| {training.name} | {other.name} | {found['events']} | {method} | {seed} "
-                    f"| {len(model.genes)} | {c_index['value']:.3f} ({c_index['low']:.3f} to {c_index['high']:.3f}) "
-                    f"| {ratio(found['gene_log_hazard_ratio'])} | {f'{slope['value']:.2f}' if slope else 'n/a'} |",
-                    flush=True,
-                )
+                estimates = (_interval(found[name]) for name in ("harrell_c", "calibration_slope"))
+                cells = training.name, other.name, found["events"], method, seed, len(model.genes), *estimates
+                print("", *cells, ratio(found["gene_log_hazard_ratio"]), "", sep=" | ", flush=True)
+
+
+def _interval(estimate: dict[str, float] | None) -> str:
+    return "{value:.3f} ({low:.3f} to {high:.3f})".format(**estimate) if estimate else "n/a"
 
 
 if __name__ == "__main__":

@@ -72,8 +72,9 @@ def _pooled_finding(document: Document) -> Finding:
         first = f"Fewer than two {kind}s give an estimate for the genes, so none is pooled."
     else:
         first = f"Pooled over {counted(effect['cohorts'], kind)}, the genes {_adding(effect, document)}"
-        if effect["heterogeneity_p"] < _DISAGREEING:
-            doubts.append(f"The {kind}s disagree by more than chance would explain ({_spread(effect)}).")
+    for name, own in (("The hazard ratio", effect), ("C", pooled["harrell_c"])):
+        if own and own["heterogeneity_p"] < _DISAGREEING:
+            doubts.append(f"{name} differs between {kind}s by more than chance explains ({_spread(own)}).")
     if seen := pooled["training_patients"]:
         doubts.append(f"This is not an independent test: {seen:,} patients were in the training set.")
     if repeated := document["repeated_patients"]:

@@ -47,8 +47,8 @@ def in_model_time(model: Model, cohort: Cohort, notes: Notes) -> Cohort:
         notes.say(f"Times are converted from {unit} to the model's {own}")
         cohort = _converted(cohort, unit, own)
     outcome, limit = cohort.survival, cohort.origin.max_time
-    here = _median_up_to(np.unique(outcome.time[outcome.event]), model.training.max_time)
-    trained = _median_up_to(model.event_times, limit)
+    here = _median_up_to(np.unique(outcome.time[outcome.event]), model.training.max_time if settled else None)
+    trained = _median_up_to(model.event_times, limit if settled else None)
     contrast = f"The median event time is {here:.3g} here, and was {trained:.3g} in training"
     alike = trained / _SUSPECT_RATIO < here < trained * _SUSPECT_RATIO
     if settled and not alike:

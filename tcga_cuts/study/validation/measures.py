@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from tcga_cuts.base.arrays import Bools, Floats
+from tcga_cuts.base.arrays import Bools, Floats, Ints
 from tcga_cuts.cohort.time_units import PER_YEAR
 from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.numerics.survival.absolute_risk import AbsoluteRisk, CumulativeHazard
@@ -18,7 +18,7 @@ from tcga_cuts.numerics.survival.product_limit import enters_late, product_limit
 from tcga_cuts.numerics.survival.refit import Z_95, refit_cox
 from tcga_cuts.numerics.survival.scores import brier_horizon
 from tcga_cuts.study.curves.kaplan_meier import group_curves, median_follow_up, survival_at, time_axis
-from tcga_cuts.study.diagnostics.calibration import calibration
+from tcga_cuts.study.diagnostics.calibration import calibration, like_sized_groups
 from tcga_cuts.study.evaluation.risk_groups import GROUP_NAMES
 from tcga_cuts.study.evaluation.times import landmark_time
 from tcga_cuts.study.models.prediction import Prediction
@@ -73,7 +73,8 @@ def measure(
     }
     if model.has_points and model.genes:
         points = prediction.from_genes.astype(int)
-        figures["point_groups"] = group_curves(outcome, _point_bands(points), axis)
+        bands = {_span(points[rows]): rows for rows in like_sized_groups(points, _POINT_BANDS)}
+        figures["point_groups"] = group_curves(outcome, bands, axis)
         figures["by_points"] = [
             {"points": total, "patients": int(rows.sum()), "events": int(outcome.event[rows].sum())}
             | survival(rows)
@@ -142,12 +143,8 @@ def _brier_scores(prediction: Prediction, outcome: Survival, horizon: float) -> 
     }
 
 
-def _point_bands(points: np.ndarray) -> dict[str, Bools]:
-    """Runs of totals that hold like numbers of patients."""
-    _, level, sizes = np.unique(points, return_inverse=True, return_counts=True)
-    band = ((np.cumsum(sizes) - sizes / 2) / len(points) * _POINT_BANDS).astype(int)[level]
-    bands = (band == number for number in np.unique(band))
-    return {" to ".join(map(str, sorted({points[rows].min(), points[rows].max()}))): rows for rows in bands}
+def _span(points: Ints) -> str:
+    return "–".join(map(str, np.unique([points.min(), points.max()]))) + " points"
 
 
 def _defined(value: float) -> float | None:

@@ -131,6 +131,12 @@ def test_the_limit_on_follow_up_is_applied_and_the_subgroup_is_mentioned():
     assert len(model.predict(NEW, where="site=A")) == sum(NEW["site"] == "A")
 
 
+def test_a_limit_on_follow_up_does_not_hide_another_unit_of_time():
+    in_days = load_cohort(expression=NEW.drop(columns="cause").assign(time=NEW["time"] * 30))
+    with pytest.raises(InputError, match="units of time seem to differ"):
+        fit(cohort(TRAINING, max_time="10y")).validate(in_days)
+
+
 def test_late_entry_leaves_out_the_scores_that_it_has_no_form_of(plain, tmp_path):
     results = plain.validate(cohort(NEW.assign(entered=NEW["time"] / 3), entry="entered"))
     assert [results.document[name] for name in ("ibs", "uno_c", "auc")] == [None, None, []]

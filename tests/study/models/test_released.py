@@ -12,6 +12,16 @@ from tests.study.models.released.make import METHODS
 RELEASED = Path(__file__).with_name("released")
 
 
+def test_a_cut_on_a_read_counter_is_still_applied(apply, tmp_path):
+    text = gzip.decompress((RELEASED / "median.json.gz").read_bytes()).decode()
+    (model := tmp_path / "model.json").write_text(text.replace("GENE1", "__too_low_aQual"))
+    new = pd.read_csv(RELEASED / "new.csv.gz").rename(columns={"GENE1": "__too_low_aQual"})
+    stored = pd.read_csv(RELEASED / "predictions.csv.gz").query("method == 'median' and transfer == 'none'")
+    assert list(apply("predict", new, model=model)[1]["risk_score"]) == pytest.approx(
+        list(stored["risk_score"])
+    )
+
+
 @pytest.mark.parametrize("transfer", ["none", "quantile"])
 @pytest.mark.parametrize("method", METHODS)
 def test_predictions_are_the_releases(apply, tmp_path, method, transfer):
