@@ -25,7 +25,9 @@ MOST_GROWTH, MOST_SECONDS, MOST_MEGABYTES = 13, 5, 500
 
 
 def peak_megabytes():
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    if (status := Path("/proc/self/status")).exists():  # there, getrusage starts from the parent's peak
+        return int(status.read_text().partition("VmHWM:")[2].split()[0]) / 1e3
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 
 
 def _read(path):

@@ -1,8 +1,6 @@
 """AnnData files: one matrix, with the samples' annotations as clinical data."""
 
 import io
-import subprocess
-import sys
 import warnings
 from dataclasses import replace
 from pathlib import Path
@@ -14,11 +12,11 @@ from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.notes import Notes
 from tcga_cuts.base.phrasing import some
 from tcga_cuts.sources.formats.data_frames import table_of_frame, table_of_matrix
+from tcga_cuts.sources.formats.isolation import run_apart
 from tcga_cuts.sources.formats.limits import check_shape
 from tcga_cuts.sources.formats.table import Table
 
 HDF5_MAGIC = b"\x89HDF\r\n\x1a\n"
-PROBE_SECONDS = 60
 
 
 def read_h5ad(source: Path | bytes, name: str, layer: str | None, notes: Notes) -> Table:
@@ -27,7 +25,7 @@ def read_h5ad(source: Path | bytes, name: str, layer: str | None, notes: Notes) 
         from anndata.io import read_elem
     except ImportError as error:
         raise InputError(f"Reading {name} needs anndata: pip install anndata.") from error
-    _probe(source, name)
+    run_apart("h5ad_probe.py", source, name, "or open in another program. Close it, or write it again")
     try:
         with (
             warnings.catch_warnings(action="ignore"),
@@ -47,20 +45,6 @@ def read_h5ad(source: Path | bytes, name: str, layer: str | None, notes: Notes) 
     except Exception as error:  # h5py and anndata raise many kinds on damaged input
         raise InputError(f"{name} cannot be read as .h5ad ({error}). Write it again with anndata.") from error
     return replace(table, attached=table_of_frame(samples, name))
-
-
-def _probe(source: Path | bytes, name: str) -> None:
-    """HDF5 can crash or loop for ever on a damaged file, so another process tries it first."""
-    command = [sys.executable, "-P", str(Path(__file__).with_name("h5ad_probe.py"))]
-    paths, content = ([str(source)], b"") if isinstance(source, Path) else ([], source)
-    try:
-        subprocess.run(
-            [*command, *paths], input=content, capture_output=True, timeout=PROBE_SECONDS, check=True
-        )
-    except subprocess.SubprocessError as error:
-        raise InputError(
-            f"{name} is damaged, or open in another program. Close it there, or write it again with anndata."
-        ) from error
 
 
 def _layer(file: Any, name: str, layer: str | None, notes: Notes) -> Any:

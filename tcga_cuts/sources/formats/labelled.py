@@ -1,11 +1,11 @@
 """Tables from Stata and SPSS, whose numbers may stand for words."""
 
 import io
+import json
 import re
-import tempfile
 import warnings
 from collections.abc import Mapping
-from pathlib import Path
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.notes import Notes
 from tcga_cuts.base.phrasing import some
 from tcga_cuts.sources.formats.cells import cell_text, is_missing
+from tcga_cuts.sources.formats.isolation import run_apart
 from tcga_cuts.sources.formats.limits import check_shape
 
 STATA_MAGIC = re.compile(rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01\x00")
@@ -67,14 +68,8 @@ def _read_stata(data: bytes, name: str) -> tuple[pd.DataFrame, Mapping[str, Labe
 
 
 def _read_spss(data: bytes, name: str) -> tuple[pd.DataFrame, Mapping[str, Labels]]:
-    try:
-        import pyreadstat
-    except ImportError as error:
-        raise InputError(f"Reading {name} needs pyreadstat: pip install pyreadstat.") from error
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "table.sav")
-        path.write_bytes(data)
-        _, about = pyreadstat.read_sav(str(path), metadataonly=True)
-        check_shape(name, about.number_rows or 0, about.number_columns)
-        frame, about = pyreadstat.read_sav(str(path))
-    return frame, about.variable_value_labels
+    if find_spec("pyreadstat") is None:
+        raise InputError(f"Reading {name} needs pyreadstat: pip install pyreadstat.")
+    remedy = "or protected by a password. Save it again in SPSS, or export it as CSV"
+    columns, labels = json.loads(run_apart("spss_to_json.py", data, name, remedy))
+    return pd.DataFrame(columns), {column: dict(pairs) for column, pairs in labels.items()}

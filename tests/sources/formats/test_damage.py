@@ -31,9 +31,9 @@ def flip(data, rng):
     return bytes(changed)
 
 
-def refusals(source, victims, seed):
+def refusals(source, victims, seed, rounds=ROUNDS):
     rng, refused = np.random.default_rng(seed), 0
-    for number in range(ROUNDS):
+    for number in range(rounds):
         victim = victims[rng.integers(len(victims))]
         original = read_bytes(victim)
         victim.write_bytes([flip, damage][number % 2](original, rng) if number else original[:9] + b"\t\0")
@@ -51,7 +51,8 @@ def refusals(source, victims, seed):
 def test_files(tmp_path, path):
     copy = tmp_path / "table"
     copy.write_bytes(read_bytes(path) if path else SERIES)
-    assert refusals(copy, [copy], seed=copy.stat().st_size) > 0
+    rounds = 2 + ROUNDS // 50 if path and path.suffix == ".sav" else ROUNDS  # each starts a process
+    assert refusals(copy, [copy], copy.stat().st_size, rounds) > 0
 
 
 @pytest.mark.parametrize("tool", ["HTSeq", "named in front", "featureCounts", "kallisto"])
@@ -59,3 +60,11 @@ def test_folders(tmp_path, tool):
     fill(tmp_path, TOOLS[tool][1], samples=["A1", "B2", "C3"])
     victims = sorted(path for path in tmp_path.rglob("*") if path.is_file() and path.suffix != ".summary")
     assert refusals(tmp_path, victims, seed=len(tool)) > 0
+
+
+def test_an_spss_file_that_crashes_its_library(tmp_path):
+    data = bytearray((Path(__file__).parent / "data" / "clinical.sav").read_bytes())
+    data[425] = 255  # the number of the variable that a set of labels belongs to
+    (path := tmp_path / "clinical.sav").write_bytes(data)
+    with pytest.raises(InputError, match="damaged"):
+        load_table(path, FileInput(path), Notes())

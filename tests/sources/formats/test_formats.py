@@ -189,7 +189,7 @@ def test_date_cells_in_a_workbook_are_restored_to_symbols(tmp_path):
 
 
 def test_an_h5ad_file_on_which_hdf5_never_returns(tmp_path, monkeypatch):
-    monkeypatch.setattr("tcga_cuts.sources.formats.h5ad.PROBE_SECONDS", 1)
+    monkeypatch.setattr("tcga_cuts.sources.formats.isolation.SECONDS", 1)
     path = tmp_path / "study.h5ad"
     h5ad(GENES.set_axis(SAMPLES), clinical().set_index("sample"), path)
     data = bytearray(path.read_bytes())

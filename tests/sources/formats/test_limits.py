@@ -1,4 +1,5 @@
 import gzip
+import random
 import zipfile
 
 import openpyxl
@@ -41,6 +42,16 @@ def test_a_small_file_that_unpacks_to_terabytes_is_refused_before_parsing(tmp_pa
     rows = gzip.compress((b"0," * 5000 + b"0\n") * 1000)
     with pytest.raises(InputError, match="unpacks to more than 200 times its size"):
         load(FileInput(write(tmp_path / "table.gz", gzip.compress(rows * 100) * 2000)))
+
+
+def test_an_ordinary_start_does_not_excuse_an_over_packed_rest(read, monkeypatch):
+    """As a whole the file is within the ratio, so only its second half can show the fault."""
+    monkeypatch.setattr(limits, "SMALL_BYTES", 10**7)
+    start = b"".join(b"# %s\n" % random.Random(line).randbytes(5000).hex().encode() for line in range(200))
+    packed = gzip.compress(start + CSV) + gzip.compress((b" " * 9999 + b"\n") * 1000) * 5
+    assert len(start) + 5 * 10**7 < limits.MAX_PACKING_RATIO * len(packed)
+    with pytest.raises(InputError, match="more than 200 times"):
+        read(packed)
 
 
 @pytest.mark.parametrize(("limit", "what"), [("MAX_ROWS", "rows"), ("MAX_CELLS", "cells")])
