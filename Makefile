@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
 .PHONY: install demo test lint bench browser
 
@@ -34,10 +34,12 @@ browser:
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
+# The pinned versions where they all have wheels for this Python and machine; otherwise the newest that do.
 .venv/.installed: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) --editable .
+	$(INSTALL) --constraint constraints.txt --only-binary :all: --editable . 2>/dev/null \
+	|| $(INSTALL) --prefer-binary --editable .
 	touch $@
 
 .venv/.installed-dev: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) --editable '.[dev]'
+	$(INSTALL) --constraint constraints.txt --editable '.[dev]'
 	touch $@ .venv/.installed

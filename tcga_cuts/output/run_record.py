@@ -16,7 +16,7 @@ from tcga_cuts.study.analysis import Analysis
 from tcga_cuts.study.preparation import Study
 
 FORMAT = 1
-_LIBRARIES = ("numpy", "scipy", "numba", "pandas", "scikit-survival", "lifelines")
+_LIBRARIES = ("numpy", "scipy", "numba", "pandas", "pyarrow")
 # What a record of the first release leaves unsaid.
 _PLAIN_DESIGN = {"warnings": [], "normalisation": "none", "subgroup": [], "strata": []} | dict.fromkeys(
     ("max_time", "late_entries", "competing_events")

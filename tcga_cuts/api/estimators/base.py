@@ -1,6 +1,7 @@
 """What the estimators share: remembering the columns of `fit`, and finding them again."""
 
 from collections.abc import Collection, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,6 @@ from numpy.typing import NDArray
 from sklearn.base import BaseEstimator
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
-from sksurv.functions import StepFunction
 
 from tcga_cuts.api.estimators.features import Matrix, as_frame, is_named
 from tcga_cuts.base.arrays import Floats
@@ -72,6 +72,12 @@ def survival_functions(baseline: Baseline, times: Floats, score: Floats, return_
     # A StepFunction repeats its first value before its first time, where survival is in fact 1.
     if times[0] > 0:
         times, curves = np.append(0.0, times), np.insert(curves, 0, 1.0, axis=1)
+    try:
+        from sksurv.functions import StepFunction
+    except ImportError:  # scipy's is also called with times, and has them in `x` and its values in `y`
+        from scipy.interpolate import interp1d
+
+        StepFunction = partial(interp1d, kind="previous")
     functions = np.empty(len(curves), dtype=object)
     functions[:] = [StepFunction(times, curve) for curve in curves]
     return functions
