@@ -46,7 +46,10 @@ def show_comparison(out: Path) -> None:
         figures = figure(row.ibs), figure(row.rel_c_index, 2), figure(row.rel_ibs, 2)
         table.add_row(METHODS[row.method].label, *_counts(row.method, stored.cuts), c_index, *figures)
     title = f"{cohort_title(stored.cohort)}: held-out means over {stored.settings['folds']} folds"
-    show_table(title, table, ["C-index: 0.5 is chance. IBS: lower is better. Rel.: ratio to the Cox-GAM."])
+    notes = ["C-index: 0.5 is chance. IBS: lower is better. Rel.: ratio to the Cox-GAM."]
+    if stored.cohort["late_entries"]:
+        notes.append("The IBS and the AUC have no sound form under delayed entry, and are left out.")
+    show_table(title, table, notes)
     if stored.yardstick and stored.cut_methods and kept(stored, stored.lead):
         _show_shares(stored, stored.yardstick)
     for method in stored.panels:
@@ -64,7 +67,7 @@ def _show_shares(stored: Stored, yardstick: str) -> None:
 
 
 def _show_panel(stored: Stored, method: str) -> None:
-    if (cuts := stored.cuts_of(method)).empty:
+    if (cuts := stored.cuts_of(method)).empty or method not in stored.winners:
         return
     table = new_table(
         "Gene", printable(f"A point if ({stored.cohort['expression_unit'] or 'as in the input'})")
@@ -90,7 +93,7 @@ def _show_verdict(stored: Stored) -> None:
 
 
 def _interval(low: float, high: float) -> str:
-    return f" ({figure(low, 2)}-{figure(high, 2)})" if high > low else " (n/a)".ljust(12)
+    return f" ({figure(low, 2)}-{figure(high, 2)})" if 0 < high - low < 1 else " (n/a)".ljust(12)
 
 
 def _counts(method: str, cuts: pd.DataFrame) -> tuple[str, str]:

@@ -114,9 +114,7 @@ def _prediction(stored: Stored, method: str) -> str:
     scores, subject = stored.scores_of(method), name(stored, method)
     if not math.isfinite(scores["c_index_low"]):
         return f"Too few folds had a defined C-index for an interval, so {subject} cannot be judged."
-    c_index = with_interval(scores["c_index"], scores["c_index_low"], scores["c_index_high"]).replace(
-        "(", "(95% CI "
-    )
+    c_index = with_interval(*scores[["c_index", "c_index_low", "c_index_high"]], level="95% CI ")
     if method == (stored.yardstick or stored.lead):
         sentence = (
             f"Of two held-out patients{' of one stratum' * bool(stored.cohort['strata'])}, {subject} gave "
@@ -127,8 +125,8 @@ def _prediction(stored: Stored, method: str) -> str:
         sentence = _opening(f"{subject} has a held-out C-index of {c_index}.")
     if gain := stored.gain(method, "clinical"):
         clear = "a clear gain" if method in stored.winners else "no clear gain"
-        added = with_interval(gain["value"], gain["low"], gain["high"])
-        return f"{sentence} To {listed(stored.settings['covariates'])} alone, its genes add {added}: {clear}."
+        added = "+" * (gain["value"] >= 0) + with_interval(gain["value"], gain["low"], gain["high"], 3)
+        return f"{sentence} Against {listed(stored.settings['covariates'])} alone, that is {added}: {clear}."
     if method in stored.winners:
         return sentence
     tried = ", once the several methods tried are allowed for" * bool(scores["beats_chance"])
@@ -150,10 +148,11 @@ def _thresholds(stored: Stored) -> str:
 
     sentence = "This run has no scan, so it did not test whether risk jumps at a cut or rises steadily."
     if stored.scan:
+        slopes = (cuts["threshold"] == "slope").sum()
+        trend = f"; at {slopes}, a steady trend fits better" if slopes else ""
         sentence = (
             f"Among {name(stored, stored.lead)}’s cuts, risk is shown to jump at "
-            f"{tally(cuts['threshold'] == 'step')}, and a steady trend fits better at "
-            f"{(cuts['threshold'] == 'slope').sum()}. The gene itself passes the scan for "
+            f"{tally(cuts['threshold'] == 'step')}{trend}. The gene itself passes the scan for "
             f"{tally(cuts['gene_q_value'] < FDR)}."
         )
     if not METHODS[stored.lead].resampled:

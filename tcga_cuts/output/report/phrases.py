@@ -21,11 +21,10 @@ _ENDPOINTS = {
 
 
 def fixed(value: float | None, decimals: int = 2) -> str:
-    return (
-        f"{round(value, decimals) + 0.0:.{decimals}f}"
-        if value is not None and math.isfinite(value)
-        else UNDEFINED
-    )
+    """An exact 0 is a bound or a count, and gets no decimals that would pass it off as measured."""
+    if value is None or not math.isfinite(value):
+        return UNDEFINED
+    return f"{round(value, decimals) + 0.0:.{decimals}f}" if value else "0"
 
 
 def significant(value: float, digits: int = 3) -> str:
@@ -53,9 +52,11 @@ def chance(value: float) -> str:
     return f"{value:#.2g}" if value >= 1e-4 else f"{value:.1e}".replace("e-0", "e-")
 
 
-def with_interval(value: float, low: float, high: float, decimals: int = 2) -> str:
+def with_interval(value: float, low: float, high: float, decimals: int = 2, level: str = "") -> str:
     """Folds that all score alike give an interval of no width, which is no estimate."""
-    interval = f" ({fixed(low, decimals)} to {fixed(high, decimals)})" if high - low > 1e-12 else ""
+    if (low, high) == (0, 1):
+        return f"{fixed(value, decimals)} (too few to tell)"
+    interval = f" ({level}{fixed(low, decimals)} to {fixed(high, decimals)})" if high - low > 1e-12 else ""
     return fixed(value, decimals) + interval
 
 
