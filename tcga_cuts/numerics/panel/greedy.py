@@ -23,6 +23,7 @@ def choose_cuts(
     product, length = columns @ score, np.einsum("ij,ij->i", columns, columns) + ridge
     allowed = length > ridge * (1 + 1e-6)
     chosen: list[int] = []
+    likeness = [0.0]  # of the total of points to the score, at each size
     swept, points = np.empty((0, len(columns))), np.zeros((size, size), dtype=np.int64)
     while len(chosen) < size and (gain := np.where(allowed, product**2 / length, 0.0)).any():
         best = int(np.argmax(gain >= gain.max() * (1 - 1e-9)))  # of equal terms, the first
@@ -36,7 +37,13 @@ def choose_cuts(
         used = columns[chosen]
         coef = np.linalg.solve(used @ used.T + ridge * np.eye(len(used)), used @ score)
         points[len(used) - 1, : len(used)] = np.where(coef < 0, -1, 1)
-        fitted = coef @ used
-        if fitted @ score >= _CLOSE_ENOUGH * np.linalg.norm(fitted) * np.linalg.norm(score):
+        likeness.append(_cosine(points[len(used) - 1, : len(used)] @ used, score))
+        if _cosine(coef @ used, score) >= _CLOSE_ENOUGH:
             break
-    return np.array(chosen, dtype=np.int64), points[: len(chosen), : len(chosen)]
+    # Among few genes the last cuts are worth far less than the whole point that each would get.
+    size = int(np.argmax(likeness))
+    return np.array(chosen[:size], dtype=np.int64), points[:size, :size]
+
+
+def _cosine(first: Floats, second: Floats) -> float:
+    return float(first @ second / max(np.linalg.norm(first) * np.linalg.norm(second), 1e-300))

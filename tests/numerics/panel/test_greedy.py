@@ -23,7 +23,7 @@ def test_each_cut_is_the_allowed_one_that_lowers_the_ridge_objective_most():
             coef = np.linalg.solve(used @ used.T + 15 * np.eye(len(terms)), used @ score)
             return coef @ used @ score, coef
 
-        assert len(chosen) == 10
+        assert len(chosen) > 4
         for size, term in enumerate(chosen):
             earlier = chosen[:size]
             allowed = [
@@ -33,10 +33,21 @@ def test_each_cut_is_the_allowed_one_that_lowers_the_ridge_objective_most():
                 and (np.abs(share[same] - share[other]) >= 0.25).all()
             ]
             assert term == max(allowed, key=lambda other: solved([*earlier, other])[0])
-            assert points[size].tolist() == [*np.sign(solved(chosen[: size + 1])[1]), *[0] * (9 - size)]
+            assert points[size].tolist() == [
+                *np.sign(solved(chosen[: size + 1])[1]),
+                *[0] * (len(chosen) - 1 - size),
+            ]
 
 
 def test_it_stops_once_the_score_is_imitated():
     indicators, gene, _, known = problem(0)
     chosen, points = choose_cuts(indicators, gene, indicators[3] - indicators[45], known, 10, 2, 0.25)
     assert dict(zip(chosen, points[-1], strict=True)) == {3: 1, 45: -1}
+
+
+def test_a_cut_that_is_worth_much_less_than_a_point_is_left_out():
+    indicators, gene, _, known = problem(0)
+    score = (
+        indicators[3] - indicators[45] + 0.2 * indicators[80] + np.random.default_rng(0).normal(size=200) / 3
+    )
+    assert set(choose_cuts(indicators, gene, score, known, 10, 2, 0.25)[0]) == {3, 45}
