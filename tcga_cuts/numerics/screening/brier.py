@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tcga_cuts.base.arrays import Floats, Ints
-from tcga_cuts.base.jit import kernel
+from tcga_cuts.base.jit import inner, kernel
 from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.numerics.screening.cox import CoxFits
 from tcga_cuts.numerics.screening.lanes import (
@@ -180,7 +180,7 @@ def _add_stratum(
         store(scores, tile, score)
 
 
-@kernel
+@inner
 def _plan_series(radius: Lanes, centre: Lanes, last_hazard: Lanes, ratios: Floats) -> int:
     """Return the most terms that any gene needs, and fill in each term's ratio to the last, over H.
 

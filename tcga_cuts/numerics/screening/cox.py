@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tcga_cuts.base.arrays import Bools, Floats, Ints
-from tcga_cuts.base.jit import kernel
+from tcga_cuts.base.jit import inner, kernel
 from tcga_cuts.numerics.screening.lanes import (
     WIDTH,
     Lanes,
@@ -125,7 +125,7 @@ def _fit_tiles(
             store(steps, group, load(steps, group) - where(fitted, step * load(falls, group), 0.0))
 
 
-@kernel
+@inner
 def _extremes(
     x: Floats, bounds: Ints, first_death: Ints, opens: Bools, lowest: Floats, highest: Floats
 ) -> tuple[Lanes, Lanes, Lanes]:
@@ -150,7 +150,7 @@ def _extremes(
     return span, below_top, above_bottom
 
 
-@kernel
+@inner
 def _derivatives(
     x: Floats,
     coef: Lanes,

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import gammaln, xlogy
 
 from tcga_cuts.base.arrays import Floats, Ints
-from tcga_cuts.base.jit import kernel
+from tcga_cuts.base.jit import inner, kernel
 from tcga_cuts.numerics.outcomes import Response
 from tcga_cuts.numerics.screening.lanes import (
     WIDTH,
@@ -138,7 +138,7 @@ def _fit_tiles(
         store(losses, tile, best)
 
 
-@kernel
+@inner
 def _derivatives(
     x: Floats, y: Floats, binary: bool, level: Lanes, coef: Lanes, centre: Lanes
 ) -> tuple[Lanes, Lanes, Lanes, Lanes, Lanes, Lanes]:

@@ -14,7 +14,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from tcga_cuts.base.jit import kernel
+from tcga_cuts.base.jit import inner
 
 WIDTH = 16
 
@@ -209,7 +209,7 @@ _ROUNDER = 1.5 * 2**52 + 1023
 _TAYLOR = tuple(1 / math.factorial(k) for k in range(12))
 
 
-@kernel
+@inner
 def exp(x: Lanes) -> Lanes:
     """Relative error below 1e-13. The argument is held within ±600, and NaN counts as -600."""
     x = minimum(maximum(x, -_LARGEST_EXPONENT), _LARGEST_EXPONENT)
@@ -222,7 +222,7 @@ def exp(x: Lanes) -> Lanes:
     return (even + r * odd) * _low_bits_as_exponent(rounded)
 
 
-@kernel
+@inner
 def rough_exp2(x: Lanes) -> Lanes:
     """2 to a float32 power below 127, to a relative 1e-4. The power is held above -60."""
     x = maximum(x, -60.0)
@@ -231,7 +231,7 @@ def rough_exp2(x: Lanes) -> Lanes:
     return (1.0 + r * (0.69328293 + r * (0.24221096 + r * 0.05500893))) * _low_bits_as_exponent(rounded)
 
 
-@kernel
+@inner
 def rough_log(x: Lanes) -> Lanes:
     """The natural logarithm of a float32 between 1e-18 and 1e18, to 2e-4."""
     guess = _bits_as_number(x) * 2.0**-23 - 126.957

@@ -8,7 +8,7 @@ whose order depends on those bits is ranked by scipy instead.
 import numpy as np
 
 from tcga_cuts.base.arrays import Floats, Ints
-from tcga_cuts.base.jit import kernel
+from tcga_cuts.base.jit import inner, kernel
 from tcga_cuts.numerics.screening.lanes import (
     WIDTH,
     Lanes,
@@ -133,7 +133,7 @@ def _rank_tiles(
                 x[key_bits[i, lane] & mask, lane] = ranks[i, lane]
 
 
-@kernel
+@inner
 def _sort(keys: Floats, rows: int) -> None:
     """Sort the first `rows` keys; the rest, up to a power of two, are infinite.
 
@@ -153,7 +153,7 @@ def _sort(keys: Floats, rows: int) -> None:
             size *= 2
 
 
-@kernel
+@inner
 def _merge(keys: Floats, start: int, size: int, rows: int) -> None:
     """Merge the two sorted halves of a run."""
     gap, end = size // 4, min(start + size, rows)
@@ -178,12 +178,12 @@ def _merge(keys: Floats, start: int, size: int, rows: int) -> None:
             store(keys, i + 1, b)
 
 
-@kernel
+@inner
 def _in_order(a: Lanes, b: Lanes) -> tuple[Lanes, Lanes]:
     return minimum(a, b), maximum(a, b)
 
 
-@kernel
+@inner
 def _store_pairs(
     keys: Floats, i: int, j: int, k: int, m: int, a: Lanes, b: Lanes, c: Lanes, d: Lanes
 ) -> None:

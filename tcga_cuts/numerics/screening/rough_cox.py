@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tcga_cuts.base.arrays import Bools, Floats, Ints
-from tcga_cuts.base.jit import kernel
+from tcga_cuts.base.jit import inner, kernel
 from tcga_cuts.numerics.screening.lanes import (
     WIDTH,
     Lanes,
@@ -185,7 +185,7 @@ def _score_tiles(
         store(briers, tile, where(dropped, np.inf, where(trusted, brier, np.nan)))
 
 
-@kernel
+@inner
 def _sum_stages(
     x: Floats, slope: Lanes, entries: Floats, edges: Ints, opens: Bools, risks: Floats, sums: Floats
 ) -> None:
@@ -207,7 +207,7 @@ def _sum_stages(
         store(sums, 4 * stage + 3, s3)
 
 
-@kernel
+@inner
 def _between(sums: Floats, at: int, share: float) -> Lanes:
     before = load(sums, at - 4)
     return before + share * (load(sums, at) - before)

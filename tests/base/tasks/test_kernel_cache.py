@@ -27,17 +27,21 @@ def package(tmp_path):
     return tmp_path / "small"
 
 
-def run(package):
+def start(package, before=""):
     home = package.parent / "home"
     settings = {"PYTHONPATH": str(ROOT), "HOME": str(home), "XDG_CACHE_HOME": str(home / "cache")}
-    done = subprocess.run(
-        [sys.executable, "-B", "-c", SCRIPT],
+    return subprocess.Popen(
+        [sys.executable, "-B", "-c", f"{before}\n{SCRIPT}"],
         cwd=package.parent,
         env=os.environ | settings | {"NUMBA_CACHE_DIR": ""},
-        capture_output=True,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
         text=True,
     )
-    return (done.stdout + done.stderr).strip()
+
+
+def run(package, before=""):
+    return "".join(start(package, before).communicate()).strip()
 
 
 def edit(file, old, new):
@@ -82,3 +86,26 @@ def test_with_nowhere_to_write_kernels_still_run(package):
     result, warning = run(package).splitlines()
     assert result == "21 compiled"
     assert "Set NUMBA_CACHE_DIR" in warning
+
+
+def test_two_processes_compile_a_kernel_once(package):
+    slowly = (
+        "import time, numba.core.event as e\n"
+        "e.register('numba:compile', type('Slow', (e.Listener,), "
+        "{'on_start': lambda *_: time.sleep(0.7), 'on_end': lambda *_: None})())"
+    )
+    both = [start(package, slowly) for _ in range(2)]
+    assert sorted(process.communicate()[0] for process in both) == ["21 cached\n", "21 compiled\n"]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "del c.CompileResultCacheImpl",
+        "load = c.IndexDataCacheFile.load; c.IndexDataCacheFile.load = lambda s, k, new=0: load(s, k)",
+    ],
+)
+def test_the_public_cache_serves_when_numbas_private_classes_change(package, change):
+    before = f"import numba, numba.core.caching as c; {change}"
+    assert [run(package, before) for _ in range(2)] == ["21 compiled", "21 cached"]
+    assert not list(package.glob("__pycache__/small.*"))
