@@ -38,7 +38,7 @@ def test_entry_removes_the_cut_that_late_entry_makes():
     false = {None: [], "joined": []}
     for seed in range(5):
         for entry, found in false.items():
-            cohort = load_cohort(expression=late_entrants(seed), entry=entry, genes="LATE,G*", **QUICK)
+            cohort = load_cohort(expression=late_entrants(seed), entry=entry, genes="LATE,G*")
             cuts = analyse(cohort, until="fit", methods="panel,binilasso", rule="1se").cuts
             scan = analyse(cohort, until="scan").scan.set_index("gene")
             found.append(

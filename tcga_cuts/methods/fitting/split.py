@@ -9,6 +9,7 @@ import numpy as np
 from tcga_cuts.base.arrays import Bools, Floats, Ints
 from tcga_cuts.methods.fitting.candidates import Candidates
 from tcga_cuts.methods.fitting.dataset import Dataset, Sample
+from tcga_cuts.methods.fitting.filling import fill_evenly
 from tcga_cuts.methods.fitting.fit import Fit, Yardstick
 from tcga_cuts.methods.fitting.folds import assign_folds
 from tcga_cuts.methods.fitting.guidance import Guidance, take_guidance
@@ -85,20 +86,14 @@ class Split:
 
     @cached_property
     def sample(self) -> Sample:
-        """The rows as they are fitted. Under `nested` a missing value is drawn from the training values.
-
-        A heap of medians would be a group of its own, which cuts isolate when missingness tracks the outcome.
-        """
+        """The rows as they are fitted."""
         if not self.settings.nested:
             return self.sample_of(self.rows)
-        values, units = self._read(self.rows), self.dataset.units
+        values, outcome = self._read(self.rows), self.dataset.outcome.take(self.rows)
         for place in np.flatnonzero(np.isnan(values).any(axis=0)):
-            column, missing = values[:, place], np.isnan(values[:, place])
-            measured = np.sort(column[self.train][~missing[self.train]])
-            draws = np.random.default_rng((self.settings.seed, 5, self.genes[place])).random(units.max() + 1)
-            places = (draws[units[self.rows[missing]]] * len(measured)).astype(np.int64)
-            column[missing] = measured[places] if len(measured) else 0.0
-        return Sample(values, self.dataset.covariates[self.rows], self.dataset.outcome.take(self.rows))
+            seed = self.settings.seed, 5, self.genes[place]
+            fill_evenly(values[:, place], self.train, outcome, self.dataset.units[self.rows], seed)
+        return Sample(values, self.dataset.covariates[self.rows], outcome)
 
     @cached_property
     def training(self) -> Sample:
