@@ -1,5 +1,7 @@
 """miniLasso: a non-negative lasso on each indicator's leave-one-out predictions (Safari et al., 2025)."""
 
+from functools import cached_property
+
 import numpy as np
 
 from tcga_cuts.base.arrays import Floats, Ints
@@ -12,7 +14,7 @@ from tcga_cuts.methods.settings import Settings
 from tcga_cuts.numerics.solver.candidates import Terms
 from tcga_cuts.numerics.solver.likelihoods import Likelihood
 from tcga_cuts.numerics.solver.path import Design
-from tcga_cuts.numerics.solver.univariate import stage_one
+from tcga_cuts.numerics.solver.univariate import StageOne, Univariate
 
 
 def fit_minilasso(split: Split) -> Fit:
@@ -26,28 +28,44 @@ class UnivariateLasso(Lasso):
 
     def __init__(self, sample: Sample, train: Ints, terms: Terms, settings: Settings, group_size: int = 1):
         super().__init__(sample, train, terms, settings, group_size)
-        self._outcome = sample.outcome.take(train)
-        count = len(self.penalised)
-        dense = np.empty((len(self.indicators), len(train)))
-        dense[count:] = self.indicators.dense[:, train]
-        self.stage_one = stage_one(
-            self.indicators.bins.take(train, axis=1),
-            self.penalised.starts,
-            Likelihood(self._outcome),
-            settings.stage_one == "converged",
-            dense[:count],
+        self._training = sample.likelihood(train).alone
+        self._univariate = Univariate(self._training, settings.stage_one == "converged")
+        self._fitted = StageOne(*np.zeros((2, len(self.penalised))))  # filled as the features are made
+
+    @cached_property
+    def design(self) -> Design:
+        return self._features(self.indicators, slice(None))
+
+    @property
+    def stage_one(self) -> StageOne:
+        _ = self.design
+        return self._fitted
+
+    def gene_design(self, gene: int, unpenalised: Floats) -> Design:
+        """Made when asked for, since the features of all candidates would not fit in the processor's cache."""
+        own = slice(*self.penalised.starts[gene : gene + 2])
+        return self._features(super().gene_design(gene, unpenalised), own)
+
+    def _features(self, indicators: Design, terms: slice) -> Design:
+        dense, count = np.empty((len(indicators), len(self.train))), indicators.starts[-1]
+        dense[count:] = indicators.dense.take(self.train, axis=1)
+        fitted = self._univariate.fit(
+            indicators.bins.take(self.train, axis=1), indicators.starts, dense[:count]
         )
-        self.design = Design(dense)
+        self._fitted.slope[terms], self._fitted.level[terms] = fitted
+        return Design(dense)
 
     def likelihood(self, rows: Ints | None = None) -> Likelihood:
-        return Likelihood(self._outcome, None if rows is None else np.searchsorted(self.train, rows))
+        if rows is None or len(rows) == len(self.train):
+            return self._training
+        return Likelihood(self._training.outcome, np.searchsorted(self.train, rows))
 
     def weights(self, rows: Ints | None = None) -> Floats:
         return np.append(self.penalised.weight, np.zeros(len(self.indicators.dense)))
 
     def on_indicators(self, solved: Floats) -> Floats:
-        coef, theta = solved.copy(), solved[: len(self.penalised)]
-        coef[: len(theta)] *= self.stage_one.slope
-        if self._outcome.family != "survival":
-            coef[-1] += theta @ self.stage_one.level
+        coef, theta = solved.copy(), solved[..., : len(self.penalised)]
+        coef[..., : len(self.penalised)] *= self._fitted.slope
+        if self.sample.outcome.family != "survival":
+            coef[..., -1] += theta @ self._fitted.level
         return coef

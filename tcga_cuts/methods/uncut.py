@@ -8,12 +8,11 @@ from tcga_cuts.base.arrays import Floats, Ints
 from tcga_cuts.methods.cutting.selection import finish
 from tcga_cuts.methods.fitting.fit import Fit, Yardstick
 from tcga_cuts.methods.fitting.split import Split
-from tcga_cuts.methods.fitting.tuning import Fold, cross_validate
+from tcga_cuts.methods.fitting.tuning import Fold, cross_validate, held_out_deviance
 from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.numerics.smooth.gam import GamFit, fit_gam
 from tcga_cuts.numerics.smooth.ridge import RidgePath, ridge_path, ridge_penalties
 from tcga_cuts.numerics.solver.candidates import Terms
-from tcga_cuts.numerics.solver.likelihoods import Likelihood
 from tcga_cuts.numerics.survival.partial_likelihood import PartialLikelihood
 
 
@@ -49,13 +48,11 @@ def fit_ridge(split: Split) -> Fit:
 
 def _ridge_fold(split: Split) -> Fold:
     sample = split.sample
-    everyone, training = Likelihood(sample.outcome), Likelihood(sample.outcome, split.train)
 
-    def losses(penalties: Floats, then: float) -> Floats:
-        etas = _ridge_path(split, penalties).linear_predictors(sample.values, sample.covariates)
-        return np.array([everyone.deviance(eta) - training.deviance(eta) for eta in etas.T])
+    def predictors(penalties: Floats, then: float) -> Floats:
+        return _ridge_path(split, penalties).linear_predictors(sample.values, sample.covariates).T
 
-    return Fold(losses, everyone.weight - training.weight)
+    return held_out_deviance(sample, split.train, predictors)
 
 
 def _ridge_path(split: Split, penalties: Floats) -> RidgePath:

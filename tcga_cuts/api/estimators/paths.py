@@ -90,12 +90,12 @@ def lasso_path(
     terms = Terms.of(by_gene, weight[solved_for])
     lasso = _PROBLEMS[method](sample, np.arange(len(sample)), terms, Settings(protocol="paper"))
 
+    objective, coef, covariate_coef, intercept = _solve(lasso, penalties, solved_for, len(cut))
     stage_one = None
     if isinstance(lasso, UnivariateLasso):
         slopes = np.zeros(len(cut) + 1)  # the last is for candidates with no stand-in
         slopes[solved_for[terms.weight > 0]] = lasso.stage_one.slope
         stage_one = slopes[stand_in]
-    objective, coef, covariate_coef, intercept = _solve(lasso, penalties, solved_for, len(cut))
     return LassoPath(penalties, objective, coef, gene, cut, covariate_coef, intercept, stage_one)
 
 

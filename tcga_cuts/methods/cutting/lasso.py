@@ -12,7 +12,7 @@ from tcga_cuts.methods.settings import Settings
 from tcga_cuts.numerics.solver.candidates import Terms, count_above, informative
 from tcga_cuts.numerics.solver.likelihoods import Likelihood
 from tcga_cuts.numerics.solver.neighbours import merge_close
-from tcga_cuts.numerics.solver.path import Design, Path, first_terms
+from tcga_cuts.numerics.solver.path import Design, Path
 
 
 class Coefficients(NamedTuple):
@@ -48,11 +48,20 @@ class Lasso:
             self.penalised.bins(sample.values),
             self.penalised.starts,
         )
-        self.design = self.indicators  # what the solver works on
+
+    @property
+    def design(self) -> Design:
+        """What the solver works on."""
+        return self.indicators
+
+    def gene_design(self, gene: int, unpenalised: Floats) -> Design:
+        """One gene's part of `design`, followed by some of the dense terms of `indicators`."""
+        starts = self.penalised.starts[gene : gene + 2]
+        return Design(unpenalised, self.indicators.bins[gene : gene + 1], starts - starts[0])
 
     def likelihood(self, rows: Ints | None = None) -> Likelihood:
         """Here and below, `rows` are those of a fold within the training rows; by default, all of them."""
-        return Likelihood(self.sample.outcome, self.train if rows is None else rows)
+        return self.sample.likelihood(self.train if rows is None else rows)
 
     def path(self, rows: Ints | None = None) -> Path:
         # A sign constraint could empty one term of a group, and so leave a gene short of its cuts.
@@ -65,28 +74,20 @@ class Lasso:
     def without_genes(self) -> Path:
         """The fit of the covariates and the intercept alone."""
         design = Design(self.indicators.dense[len(self._unpenalised) :])
-        return Path(design, Likelihood(self.sample.outcome, self.train), np.zeros(len(design)))
+        return Path(design, self.sample.likelihood(self.train), np.zeros(len(design)))
 
     def first_terms_per_gene(self, enough: int, runs: bool) -> Floats:
         """The penalised terms' coefficients where each gene's own path first has `enough` of them."""
-        starts, free = self.penalised.starts, len(self.penalised) + self._unpenalised.starts
-        every = np.arange(len(self.design))
-        models = [
-            np.concatenate(
-                [every[starts[g] : starts[g + 1]], every[free[g] : free[g + 1]], every[free[-1] :]]
-            )
-            for g in np.flatnonzero(np.diff(starts)).tolist()
-        ]
-        solved = first_terms(
-            self.design,
-            self.likelihood(),
-            self.weights(),
-            models,
-            start=self.without_genes.coef,
-            enough=enough,
-            runs=runs,
-            nonnegative=self.signed,
-        )
+        starts, free = self.penalised.starts.tolist(), self._unpenalised.starts.tolist()
+        dense, weights, solved = self.indicators.dense, self.weights(), np.zeros(len(self.indicators))
+        likelihood = self.likelihood()
+        for gene in np.flatnonzero(np.diff(starts)).tolist():
+            own = slice(starts[gene], starts[gene + 1])
+            unpenalised = np.concatenate([dense[free[gene] : free[gene + 1]], dense[free[-1] :]])
+            weight = np.concatenate([weights[own], np.zeros(len(unpenalised))])
+            design = self.gene_design(gene, unpenalised)
+            coef = self.without_genes.first_terms(design, likelihood, weight, enough, runs, self.signed)
+            solved[own] = coef[: own.stop - own.start]
         return self.on_indicators(solved)[: len(self.penalised)]
 
     def weights(self, rows: Ints | None = None) -> Floats:

@@ -10,10 +10,9 @@ from tcga_cuts.methods.cutting.limits import pick_jointly, pick_per_gene
 from tcga_cuts.methods.fitting.dataset import Sample
 from tcga_cuts.methods.fitting.fit import Fit
 from tcga_cuts.methods.fitting.split import Split
-from tcga_cuts.methods.fitting.tuning import CvCurve, Fold, cross_validate
+from tcga_cuts.methods.fitting.tuning import CvCurve, Fold, cross_validate, held_out_deviance
 from tcga_cuts.numerics.refit import best_intercept, refit
 from tcga_cuts.numerics.solver.candidates import Terms
-from tcga_cuts.numerics.solver.likelihoods import Likelihood
 from tcga_cuts.numerics.solver.neighbours import merge_runs
 from tcga_cuts.numerics.solver.path import Path, lambda_grid
 
@@ -76,20 +75,13 @@ def tune(
 
 
 def deviance_fold(lasso: Lasso, path: Path, train: Ints) -> Fold:
-    """Verweij and van Houwelingen's loss: the deviance of all rows less that of the training rows."""
-    everyone, training = Likelihood(lasso.sample.outcome), Likelihood(lasso.sample.outcome, train)
-
-    def loss(solved: Floats) -> float:
+    def predictors(penalties: Floats, then: float) -> Floats:
+        solved = path.advance(penalties, then).coef
         if lasso.settings.nested:
-            eta = lasso.indicators.linear_predictor(lasso.on_indicators(solved))
-        else:
-            eta = path.design.linear_predictor(solved)
-        return everyone.deviance(eta) - training.deviance(eta)
+            return lasso.indicators.linear_predictor(lasso.on_indicators(solved))
+        return path.design.linear_predictor(solved)
 
-    def losses(penalties: Floats, then: float) -> Floats:
-        return np.array([loss(solved) for solved in path.advance(penalties, then).coef])
-
-    return Fold(losses, everyone.weight - training.weight)
+    return held_out_deviance(lasso.sample, train, predictors)
 
 
 def finish(

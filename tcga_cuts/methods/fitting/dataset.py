@@ -10,6 +10,7 @@ from tcga_cuts.base.arrays import Floats, Ints
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.numerics.outcomes import Outcome
 from tcga_cuts.numerics.panel.ranks import value_levels
+from tcga_cuts.numerics.solver.likelihoods import Likelihood
 
 FEWEST_EVENTS = 10
 
@@ -60,9 +61,17 @@ class Sample:
     values: Floats
     covariates: Floats
     outcome: Outcome
+    _likelihoods: dict[bytes, Likelihood] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def __len__(self) -> int:
         return len(self.values)
+
+    def likelihood(self, rows: Ints | None = None) -> Likelihood:
+        """Of some rows or all, built once for all the methods."""
+        rows = np.arange(len(self)) if rows is None else rows
+        if (key := rows.tobytes()) not in self._likelihoods:
+            self._likelihoods[key] = Likelihood(self.outcome, rows)
+        return self._likelihoods[key]
 
     def take(self, rows: Ints) -> "Sample":
         return Sample(self.values[rows], self.covariates[rows], self.outcome.take(rows))

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tcga_cuts.base.arrays import Floats
+from tcga_cuts.base.arrays import Floats, Ints
+from tcga_cuts.methods.fitting.dataset import Sample
 
 _STEPS_AT_ONCE = 3
 # The curve has turned once it is this many steps and this much total deviance past its minimum.
@@ -19,6 +20,21 @@ class Fold(NamedTuple):
 
     losses: Callable[[Floats, float], Floats]
     weight: float  # held-out events, or rows
+
+
+def held_out_deviance(sample: Sample, train: Ints, predictors: Callable[[Floats, float], Floats]) -> Fold:
+    """Verweij and van Houwelingen's loss: the deviance of all rows less that of the training rows.
+
+    `predictors` is called as `Fold.losses` is, and gives a linear predictor of all rows for each penalty.
+    """
+    everyone, training = sample.likelihood(), sample.likelihood(train)
+
+    def losses(penalties: Floats, then: float) -> Floats:
+        return np.array(
+            [everyone.deviance(eta) - training.deviance(eta) for eta in predictors(penalties, then)]
+        )
+
+    return Fold(losses, everyone.weight - training.weight)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """A lasso path that can be advanced a few lambdas at a time, so that folds can move together."""
 
-from collections.abc import Sequence
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -9,15 +9,16 @@ import numpy as np
 
 from tcga_cuts.base.arrays import Floats, Ints
 from tcga_cuts.base.errors import InputError
-from tcga_cuts.base.jit import kernel
-from tcga_cuts.numerics.solver.gene_walks import walk_genes
-from tcga_cuts.numerics.solver.likelihoods import Likelihood, evaluate
-from tcga_cuts.numerics.solver.walk import Position, Problem, walk
+from tcga_cuts.numerics.solver.likelihoods import Likelihood
+from tcga_cuts.numerics.solver.problem import Position, Problem
+from tcga_cuts.numerics.solver.walk import walk
 
 # The drop in the mean objective that is too small to take a step for.
 TOLERANCE = 1e-11
 _ORDERING_TOLERANCE = 1e-9  # where only the order of the coefficients is needed
+_ROUNDING = 1e-13  # a gradient this small is that of a term which no risk set tells apart
 _GRID = np.geomspace(1, 0.01, 100)
+_GRID_AFTER_FIRST = np.append(_GRID[1:], 0.0)
 
 
 def lambda_grid(lambda_max: float) -> Floats:
@@ -37,76 +38,21 @@ class Design:
 
     @cached_property
     def spread(self) -> Floats:
-        squares = np.einsum("ij,ij->i", self.dense, self.dense)
-        return np.sqrt(np.maximum(squares - self.dense.sum(axis=1) ** 2 / self.dense.shape[1], 0))
+        if not len(self.dense):
+            return np.empty(0)
+        sums = self.dense @ np.ones(rows := self.dense.shape[1])
+        return np.sqrt(np.abs(np.vecdot(self.dense, self.dense) - sums * sums / rows))
 
     def linear_predictor(self, coef: Floats) -> Floats:
-        return _linear_predictor(self.bins, self.starts, self.dense, coef)
-
-
-@kernel
-def _linear_predictor(bins: Ints, starts: Ints, dense: Floats, coef: Floats) -> Floats:
-    eta = np.zeros(dense.shape[1])
-    for gene in range(len(starts) - 1):
-        for term in range(starts[gene], starts[gene + 1]):
-            if coef[term] != 0:
-                own, level, value = bins[gene], np.uint8(term - starts[gene]), coef[term]
-                for i in range(len(eta)):
-                    eta[i] += value if own[i] > level else 0.0
-    for index in range(len(dense)):
-        column, value = dense[index], coef[starts[-1] + index]
-        if value != 0:
-            for i in range(len(eta)):
-                eta[i] += value * column[i]
-    return eta
-
-
-def _problem(
-    design: Design,
-    likelihood: Likelihood,
-    weight: Floats,
-    nonnegative: bool,
-    group_size: int,
-    tolerance: float,
-) -> Problem:
-    return Problem(
-        likelihood.family,
-        likelihood.target,
-        likelihood.deaths,
-        design.bins.take(likelihood.rows, axis=1) if len(design.bins) else design.bins,
-        design.starts,
-        design.dense,
-        likelihood.rows,
-        design.spread,
-        weight,
-        nonnegative,
-        group_size,
-        tolerance * likelihood.scale,
-    )
-
-
-def first_terms(
-    design: Design,
-    likelihood: Likelihood,
-    weight: Floats,
-    models: Sequence[Ints],
-    *,
-    start: Floats,
-    enough: int,
-    runs: bool,
-    nonnegative: bool,
-) -> Floats:
-    """Walk a path for each of `models` (ascending terms of the design) until it has `enough` terms.
-
-    All models end in the same unpenalised terms, which begin at `start`. The result has an entry for
-    each term of the design. With `runs`, neighbours of one sign count once.
-    """
-    problem = _problem(design, likelihood, weight, nonnegative, 1, _ORDERING_TOLERANCE)
-    terms = np.concatenate([np.zeros(0, dtype=np.int64), *models])
-    starts = np.cumsum([0, *map(len, models)])
-    coef = np.zeros(len(design))
-    coef[terms] = walk_genes(problem, terms, starts, start, _GRID[1:], enough, runs)
-    return coef
+        """For one vector of coefficients, or for a row of them each."""
+        used, indicators = np.flatnonzero(np.atleast_2d(coef).any(axis=0)), self.starts[-1]
+        terms, dense = used[used < indicators], used[used >= indicators]
+        eta = coef[..., dense] @ self.dense[dense - indicators]
+        if len(terms):
+            gene = np.searchsorted(self.starts, terms, side="right") - 1
+            above = self.bins[gene] > (terms - self.starts[gene]).astype(np.uint8)[:, None]
+            eta += coef[..., terms] @ above.astype(np.float64)
+        return eta
 
 
 class Steps(NamedTuple):
@@ -130,22 +76,24 @@ class Path:
         group_size: int = 1,
     ) -> None:
         self.design, self.likelihood, self.weight = design, likelihood, weight
-        rows = likelihood.rows
         self._problem = _problem(design, likelihood, weight, nonnegative, group_size, TOLERANCE)
-        coef, eta, work = np.zeros(len(design)), np.zeros(len(rows)), np.empty((3, len(rows)))
+        coef, eta = np.zeros(len(design)), np.zeros(design.dense.shape[1])
         if likelihood.has_intercept:
             coef[-1] = eta[:] = likelihood.null_intercept()
-        loss = np.array([evaluate(likelihood.family, likelihood.target, likelihood.deaths, eta, work)])
-        self._at = Position(coef, eta, work, loss, np.full(len(design), np.inf), work[0].copy())
-        self.failed = False
-        self.advance(np.array([np.inf]), 0.0)
+        loss, work = likelihood.at(eta)
+        self._at = _position(self._problem, coef, eta[likelihood.rows], work, loss)
+        self.advance(np.array([np.inf]))
         if self.failed:
             raise InputError(
                 "The unpenalised terms (covariates, boundary terms, weights of 0) cannot be fitted: they "
                 "are too many for the data, or they separate the outcomes. Use fewer; every gene "
                 "has two boundary terms, so lower --top or choose --genes."
             )
-        self.lambda_max = float(self._at.strength.max(initial=0.0))
+        self.lambda_max = _largest(self._at, likelihood)
+
+    @property
+    def failed(self) -> bool:
+        return math.isnan(self._at.loss[0])
 
     @property
     def coef(self) -> Floats:
@@ -154,9 +102,55 @@ class Path:
 
     def advance(self, lambdas: Floats, then: float = 0.0) -> Steps:
         """Solve at descending `lambdas`; `then` is the next, if known. After a failure, steps are missing."""
-        coefs, losses = np.zeros((len(lambdas), len(self.design))), np.empty(len(lambdas))
-        done, no_limit = 0, len(self.design) + 1
+        coefs, losses = np.zeros((len(lambdas), len(self.weight))), np.empty(len(lambdas))
+        done, no_limit = 0, len(self.weight) + 1
         if not self.failed:
             done = walk(self._problem, self._at, np.append(lambdas, then), coefs, losses, no_limit, False)
-            self.failed = bool(np.isnan(self._at.loss[0]))
         return Steps(coefs[:done], losses[:done])
+
+    def first_terms(
+        self,
+        design: Design,
+        likelihood: Likelihood,
+        weight: Floats,
+        enough: int,
+        runs: bool,
+        nonnegative: bool,
+    ) -> Floats:
+        """The solution where the path of `design`, which ends in this path's terms, first has `enough` more.
+
+        `likelihood` is this path's, for the rows of `design`. With `runs`, neighbours of one sign count once.
+        This path stays where it is.
+        """
+        problem, here = _problem(design, likelihood, weight, nonnegative, 1, _ORDERING_TOLERANCE), self._at
+        coef = np.zeros(len(weight))
+        coef[len(coef) - len(here.coef) :] = here.coef
+        at = _position(problem, coef, here.eta.copy(), here.work.copy(), here.loss[0])
+        coefs, losses = np.empty((len(_GRID), len(weight))), np.empty(len(_GRID) - 1)
+        walk(problem, at, np.array([np.inf, 0.0]), coefs, losses[:1], enough, runs)
+        if not math.isnan(at.loss[0]) and (largest := _largest(at, self.likelihood)):
+            walk(problem, at, largest * _GRID_AFTER_FIRST, coefs, losses, enough, runs)
+        return coef
+
+
+def _problem(
+    design: Design,
+    likelihood: Likelihood,
+    weight: Floats,
+    nonnegative: bool,
+    group_size: int,
+    tolerance: float,
+) -> Problem:
+    bins = design.bins.take(likelihood.rows, axis=1) if len(design.bins) else design.bins
+    terms = (bins, design.starts, design.dense, likelihood.rows, design.spread, weight)
+    return Problem(likelihood.loss, *terms, nonnegative, group_size, tolerance * likelihood.scale)
+
+
+def _position(problem: Problem, coef: Floats, eta: Floats, work: Floats, loss: float) -> Position:
+    strength, checked = np.full(len(coef), np.inf), np.zeros(problem.dense.shape[1])
+    return Position(coef, eta, work, np.array([loss]), strength, checked, problem.weight == 0)
+
+
+def _largest(at: Position, likelihood: Likelihood) -> float:
+    largest = float(at.strength.max(initial=0.0))
+    return largest if largest > _ROUNDING * math.sqrt(likelihood.scale) else 0.0

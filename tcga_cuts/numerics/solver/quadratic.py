@@ -9,59 +9,51 @@ import math
 import numpy as np
 
 from tcga_cuts.base.arrays import Floats, Ints
-from tcga_cuts.base.jit import kernel
+from tcga_cuts.base.jit import inner
+from tcga_cuts.numerics.solver.vectors import add, dot
 
 # A term enters once its gradient exceeds its penalty by this factor, which keeps rounding out of the model.
 ENTRY = 1 + 1e-6
 
 
-@kernel
-def append_term(hessian: Floats, factor: Floats, free: Ints, size: int, term: int) -> None:
+@inner
+def _append_term(hessian: Floats, factor: Floats, free: Ints, size: int, term: int) -> None:
     new = factor[size]
     remainder = hessian[term, term]
     for a in range(size):
-        value = hessian[term, free[a]]
-        old = factor[a]
-        for b in range(a):
-            value -= old[b] * new[b]
-        new[a] = value / old[a]
-        remainder -= new[a] * new[a]
-    new[size] = math.sqrt(max(remainder, 1e-6 * hessian[term, term]))
+        new[a] = value = (hessian[term, free[a]] - dot(new[:a], factor[a])) / factor[a, a]
+        remainder -= value * value
+    least = 1e-6 * abs(hessian[term, term])
+    new[size] = math.sqrt(remainder if remainder > least else least)
     free[size] = term
 
 
-@kernel
+@inner
 def _remove_term(factor: Floats, free: Ints, size: int, gone: int) -> None:
     for a in range(gone, size - 1):
         free[a] = free[a + 1]
         for b in range(a + 2):
             factor[a, b] = factor[a + 1, b]
     for a in range(gone, size - 1):  # Givens rotations make it triangular again
-        length = math.sqrt(factor[a, a] ** 2 + factor[a, a + 1] ** 2)
-        cosine, sine = factor[a, a] / length, factor[a, a + 1] / length
+        cosine, sine = factor[a, a], factor[a, a + 1]
+        length = math.sqrt(cosine * cosine + sine * sine)
+        cosine, sine = cosine / length, sine / length
         for b in range(a, size - 1):
             left, right = factor[b, a], factor[b, a + 1]
             factor[b, a] = cosine * left + sine * right
             factor[b, a + 1] = cosine * right - sine * left
 
 
-@kernel
+@inner
 def _solve_in_place(factor: Floats, size: int, vector: Floats) -> None:
     for a in range(size):
-        value = vector[a]
-        row = factor[a]
-        for b in range(a):
-            value -= row[b] * vector[b]
-        vector[a] = value / row[a]
+        vector[a] = (vector[a] - dot(vector[:a], factor[a])) / factor[a, a]
     for a in range(size - 1, -1, -1):
-        row = factor[a]
-        value = vector[a] / row[a]
-        vector[a] = value
-        for b in range(a):
-            vector[b] -= row[b] * value
+        vector[a] = value = vector[a] / factor[a, a]
+        add(vector[:a], -value, factor[a])
 
 
-@kernel
+@inner
 def lasso_step(
     hessian: Floats,
     pull: Floats,
@@ -75,13 +67,16 @@ def lasso_step(
     """Move `point` to the minimum, and return how many terms are free there.
 
     `pull` is the negative gradient at `point`, and is used up. `factor` is the Cholesky factor for the
-    first `size` terms in `free`, which are those that are non-zero or unpenalised.
+    first `size` terms in `free`, which are those that are non-zero or unpenalised; -1 has it computed.
     """
     terms = len(point)
-    sign = np.empty(terms)
+    sign, step, unfactored = np.empty(terms), np.empty(terms), size < 0
+    size += unfactored
     for term in range(terms):
         sign[term] = math.copysign(1.0, point[term])
-    step = np.empty(terms)
+        if unfactored and (point[term] != 0 or penalty[term] == 0):
+            _append_term(hessian, factor, free, size, term)
+            size += 1
     for _ in range(20 * terms + 20):
         for a in range(size):
             step[a] = pull[free[a]] - penalty[free[a]] * sign[free[a]]
@@ -94,9 +89,7 @@ def lasso_step(
         for a in range(size):
             move = length * step[a]
             point[free[a]] += move
-            row = hessian[free[a]]
-            for term in range(terms):
-                pull[term] -= move * row[term]
+            add(pull, -move, hessian[free[a]])
         if blocking >= 0:
             point[free[blocking]] = 0.0
             _remove_term(factor, free, size, blocking)
@@ -113,12 +106,12 @@ def lasso_step(
         if entering < 0:
             break
         sign[entering] = math.copysign(1.0, pull[entering])
-        append_term(hessian, factor, free, size, entering)
+        _append_term(hessian, factor, free, size, entering)
         size += 1
     return size
 
 
-@kernel
+@inner
 def group_step(
     hessian: Floats, pull: Floats, penalty: Floats, group_size: int, point: Floats, tolerance: float
 ) -> None:
@@ -133,33 +126,31 @@ def group_step(
             size = group_size if grouped else 1
             curvature = 0.0  # the block's trace bounds its largest eigenvalue
             for term in range(first, first + size):
-                curvature += hessian[term, term] / (penalty[term] ** 2 if grouped else 1.0)
+                curvature += hessian[term, term] / (penalty[term] * penalty[term] if grouped else 1.0)
             norm = 0.0
             for a in range(size):
                 unit = penalty[first + a] if grouped else 1.0
-                proposal[a] = point[first + a] + pull[first + a] / (curvature * unit**2)
-                norm += (unit * proposal[a]) ** 2
+                proposal[a] = point[first + a] + pull[first + a] / (curvature * unit * unit)
+                norm += unit * proposal[a] * unit * proposal[a]
             strength = curvature * math.sqrt(norm)
             shrink = 1.0 if not grouped else 1 - 1 / strength if strength > ENTRY else 0.0
             for a in range(size):
                 move = shrink * proposal[a] - point[first + a]
                 if move != 0:
                     point[first + a] = shrink * proposal[a]
-                    row = hessian[first + a]
-                    gain += move * move * row[first + a]
-                    for term in range(terms):
-                        pull[term] -= move * row[term]
+                    gain += move * move * hessian[first + a, first + a]
+                    add(pull, -move, hessian[first + a])
             first += size
         if gain < 1e-3 * tolerance:
             break
 
 
-@kernel
+@inner
 def penalty_value(penalty: Floats, point: Floats, group_size: int) -> float:
-    total = 0.0
-    for first in range(0, len(point), group_size):
-        squares = 0.0
-        for term in range(first, min(first + group_size, len(point))):
-            squares += (penalty[term] * point[term]) ** 2
-        total += math.sqrt(squares)
+    total, squares, missing = 0.0, 0.0, group_size
+    for term in range(len(point)):
+        weighted = penalty[term] * point[term]
+        squares, missing = squares + weighted * weighted, missing - 1
+        if missing == 0:
+            total, squares, missing = total + math.sqrt(squares), 0.0, group_size
     return total

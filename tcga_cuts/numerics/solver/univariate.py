@@ -7,9 +7,12 @@ import numpy as np
 from scipy.special import logit
 
 from tcga_cuts.base.arrays import Floats, Ints
-from tcga_cuts.base.jit import kernel
+from tcga_cuts.base.jit import inner, kernel
 from tcga_cuts.numerics.solver.candidates import count_above, sum_above
-from tcga_cuts.numerics.solver.likelihoods import BINARY, CONTINUOUS, SURVIVAL, Likelihood
+from tcga_cuts.numerics.solver.likelihoods import Likelihood
+from tcga_cuts.numerics.solver.losses import BINARY, CONTINUOUS, SURVIVAL, Loss
+from tcga_cuts.numerics.solver.vectors import add, dot
+from tcga_cuts.numerics.survival.risk_sets import sum_over_sets, sum_over_stay
 
 _MOST_NEWTON_STEPS = 30
 
@@ -21,113 +24,112 @@ class StageOne(NamedTuple):
     level: Floats
 
 
-def stage_one(
-    bins: Ints, starts: Ints, likelihood: Likelihood, converged: bool, features: Floats
-) -> StageOne:
-    """Fit every indicator alone, and fill `features` (terms × rows). The likelihood covers all rows."""
-    if likelihood.family != SURVIVAL:
-        return _two_means(bins, starts, likelihood, features)
-    fitted = StageOne(np.zeros(starts[-1]), np.zeros(starts[-1]))
-    ordered = bins.take(likelihood.rows, axis=1)
-    _cox_fits(
-        ordered, starts, likelihood.target, likelihood.deaths, likelihood.rows, converged, *fitted, features
-    )
-    return fitted
+class Univariate:
+    """Fits indicators one at a time, on the rows of a likelihood that covers its whole outcome."""
+
+    def __init__(self, likelihood: Likelihood, converged: bool) -> None:
+        self._likelihood, self._converged = likelihood, converged
+        if likelihood.family != SURVIVAL:
+            return
+        # Rows that are in the same risk sets and end alike differ by the indicator alone, so one stands for all.
+        loss, rows = likelihood.loss, likelihood.rows
+        kinds, members = np.full(len(rows), -1), len(loss.first)
+        kinds[:members] = 2 * (loss.first * (len(loss.deaths) + 1) + loss.stop) + loss.target[:members]
+        _, examples, kind = np.unique(kinds, return_index=True, return_inverse=True)
+        few = Likelihood(likelihood.outcome, rows[examples])
+        place, self._kind = np.empty((2, len(rows)), dtype=np.int64)
+        place[few.rows] = np.arange(len(examples))
+        self._kind[rows] = place[rows[examples]][kind]
+        self._loss = few.loss._replace(deaths=loss.deaths)
+
+    def fit(self, bins: Ints, starts: Ints, features: Floats) -> StageOne:
+        """Also fills `features` (terms × rows)."""
+        if self._likelihood.family != SURVIVAL:
+            return _two_means(bins, starts, self._likelihood, features)
+        fitted = StageOne(np.empty(starts[-1]), np.empty(starts[-1]))
+        for gene in range(len(bins)):
+            own = slice(starts[gene], starts[gene + 1])
+            out = fitted.slope[own], fitted.level[own], features[own]
+            _cox_fits(self._loss, self._kind, bins[gene], self._converged, *out)
+        return fitted
 
 
 @kernel
 def _cox_fits(
-    bins: Ints,
-    starts: Ints,
-    event: Floats,
-    deaths: Floats,
-    order: Ints,
-    converged: bool,
-    slope: Floats,
-    level: Floats,
-    features: Floats,
+    loss: Loss, kind: Ints, bins: Ints, converged: bool, slope: Floats, level: Floats, features: Floats
 ) -> None:
-    rows = len(event)
-    ends = np.empty(rows, dtype=np.uint64)  # the last row of each risk set
-    next_end = np.empty(rows, dtype=np.uint64)  # for each row, the smallest risk set that holds it
-    times = 0
+    """One gene's terms. `loss` has a row for each `kind` of row."""
+    _, event, deaths, bounds, blocks, joins, stop, leavers = loss
+    terms, rows, kinds, sets = len(slope), len(kind), len(event), len(deaths)
+    counts, in_sets = (
+        np.zeros((terms + 1, kinds)),
+        np.empty((terms + 1, sets)),
+    )  # everyone, then each term's ones
     for i in range(rows):
-        next_end[i] = times
-        if deaths[i] > 0:
-            ends[times] = i
-            times += 1
-    dying, above, below = np.empty(times), np.empty(times), np.empty(times)
-    first, second = np.zeros(times + 1), np.zeros(times + 1)
-    x, counted, g, h = np.empty(rows), np.empty(rows, dtype=np.int64), np.empty(rows), np.empty(rows)
-    for k in range(times):
-        dying[k] = deaths[ends[k]]
-    for gene in range(len(starts) - 1):
-        own = bins[gene]
-        for term in range(starts[gene], starts[gene + 1]):
-            threshold, ones, dead_above = np.uint8(term - starts[gene]), 0, 0.0
-            for i in range(rows):
-                x[i] = 1.0 if own[i] > threshold else 0.0
-                dead_above += x[i] * event[i]
-            for i in range(rows):
-                ones += own[i] > threshold
-                counted[i] = ones
-            for k in range(times):
-                above[k] = counted[ends[k]]
-                below[k] = ends[k] + 1.0 - above[k]
+        counts[bins[i], np.uint64(kind[i])] += 1
+    for term in range(terms - 1, -1, -1):
+        add(counts[term], 1.0, counts[term + 1])
+    sum_over_sets(bounds, blocks, stop, leavers, counts, in_sets)
 
-            b = start = _converged_slope(dying, above, below, dead_above) if converged else 0.0
-            total = 0.0
-            for _ in range(1 if converged else 2):
-                start, ratio = b, math.exp(b)
-                for k in range(times - 1, -1, -1):
-                    inverse = 1 / (below[k] + ratio * above[k])
-                    first[k] = first[k + 1] + dying[k] * inverse
-                    second[k] = second[k + 1] + dying[k] * inverse * inverse
-                for i in range(rows):
-                    risk = 1 + (ratio - 1) * x[i]
-                    expected = risk * first[next_end[i]]
-                    g[i] = event[i] - expected
-                    h[i] = expected - risk * risk * second[next_end[i]]
-                if not converged:
-                    total, weighted = 0.0, 0.0
-                    for i in range(rows):
-                        g[i] *= h[i] / max(h[i], 1e-6 * rows)  # so that g / h is the floored working residual
-                        total += h[i] * x[i]
-                        weighted += x[i] * (h[i] * start + g[i])
-                    b = weighted / total if total > 0 else 0.0
+    hazard, squared, first, second = np.empty(sets), np.empty(sets), np.zeros(kinds), np.zeros(kinds)
+    g, h, table = np.zeros((2, kinds)), np.zeros((2, kinds)), np.zeros((2, kinds))  # for zeros, and for ones
+    everyone, sides = in_sets[0], range(0 if converged else 1, 2)
+    null_g, null_h = np.zeros(kinds), np.zeros(kinds)
+    # Term -1 is the model without an indicator, from which every term takes its first step.
+    for term in range(-1, terms):
+        ones, above, start = counts[term + 1], in_sets[term + 1], 0.0
+        if term >= 0 and converged:
+            start = _converged_slope(deaths, above, everyone, dot(ones, event))
+        elif dot(ones, null_h) > 0:
+            start = dot(ones, null_g) / dot(ones, null_h)
+        ratio = math.exp(start)
+        for k in range(sets):
+            inverse = 1 / (everyone[k] - above[k] + ratio * above[k])
+            hazard[k], squared[k] = deaths[k] * inverse, deaths[k] * inverse * inverse
+        sum_over_stay(blocks, joins, stop, leavers, hazard, first)
+        sum_over_stay(blocks, joins, stop, leavers, squared, second)
+        floor = -np.inf if converged else 1e-6 * rows  # under h, in the working residual g / h
+        for side in sides:
+            risk, own_g, own_h = ratio if side else 1.0, g[side], h[side]
+            for c in range(kinds):
+                own_h[c] = weight = risk * (first[c] - risk * second[c])
+                own_g[c] = (event[c] - risk * first[c]) * (weight / floor if weight < floor else 1.0)
+        if term < 0:
+            add(null_g, 1.0, g[1])
+            add(null_h, 1.0, h[1])
+            continue
 
-            centre = 0.0
-            if converged:
-                everyone = 1e-300
-                for i in range(rows):
-                    total += h[i] * x[i]
-                    everyone += h[i]
-                centre = total / everyone
-                total *= 1 - centre
-            for i in range(rows):
-                # The weighted least-squares slope without row i, times that row's x.
-                centred = x[i] - centre
-                without = total - h[i] * centred * centred
-                change = centred * (g[i] + h[i] * (start - b) * centred) / without
-                g[i] = centred * (b - change) if without > 1e-9 * total else 0.0
-            out = features[term]
-            for i in range(rows):
-                out[np.uint64(order[i])] = g[i]
-            slope[term], level[term] = b, -b * centre
+        total, b, centre = dot(ones, h[1]), start, 0.0
+        if converged:
+            centre = total / (total + dot(counts[0], h[0]) - dot(ones, h[0]) + 1e-300)
+            total *= 1 - centre
+        else:
+            b = start + dot(ones, g[1]) / total if total > 0 else 0.0
+        for side in sides:
+            x, own_g, own_h, out = side - centre, g[side], h[side], table[side]
+            for c in range(kinds):
+                # The weighted least-squares slope without the row, times that row's x.
+                without = total - own_h[c] * x * x
+                change = x * (own_g[c] + own_h[c] * (start - b) * x) / without
+                out[c] = x * (b - change) if without > 1e-9 * total else 0.0
+        out = features[term]
+        for i in range(rows):
+            out[i] = table[np.uint64(bins[i] > term), np.uint64(kind[i])]
+        slope[term], level[term] = b, -b * centre
 
 
-@kernel
-def _converged_slope(dying: Floats, above: Floats, below: Floats, dead_above: float) -> float:
+@inner
+def _converged_slope(dying: Floats, above: Floats, everyone: Floats, dead_above: float) -> float:
     """The maximum under a wide normal prior (SD 3), which keeps a separating indicator finite."""
     b = 0.0
     for _ in range(_MOST_NEWTON_STEPS):
         ratio = math.exp(b)
         score, information = dead_above - b / 9, 1 / 9
         for k in range(len(dying)):
-            share = ratio * above[k] / (below[k] + ratio * above[k])
+            share = ratio * above[k] / (everyone[k] - above[k] + ratio * above[k])
             score -= dying[k] * share
             information += dying[k] * share * (1 - share)
-        b += min(max(score / information, -1.0), 1.0)
+        b += score / (information if information > abs(score) else abs(score))
         if abs(score) < 1e-8 * information:
             break
     return b

@@ -1,84 +1,17 @@
-"""The Cox partial likelihood with its derivatives, for every multivariable fit in the package.
+"""The Cox partial likelihood with its derivatives, for every multivariable fit in the package."""
 
-Kernels take rows from the longest time to the shortest, so each risk set is a running sum.
-"""
-
-import math
 from typing import Literal
 
 import numpy as np
 
 from tcga_cuts.base.arrays import Floats
-from tcga_cuts.base.jit import kernel
 from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.numerics.survival.risk_sets import risk_sets
 
 Ties = Literal["breslow", "efron"]
 
 # exp() of anything lower is 0, and a risk set of zeros has no logarithm.
-_LOWEST_EXPONENT = -300.0
-
-
-@kernel
-def breslow_loss(
-    event: Floats, deaths: Floats, eta: Floats, residual: Floats, risk: Floats, hazard: Floats
-) -> float:
-    """Return -log PL; fill in martingale residuals, relative risks and each row's cumulative hazard.
-
-    `deaths` holds each time's number of deaths, at the last of the rows that share the time.
-    """
-    rows = len(eta)
-    top = eta[0]
-    for i in range(rows):
-        top = max(top, eta[i])
-    loss = 0.0
-    at_risk = 0.0
-    for i in range(rows):
-        shifted = max(eta[i] - top, _LOWEST_EXPONENT)
-        risk[i] = math.exp(shifted)
-        at_risk += risk[i]
-        loss -= event[i] * shifted
-        hazard[i] = 0.0
-        if deaths[i] > 0:
-            loss += deaths[i] * math.log(at_risk)
-            hazard[i] = deaths[i] / at_risk
-    cumulative = 0.0
-    for i in range(rows - 1, -1, -1):
-        cumulative += hazard[i]
-        hazard[i] = cumulative
-        residual[i] = event[i] - risk[i] * cumulative
-    return loss
-
-
-@kernel
-def breslow_hessian_root(columns: Floats, risk: Floats, hazard: Floats, root: Floats) -> None:
-    """Fill `root` (shaped like `columns`, terms × rows) so that root @ root.T is the Hessian of -log PL.
-
-    Welford's update writes the covariance of every nested risk set as a sum over its rows, so the
-    Hessian is one Gram matrix, and cannot lose its positive sign to rounding.
-    """
-    rows = len(risk)
-    scale = np.zeros(rows)
-    inverse = np.zeros(rows)
-    before = risk[0]
-    for i in range(1, rows):
-        inverse[i] = 1.0 / before
-        scale[i] = math.sqrt(hazard[i] * risk[i] * (before / (before + risk[i])))
-        before += risk[i]
-    # Four running sums at once, so that none waits on its own last addition.
-    running, last = np.empty((4, rows)), len(columns) - 1
-    for first in range(0, len(columns), 4):
-        a, b = columns[first], columns[min(first + 1, last)]
-        c, d = columns[min(first + 2, last)], columns[min(first + 3, last)]
-        sum_a = sum_b = sum_c = sum_d = 0.0
-        for i in range(rows):
-            running[0, i], running[1, i], running[2, i], running[3, i] = sum_a, sum_b, sum_c, sum_d
-            sum_a, sum_b = sum_a + risk[i] * a[i], sum_b + risk[i] * b[i]
-            sum_c, sum_d = sum_c + risk[i] * c[i], sum_d + risk[i] * d[i]
-        for term in range(first, min(first + 4, len(columns))):
-            column, sums, out = columns[term], running[term - first], root[term]
-            for i in range(rows):
-                out[i] = scale[i] * (column[i] - sums[i] * inverse[i])
+LOWEST_EXPONENT = -300.0
 
 
 class PartialLikelihood:
@@ -137,7 +70,7 @@ class PartialLikelihood:
 
     def _shifted(self, eta: Floats) -> Floats:
         ordered = np.asarray(eta[self._rows], dtype=np.float64)
-        return np.maximum(ordered - self.sets.by_block(np.maximum, ordered), _LOWEST_EXPONENT)
+        return np.maximum(ordered - self.sets.by_block(np.maximum, ordered), LOWEST_EXPONENT)
 
     def _sum_per_death(self, values: Floats) -> Floats:
         sums = self.sets.sums(values)[..., self._set]

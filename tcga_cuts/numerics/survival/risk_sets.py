@@ -26,6 +26,7 @@ class RiskSets(NamedTuple):
     blocks: Ints  # the sets blocks[b]:blocks[b + 1] share no row with others: a stratum, or part of one
     stop: Ints  # per place before bounds[-1]: the first set that the row has left again
     leavers: Ints  # places of the late entrants that leave before their block ends, by ascending `stop`
+    first: Ints  # per place before bounds[-1]: the set that the row joins
 
     @property
     def members(self) -> Ints:
@@ -46,7 +47,7 @@ class RiskSets(NamedTuple):
     def exposure(self, hazard: Floats) -> Floats:
         """For each of `members`, the sum of the `hazard` of the sets that it is in."""
         exposure = np.empty(len(self.stop))
-        sum_over_stay(self.bounds, self.blocks, self.stop, self.leavers, hazard, exposure)
+        sum_over_stay(self.blocks, self.first, self.stop, self.leavers, hazard, exposure)
         return exposure
 
     def by_block(self, reduction: np.ufunc, values: Floats) -> Floats:
@@ -75,7 +76,8 @@ def risk_sets(outcome: Survival) -> RiskSets:
     between_blocks = furthest == np.arange(len(bounds))
     leavers = np.flatnonzero(~between_blocks[stop])
     leavers = leavers[np.argsort(stop[leavers], kind="stable")]
-    return RiskSets(order, bounds, bounds[1:] - deaths, np.flatnonzero(between_blocks), stop, leavers)
+    blocks = np.flatnonzero(between_blocks)
+    return RiskSets(order, bounds, bounds[1:] - deaths, blocks, stop, leavers, first)
 
 
 @kernel
@@ -105,27 +107,21 @@ def sum_over_sets(
 
 
 @kernel
-def sum_over_stay(
-    bounds: Ints, blocks: Ints, stop: Ints, leavers: Ints, hazard: Floats, exposure: Floats
-) -> None:
-    """Fill `exposure` (per place) from `hazard` (per set): the transpose of `sum_over_sets`."""
-    left = len(leavers) - 1
-    for block in range(len(blocks) - 2, -1, -1):
+def sum_over_stay(blocks: Ints, first: Ints, stop: Ints, leavers: Ints, hazard: Floats, out: Floats) -> None:
+    """Fill `out` (per place) from `hazard` (per set): the transpose of `sum_over_sets`."""
+    cumulative = np.empty(len(hazard))
+    for block in range(len(blocks) - 1):
         total = 0.0
-        for place in range(bounds[blocks[block]], bounds[blocks[block + 1]]):
-            exposure[np.uint64(place)] = 0.0
         for g in range(blocks[block + 1] - 1, blocks[block] - 1, -1):
-            total += hazard[g]
-            while left >= 0 and stop[leavers[left]] == g:
-                exposure[leavers[left]] = total  # the hazard before its entry
-                left -= 1
-            place = bounds[g]
-            while place < bounds[g + 1]:
-                before = exposure[np.uint64(place)]
-                own = total - before
-                if before > MOST_CANCELLED * own:
-                    own = 0.0
-                    for during in range(g, stop[place]):
-                        own += hazard[during]
-                exposure[np.uint64(place)] = own
-                place += 1
+            total += hazard[np.uint64(g)]
+            cumulative[np.uint64(g)] = total
+    for place in range(len(first)):
+        out[place] = cumulative[np.uint64(first[place])]
+    for place in leavers:
+        before_entry = cumulative[stop[place]]
+        total = out[place] - before_entry
+        if before_entry > MOST_CANCELLED * total:
+            total = 0.0
+            for g in range(first[place], stop[place]):
+                total += hazard[g]
+        out[place] = total
