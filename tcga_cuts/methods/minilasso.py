@@ -42,7 +42,7 @@ class UnivariateLasso(Lasso):
         return self._fitted
 
     def gene_design(self, gene: int, unpenalised: Floats) -> Design:
-        """Made when asked for, since the features of all candidates would not fit in the processor's cache."""
+        """Made when asked for, since all genes' features would not fit in the processor's cache."""
         own = slice(*self.penalised.starts[gene : gene + 2])
         return self._features(super().gene_design(gene, unpenalised), own)
 

@@ -8,76 +8,51 @@ from scipy.special import gammaln
 from tcga_cuts.base.arrays import Floats
 from tcga_cuts.numerics.outcomes import Outcome, Response, Survival
 from tcga_cuts.numerics.solver.likelihoods import Likelihood
-from tcga_cuts.numerics.survival.newton import Curvature
-from tcga_cuts.numerics.survival.refit import Refit, independent_columns, refit_cox
+from tcga_cuts.numerics.solver.losses import RESIDUAL, RISK
+from tcga_cuts.numerics.survival.newton import fit_newton
+from tcga_cuts.numerics.survival.refit import Refit, contrasts, refit_contrasts, refit_cox
 
-# In standardised units. Only a term that separates the outcomes is as uncertain as this.
-_UNBOUNDED_SE = 100.0
+
+class _ResponseLikelihood:
+    """As Newton's method takes it. A continuous response is in its own SDs, as the steps' limits assume."""
+
+    def __init__(self, outcome: Response, offset: Floats | float = 0.0) -> None:
+        self.unit = float(outcome.value.std() or 1.0) if outcome.family == "continuous" else 1.0
+        self._own = Likelihood(Response(outcome.value / self.unit, outcome.family))
+        self.intercept = self._own.null_intercept() - float(np.mean(offset)) / self.unit
+        self._offset = offset / self.unit + self.intercept  # so that every fit starts at 0
+
+    def log_likelihood(self, eta: Floats) -> float:
+        return -self._own.at(eta + self._offset)[0]
+
+    def residuals(self, eta: Floats) -> Floats:
+        return self._own.at(eta + self._offset)[1][RESIDUAL]
+
+    def hessian(self, design: Floats, eta: Floats) -> Floats:
+        return design.T * self._own.at(eta + self._offset)[1][RISK] @ design
 
 
 def refit(design: Floats, outcome: Outcome) -> Refit:
     """Fit `design` (rows × terms). An intercept is fitted where one is needed, but not returned."""
-    return refit_cox(design, outcome) if isinstance(outcome, Survival) else _refit_glm(design, outcome)
+    if isinstance(outcome, Survival):
+        return refit_cox(design, outcome)
+    likelihood, rows = _ResponseLikelihood(outcome), len(outcome)
+    fit = refit_contrasts(likelihood, contrasts(design, None), intercept=True)
+    parameters, log_likelihood, noise = round(fit.aic / 2 + fit.log_likelihood), fit.log_likelihood, 1.0
+    if outcome.family == "count":
+        log_likelihood -= float(gammaln(outcome.value + 1).sum())
+    elif outcome.family == "continuous":
+        squares = -2 * log_likelihood * likelihood.unit**2
+        noise, parameters = math.sqrt(squares / max(rows - parameters, 1)), parameters + 1
+        log_likelihood = -rows / 2 * (math.log(2 * math.pi * max(squares / rows, 1e-300)) + 1)
+    aic = 2 * (parameters - log_likelihood)
+    return Refit(fit.coef * likelihood.unit, fit.se * noise, log_likelihood, aic, fit.status)
 
 
 def best_intercept(eta: Floats, outcome: Outcome) -> float:
     """The constant that makes predictions from `eta` right on average; 0 for a Cox model, which has none."""
     if isinstance(outcome, Survival):
         return 0.0
-    likelihood = Likelihood(outcome)
-    intercept = likelihood.null_intercept() - float(eta.mean())
-    reach = math.inf if outcome.family == "continuous" else 1.0
-    for _ in range(100):
-        _, work = likelihood.at(eta + intercept)
-        step = float(work[0].sum() / max(work[1] @ work[1], 1e-12))
-        intercept += min(max(step, -reach), reach)
-        if abs(step) < 1e-12 * (1 + abs(intercept)):
-            break
-    return intercept
-
-
-def _newton(columns: Floats, likelihood: Likelihood) -> tuple[Floats, float, Floats]:
-    """Coefficients, loss and inverse Hessian, for terms × rows whose last term is the intercept."""
-    coef = np.append(np.zeros(len(columns) - 1), likelihood.null_intercept())
-    loss, work = likelihood.at(coef @ columns)
-    for _ in range(100):
-        root, gradient = columns * work[1], columns @ work[0]
-        curvature = Curvature(root @ root.T, np.zeros(len(coef)))
-        step = curvature.solve(gradient)
-        finished = gradient @ step < 1e-10 * likelihood.scale
-        while not (trial := likelihood.at((coef + step) @ columns))[0] <= loss + 1e-12 * abs(loss):
-            step /= 2
-        coef, (loss, work) = coef + step, trial
-        if finished:
-            break
-    return coef, loss, curvature.inverse()
-
-
-def _refit_glm(design: Floats, outcome: Response) -> Refit:
-    rows, terms = design.shape
-    spread = design.std(axis=0)
-    varying = np.flatnonzero(np.ptp(design, axis=0) > 0)
-    scaled = (design[:, varying] - design[:, varying].mean(axis=0)) / spread[varying]
-    independent = independent_columns(scaled) if len(varying) else np.zeros(0, dtype=bool)
-    fitted = varying[independent]
-    columns = np.vstack([scaled[:, independent].T, np.ones(rows)])
-
-    likelihood = Likelihood(outcome)
-    solution, loss, covariance = _newton(columns, likelihood)
-    scaled_se = np.sqrt(np.diagonal(covariance))[:-1]
-    infinite = scaled_se > _UNBOUNDED_SE
-
-    parameters, log_likelihood = len(columns), -loss
-    if outcome.family == "count":
-        log_likelihood -= float(gammaln(outcome.value + 1).sum())
-    elif outcome.family == "continuous":
-        scaled_se *= math.sqrt(2 * loss / max(rows - len(columns), 1))
-        log_likelihood = -rows / 2 * (math.log(2 * math.pi * max(2 * loss / rows, 1e-300)) + 1)
-        parameters += 1
-
-    coef, se, status = np.zeros(terms), np.full(terms, np.nan), np.full(terms, "constant", dtype=object)
-    coef[fitted] = solution[:-1] / spread[fitted]
-    se[fitted] = np.where(infinite, np.inf, scaled_se / spread[fitted])
-    status[varying] = "collinear"
-    status[fitted] = np.where(infinite, "infinite", "ok").tolist()
-    return Refit(coef, se, log_likelihood, 2 * (parameters - log_likelihood), tuple(status))
+    likelihood = _ResponseLikelihood(outcome, eta)
+    fit = fit_newton(likelihood, np.ones((len(eta), 1)))
+    return float(likelihood.intercept + fit.coef[0] + fit.converged * fit.next_step[0]) * likelihood.unit

@@ -13,6 +13,7 @@ from tcga_cuts.numerics.solver.candidates import Terms, count_above, informative
 from tcga_cuts.numerics.solver.likelihoods import Likelihood
 from tcga_cuts.numerics.solver.neighbours import merge_close
 from tcga_cuts.numerics.solver.path import Design, Path
+from tcga_cuts.numerics.survival.refit import contrasts
 
 
 class Coefficients(NamedTuple):
@@ -39,7 +40,8 @@ class Lasso:
         # Standardised, so that a covariate's unit cannot matter to the solver.
         covariates = sample.covariates[train]
         self._mean = covariates.mean(axis=0)
-        self._scale = np.where(np.ptp(covariates, axis=0) > 0, covariates.std(axis=0), np.inf)
+        varies = contrasts(covariates, sample.likelihood(train).sets).any(axis=0)
+        self._scale = np.where(varies, covariates.std(axis=0), np.inf)
         dense = [self._unpenalised.indicators(sample.values), (sample.covariates - self._mean) / self._scale]
         if sample.outcome.family != "survival":
             dense.append(np.ones((len(sample), 1)))

@@ -69,7 +69,7 @@ def fit_gam(values: Floats, outcome: Survival, covariates: Floats) -> GamFit:
     likelihood = PartialLikelihood(outcome, "efron")
     genes = np.flatnonzero(np.ptp(values, axis=0) > 0)
     placed = [place_spline(values[:, gene]) for gene in genes]
-    mean, factor = covariate_standardiser(covariates)
+    mean, factor = covariate_standardiser(covariates, likelihood.sets)
     design = np.hstack([*(terms for _, terms in placed), (covariates - mean) * factor])
     edf = np.zeros(values.shape[1])
     if not design.shape[1] or not outcome.event.any():

@@ -47,10 +47,10 @@ def ridge_path(
     values: Floats, outcome: Survival, covariates: Floats, penalties: Floats, ties: Ties = "breslow"
 ) -> RidgePath:
     """Minimise -log PL / rows + penalty × Σ b² / 2 over the standardised genes' b, for each penalty."""
-    rows = len(outcome)
+    rows, likelihood = len(outcome), PartialLikelihood(outcome, ties)
     values, covariates = np.asarray(values, dtype=np.float64), np.asarray(covariates, dtype=np.float64)
     mean, factor = standardiser(values)
-    covariate_mean, covariate_factor = covariate_standardiser(covariates)
+    covariate_mean, covariate_factor = covariate_standardiser(covariates, likelihood.sets)
     genes = (values - mean) * factor
     if values.shape[1] > rows:
         # The solution lies in the span of the rows, and a rotation leaves the penalty as it is.
@@ -62,7 +62,6 @@ def ridge_path(
     penalised = np.arange(design.shape[1]) < genes.shape[1]
     penalty = np.where(penalised, rows * penalties[:, None], COVARIATE_PENALTY)
 
-    likelihood = PartialLikelihood(outcome, ties)
     coef = np.zeros(penalty.shape)
     converged = True
     if design.shape[1] and outcome.event.any():

@@ -3,7 +3,8 @@
 import numpy as np
 
 from tcga_cuts.base.arrays import Floats
-from tcga_cuts.numerics.survival.refit import independent_columns
+from tcga_cuts.numerics.survival.refit import contrasts, independent_columns
+from tcga_cuts.numerics.survival.risk_sets import RiskSets
 
 # A prior SD of 1,000 moves no finite estimate, and holds a separating covariate at a finite one.
 COVARIATE_PENALTY = 1e-6
@@ -15,9 +16,7 @@ def standardiser(columns: Floats) -> tuple[Floats, Floats]:
     return columns.mean(axis=0), np.divide(1, columns.std(axis=0), out=np.zeros(len(varies)), where=varies)
 
 
-def covariate_standardiser(covariates: Floats) -> tuple[Floats, Floats]:
-    """As `standardiser`, and a column that earlier ones determine drops out too."""
+def covariate_standardiser(covariates: Floats, sets: RiskSets) -> tuple[Floats, Floats]:
+    """As `standardiser`, and a column that the strata and earlier columns determine drops out too."""
     mean, factor = standardiser(covariates)
-    if factor.any():
-        factor *= independent_columns((covariates - mean) * factor)
-    return mean, factor
+    return mean, factor * independent_columns(contrasts(covariates, sets))

@@ -19,7 +19,7 @@ from tcga_cuts.numerics.solver.losses import (
     Loss,
     evaluate,
 )
-from tcga_cuts.numerics.survival.risk_sets import risk_sets
+from tcga_cuts.numerics.survival.risk_sets import RiskSets, risk_sets
 
 _CODES = {"survival": SURVIVAL, "binary": BINARY, "count": COUNT, "continuous": CONTINUOUS}
 
@@ -32,8 +32,9 @@ class Likelihood:
         self.outcome, own = outcome, outcome.take(rows)
         self.family = _CODES[own.family]
         self.scale = 1.0  # of the mean loss, for the tolerance
+        self.sets: RiskSets | None = None  # of the rows given, in their order
         if isinstance(own, Survival):
-            sets = risk_sets(own)
+            self.sets = sets = risk_sets(own)
             self.rows, self.target = rows[sets.order], own.event[sets.order].astype(np.float64)
             deaths = sets.deaths.astype(np.float64)
             self.loss = Loss(

@@ -31,7 +31,7 @@ class Univariate:
         self._likelihood, self._converged = likelihood, converged
         if likelihood.family != SURVIVAL:
             return
-        # Rows that are in the same risk sets and end alike differ by the indicator alone, so one stands for all.
+        # Rows in the same risk sets that end alike differ by the indicator alone, so one stands for all.
         loss, rows = likelihood.loss, likelihood.rows
         kinds, members = np.full(len(rows), -1), len(loss.first)
         kinds[:members] = 2 * (loss.first * (len(loss.deaths) + 1) + loss.stop) + loss.target[:members]

@@ -1,12 +1,12 @@
-"""Damped Newton steps for a Cox model with an optional quadratic penalty."""
+"""Damped Newton steps for any likelihood, with an optional quadratic penalty."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 from scipy.linalg import lapack
 
 from tcga_cuts.base.arrays import Floats
-from tcga_cuts.numerics.survival.partial_likelihood import PartialLikelihood
 
 # Far from the optimum a full step can leap to where the likelihood is flat to rounding.
 _FIRST_REACH = 5.0
@@ -14,6 +14,14 @@ _SUFFICIENT_GAIN = 1e-4
 _HALVINGS = 30
 # A Hessian is kept for as long as each step cuts the remaining gain to this share.
 _GOOD_PROGRESS = 0.05
+
+
+class Differentiable(Protocol):
+    """A log-likelihood of the linear predictor, as `PartialLikelihood` is."""
+
+    def log_likelihood(self, eta: Floats) -> float: ...
+    def residuals(self, eta: Floats) -> Floats: ...
+    def hessian(self, design: Floats, eta: Floats) -> Floats: ...
 
 
 class Curvature:
@@ -28,7 +36,7 @@ class Curvature:
             self._factor, failed = lapack.dpotrf(matrix.T, lower=True, overwrite_a=True)
             if not failed:
                 return
-        raise FloatingPointError("the Hessian of the Cox model is not finite")
+        raise FloatingPointError("the Hessian of the model is not finite")
 
     def solve(self, gradient: Floats) -> Floats:
         return lapack.dpotrs(self._factor, gradient, lower=True)[0]
@@ -44,7 +52,7 @@ class NewtonFit:
     log_likelihood: float
     """Without the penalty."""
     hessian: Floats
-    """Of -log PL, without the penalty; from an earlier point if Hessians were reused."""
+    """Of the negative log-likelihood, without the penalty; from an earlier point if Hessians were reused."""
     curvature: Curvature
     next_step: Floats
     """The step not taken: negligible, except along terms whose optimum is infinite."""
@@ -52,7 +60,7 @@ class NewtonFit:
 
 
 def fit_newton(
-    likelihood: PartialLikelihood,
+    likelihood: Differentiable,
     design: Floats,
     penalty: Floats | None = None,
     start: Floats | None = None,
@@ -61,7 +69,7 @@ def fit_newton(
     tolerance: float = 1e-9,
     max_steps: int = 100,
 ) -> NewtonFit:
-    """Maximise log PL(design @ coef) - Σ penalty × coef² / 2, for a design of one term or more.
+    """Maximise log L(design @ coef) - Σ penalty × coef² / 2, for a design of one term or more.
 
     It stops when a full step would gain less than `tolerance`. Given `reuse_hessian`, from a nearby
     fit, it computes a new Hessian only when progress slows; otherwise at every step.

@@ -1,4 +1,4 @@
-"""The unpenalised Cox fit behind every AIC and hazard ratio. Awkward columns get a status, not an error."""
+"""The unpenalised fit behind every AIC and hazard ratio. Awkward columns get a status, not an error."""
 
 from dataclasses import dataclass
 
@@ -8,8 +8,9 @@ from scipy.special import ndtri
 
 from tcga_cuts.base.arrays import Bools, Floats
 from tcga_cuts.numerics.outcomes import Survival
-from tcga_cuts.numerics.survival.newton import fit_newton
+from tcga_cuts.numerics.survival.newton import Differentiable, fit_newton
 from tcga_cuts.numerics.survival.partial_likelihood import PartialLikelihood, Ties
+from tcga_cuts.numerics.survival.risk_sets import RiskSets
 
 Z_95 = float(ndtri(0.975))  # standard errors to either end of a 95% interval
 # A column is collinear when the earlier ones leave less than this share of its variance.
@@ -33,46 +34,60 @@ class Refit:
 
 def refit_cox(design: Floats, outcome: Survival, ties: Ties = "efron") -> Refit:
     """Fit `design` (rows × terms, maybe none). Constant and collinear terms get 0 and cost no AIC."""
-    terms = design.shape[1]
-    coef, se = np.zeros(terms), np.full(terms, np.nan)
-    status = np.full(terms, "constant", dtype=object)
-    if not outcome.event.any():
-        return Refit(coef, se, 0.0, 0.0, tuple(status))
-
-    # Only differences within a block of risk sets identify a term.
     likelihood = PartialLikelihood(outcome, ties)
-    sets = likelihood.sets
-    columns = np.asarray(design[sets.members].T, dtype=np.float64)
-    columns -= sets.by_block(np.minimum, columns)
-    spread = columns.max(axis=1)
-    varying = np.flatnonzero(spread > 0)
-    if not len(varying):
-        null = likelihood.log_likelihood(np.zeros(len(outcome)))
-        return Refit(coef, se, null, -2 * null, tuple(status))
+    return refit_contrasts(likelihood, contrasts(design, likelihood.sets))
 
-    columns = columns[varying] / spread[varying, None]
-    scaled = np.zeros((len(outcome), len(varying)))
-    means = sets.by_block(np.add, columns) / sets.by_block(np.add, np.ones(columns.shape[1]))
-    scaled[sets.members] = (columns - means).T
-    independent = independent_columns(scaled)
-    fitted = varying[independent]
-    fit = fit_newton(likelihood, scaled[:, independent])
+
+def contrasts(design: Floats, sets: RiskSets | None) -> Floats:
+    """All that a likelihood sees of `design`: each row less the mean of its block of risk sets, or of all.
+
+    A term that is constant within every stratum is exactly 0, and so is a row that is in no risk set.
+    """
+    columns = np.asarray(design if sets is None else design[sets.members], dtype=np.float64).T
+    if sets is None:
+        columns = columns - columns[:, :1]
+        return (columns - columns.mean(axis=1, keepdims=True)).T
+    columns = columns - sets.by_block(np.minimum, columns)
+    sizes, centred = sets.by_block(np.add, np.ones(columns.shape[1])), np.zeros(design.shape, order="F")
+    centred[sets.members] = (columns - sets.by_block(np.add, columns) / sizes).T
+    return centred
+
+
+def refit_contrasts(likelihood: Differentiable, centred: Floats, *, intercept: bool = False) -> Refit:
+    rows, terms = centred.shape
+    coef, se, spread = (
+        np.zeros(terms),
+        np.full(terms, np.nan),
+        np.ptp(centred, axis=0) if rows else np.zeros(terms),
+    )
+    status = np.where(spread > 0, "collinear", "constant")
+    fitted = np.flatnonzero(independent_columns(centred))
+    design = np.hstack([centred[:, fitted] / spread[fitted], np.ones((rows, int(intercept)))])
+    if not design.shape[1]:
+        null = likelihood.log_likelihood(np.zeros(rows))
+        return Refit(coef, se, null, 0.0 - 2 * null, tuple(status.tolist()))
+
+    fit, own = fit_newton(likelihood, design), slice(len(fitted))
     infinite = np.abs(fit.next_step) > _STILL_MOVING * np.maximum(1, np.abs(fit.coef) / 100)
     scaled_se = np.sqrt(np.diagonal(fit.curvature.inverse()))
     if infinite.any():
         infinite |= scaled_se > _UNBOUNDED_SE
 
     # The pending step is tiny, but doubles the correct digits of a regular fit.
-    coef[fitted] = (fit.coef + (0 if infinite.any() else fit.next_step)) / spread[fitted]
-    se[fitted] = np.where(infinite, np.inf, scaled_se / spread[fitted])
-    status[varying] = "collinear"
-    status[fitted] = np.where(infinite, "infinite", "ok").tolist()
-    return Refit(coef, se, fit.log_likelihood, 2 * (len(fitted) - fit.log_likelihood), tuple(status))
+    coef[fitted] = (fit.coef + (0 if infinite.any() else fit.next_step))[own] / spread[fitted]
+    se[fitted] = np.where(infinite, np.inf, scaled_se)[own] / spread[fitted]
+    status[fitted] = np.where(infinite[own], "infinite", "ok")
+    return Refit(
+        coef, se, fit.log_likelihood, 2 * (len(fit.coef) - fit.log_likelihood), tuple(status.tolist())
+    )
 
 
 def independent_columns(centred: Floats) -> Bools:
     """Mark each column that is not zero or a combination of earlier ones."""
-    gram = centred.T @ centred
+    if not centred.any():
+        return np.zeros(centred.shape[1], dtype=bool)
+    scaled = centred / np.abs(centred).max(axis=0).clip(min=np.finfo(float).tiny)
+    gram = scaled.T @ scaled
     floor = _UNEXPLAINED * np.diagonal(gram)
     factor, failed = lapack.dpotrf(gram, lower=True)
     if not failed and (np.diagonal(factor) ** 2 > floor).all():
