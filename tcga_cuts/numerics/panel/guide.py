@@ -32,12 +32,12 @@ class Guide:
 def fit_guide(ranks: Floats, outcome: Survival, covariates: Floats) -> Guide:
     """`ranks` is genes × rows. The penalty is the one with the best Laplace evidence."""
     components, sizes = principal_components(ranks)
-    mean, factor = covariate_standardiser(covariates)
+    likelihood = PartialLikelihood(outcome)
+    mean, factor = covariate_standardiser(covariates, likelihood.sets)
     design = np.hstack([components * sizes, (covariates - mean) * factor])
     if not design.shape[1]:
         return Guide(np.zeros(len(ranks)), np.empty(0), np.zeros(len(outcome)), math.inf, 0.0)
     penalised = np.arange(design.shape[1]) < len(sizes)
-    likelihood = PartialLikelihood(outcome)
 
     coef = np.zeros(design.shape[1])
     hessian, steps = likelihood.hessian(design, design @ coef), []

@@ -1,5 +1,7 @@
 """The solver against the conditions that define an optimum, computed here from dense matrices."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint, minimize
@@ -12,20 +14,20 @@ from tcga_cuts.methods.cutting.limits import pick_per_gene
 from tcga_cuts.methods.minilasso import UnivariateLasso
 from tcga_cuts.numerics.solver.path import lambda_grid
 from tests.methods.synthetic import FAMILIES, lasso_of, stepped
-from tests.numerics.survival.synthetic import structured
+from tests.numerics.survival.synthetic import at_each_death, structured, with_strata_and_entry
 
 SLACK = 2e-3  # of a penalty. A gradient this far off costs less than 1e-9 in the objective.
 
 
 def residuals(outcome, eta):
     if outcome.family == "survival":
-        at_risk = (outcome.time[None, :] >= outcome.time[outcome.event, None]) * np.exp(eta)
+        at_risk = at_each_death(outcome) * np.exp(eta)
         return outcome.event - (at_risk / at_risk.sum(axis=1, keepdims=True)).sum(axis=0)
     return outcome.value - {"binary": expit, "count": np.exp, "continuous": np.array}[outcome.family](eta)
 
 
 def mean_cox_loss(outcome, eta):
-    at_risk = outcome.time[None, :] >= outcome.time[outcome.event, None]
+    at_risk = at_each_death(outcome)
     return (logsumexp(np.where(at_risk, eta, -np.inf), axis=1) - eta[outcome.event]).sum() / len(eta)
 
 
@@ -39,10 +41,12 @@ def gradients(lasso, solved):
     return residual @ indicators, residual @ sample.covariates
 
 
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize(("family", "late"), [*((family, False) for family in FAMILIES), ("survival", True)])
 @pytest.mark.parametrize("seed", range(4))
-def test_every_step_of_a_path_is_optimal(family, seed):
+def test_every_step_of_a_path_is_optimal(family, late, seed):
     dataset = stepped(seed, rows=120, family=family, covariates=seed % 3, tied=seed % 2 == 1)
+    if late:
+        dataset = replace(dataset, outcome=with_strata_and_entry(dataset.outcome))
     dataset.values[:, 4] = dataset.values[:, 0]
     dataset.values[:, 5] = np.maximum(dataset.values[:, 5], 0)
     lasso = lasso_of(dataset, bins=20)
@@ -137,8 +141,11 @@ def test_the_objective_equals_coxnets():
         assert ours == pytest.approx(peers, abs=1e-6)
 
 
-def test_tiny_penalties_on_separable_data_do_not_overflow():
+@pytest.mark.parametrize("late", [False, True])
+def test_tiny_penalties_on_separable_data_do_not_overflow(late):
     dataset = stepped(4, rows=40, genes=30)
+    if late:
+        dataset = replace(dataset, outcome=with_strata_and_entry(dataset.outcome))
     path = lasso_of(dataset, protocol="paper").path()
     steps = path.advance(path.lambda_max * np.geomspace(1, 1e-7, 60))
     assert len(steps.loss) > 20 and np.isfinite(steps.coef).all()

@@ -1,5 +1,7 @@
 """miniLasso's first stage against its definition, and against models refitted without each row."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,10 +13,11 @@ from tcga_cuts.methods.settings import Settings
 from tcga_cuts.numerics.solver.candidates import Terms, quantile_cuts
 from tests.methods.synthetic import lasso_of, stepped
 from tests.numerics.reference.values import paper_table
+from tests.numerics.survival.synthetic import at_each_death, with_strata_and_entry
 
 
 def two_steps(x, outcome):
-    at_risk = outcome.time[None, :] >= outcome.time[outcome.event, None]
+    at_risk = at_each_death(outcome)
     b = 0.0
     for _ in range(2):
         share = at_risk * np.exp(b * x)
@@ -25,9 +28,11 @@ def two_steps(x, outcome):
     return b, z - (z - b * x) / (1 - h * x / (h * x).sum())
 
 
-@pytest.mark.parametrize("tied", [False, True])
-def test_two_steps_follow_the_definition(tied):
-    dataset = stepped(rows=1500, genes=2, tied=tied)  # enough rows for the floor on h to act
+@pytest.mark.parametrize("design", ["plain", "tied", "strata and entry"])
+def test_two_steps_follow_the_definition(design):
+    dataset = stepped(rows=1500, genes=2, tied=design == "tied")  # enough rows for the floor on h to act
+    if design == "strata and entry":
+        dataset = replace(dataset, outcome=with_strata_and_entry(dataset.outcome))
     lasso = lasso_of(dataset, UnivariateLasso, bins=3, protocol="paper")
     for term, x in enumerate(lasso.terms.indicators(dataset.values).T):
         slope, feature = two_steps(x, dataset.outcome)

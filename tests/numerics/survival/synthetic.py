@@ -27,3 +27,22 @@ def survival(time, event):
 
 def structured(outcome):
     return Surv.from_arrays(outcome.event, outcome.time)
+
+
+def with_strata_and_entry(outcome):
+    rng = np.random.default_rng(0)
+    entry = outcome.time * rng.choice([0, 0.3, 0.9], len(outcome))
+    return Survival(outcome.time, outcome.event, entry, rng.integers(3, size=len(outcome)))
+
+
+def at_each_death(outcome):
+    """Deaths × rows: who is at risk, straight from the definition."""
+    when = outcome.time[outcome.event, None]
+    at_risk = outcome.time >= when
+    if outcome.entry is not None:
+        at_risk &= outcome.entry < when
+    return (
+        at_risk
+        if outcome.stratum is None
+        else at_risk & (outcome.stratum == outcome.stratum[outcome.event, None])
+    )

@@ -4,6 +4,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.numerics.survival.risk_sets import risk_sets
+from tests.numerics.survival.synthetic import at_each_death
 
 
 def random_outcome(seed, rows):
@@ -14,21 +15,12 @@ def random_outcome(seed, rows):
     return Survival(time, rng.random(rows) < 0.5, entry, stratum)
 
 
-def membership(outcome, sets):
-    """Sets × rows, straight from the definition."""
-    dying = sets.order[sets.first_death, None]
-    at_risk = outcome.time >= outcome.time[dying]
-    if outcome.entry is not None:
-        at_risk &= outcome.entry < outcome.time[dying]
-    return at_risk if outcome.stratum is None else at_risk & (outcome.stratum == outcome.stratum[dying])
-
-
 @pytest.mark.parametrize("rows", [1, 4, 15, 90])
 def test_sums_keep_their_digits_across_sixty_orders_of_magnitude(rows):
     for seed in range(30):
         outcome, rng = random_outcome(seed, rows), np.random.default_rng(seed)
         sets = risk_sets(outcome)
-        at_risk = membership(outcome, sets)
+        at_risk = at_each_death(outcome)[(np.cumsum(outcome.event) - 1)[sets.order[sets.first_death]]]
         assert sorted(sets.order) == list(range(rows))
         assert sets.deaths.sum() == outcome.event.sum()
         assert_array_equal(np.sort(sets.members), np.flatnonzero(at_risk.any(axis=0)))
