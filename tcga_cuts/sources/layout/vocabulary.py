@@ -229,6 +229,10 @@ def time_unit_in(name: str) -> str:
 
 
 def _outcome_words(name: str) -> set[str]:
+    if short := re.fullmatch(
+        "([te])[._](os|dss|[dpr]fs|dmfs)", name.lower()
+    ):  # as Bioconductor's sets have them
+        return {"time" if short[1] == "t" else "event", short[2]}
     squashed = squash(_LEGEND.sub("", name) if legend_in(name) else name)
     words = _WORD.findall(squashed) if len(squashed) < 60 else []
     units = sum(word in own for word in words for own in _UNIT_WORDS.values())

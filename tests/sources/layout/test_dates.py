@@ -42,6 +42,16 @@ def test_calendar_years_are_no_durations(read):
         read(wide(time=END.year))
 
 
+@pytest.mark.parametrize("spelling", ["%y%m%d", "%Y%m"])
+def test_shortened_dates_are_not_subtracted(read, spelling):
+    for table, flags in (
+        (wide(time=spelled(END, spelling)), {}),
+        (dated(spelling), {"start": "diagnosis_date"}),
+    ):
+        with pytest.raises(InputError, match="without their century or their day"):
+            read(table, **flags)
+
+
 def test_long_follow_up_is_not_taken_for_dates(read):
     for times in (TIME * 5, np.where(np.arange(N) < 2, TIME, 3653), TIME + 1826):
         assert list(read(wide(time=times)).survival.time) == list(times)

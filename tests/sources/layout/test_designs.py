@@ -224,3 +224,16 @@ def test_options_that_cannot_take_effect_say_so(read):
     assert "--endpoint PFI has no effect" in warnings(
         read(named, time="os_time", event="os_status", endpoint="PFI")
     )
+
+
+def test_a_plain_time_must_agree_with_the_time_of_death(read):
+    parts = {"days_to_death": np.where(EVENT, TIME, np.nan), "days_to_last_followup": TIME}
+    with pytest.raises(InputError, match="--time time or --time days_to_death"):
+        read(wide(time=TIME // 2, event=STATUS, **parts))
+    assert_is_the_cohort(read(wide(time=TIME // 2, event=STATUS, **parts), time="days_to_death"))
+    assert len(read(wide(time=np.ceil(TIME / 30.44), event=STATUS, **parts)).samples) == N
+
+
+def test_bioconductors_short_names(read):
+    columns = {"t.dmfs": TIME // 2, "e.dmfs": 1 - EVENT, "t.os": TIME, "e.os": EVENT}
+    assert_is_the_cohort(read(wide(time=None, event=None, **columns)))

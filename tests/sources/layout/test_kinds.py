@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from tcga_cuts.base.errors import InputError
-from tests.sources.synthetic import EVENT, GENES, SAMPLES, N, clinical, describe, load, tall, wide
+from tests.sources.synthetic import EVENT, GENES, SAMPLES, TIME, N, clinical, describe, load, tall, wide
 
 
 def named(pattern):
@@ -56,6 +56,7 @@ def test_a_column_says_the_kind(read, heading, right, wrong, reason):
         ("T_{}", "N_{}", "normal"),
         ("{}_primary", "{}_met", "metastasis"),
         ("{}-P", "{}-R", "recurrent"),
+        ("{}-01", "{}-11", "normal"),
         ("{}_T_rnaseq", "{}_N_rnaseq", "normal"),
     ],
 )
@@ -73,6 +74,17 @@ def test_normals_are_left_out_though_nothing_names_their_patients(read):
     assert_keeps(read(table), "GSM1{number}", "normal")
 
 
+def test_a_relapse_may_have_a_follow_up_of_its_own(read):
+    table = paired(
+        "Z{number}",
+        "A{number}",
+        patient=(SAMPLES, SAMPLES),
+        phase=("primary", "relapse"),
+        time=(TIME, TIME // 2),
+    )
+    assert_keeps(read(table), "Z{number}", "recurrent")
+
+
 def test_the_user_may_choose_another_kind(tmp_path):
     spec = describe(tmp_path, paired("{}_N", "{}_T", tissue=("normal", "tumor")))
     assert_keeps(load(spec, sample_types=("11",)), "{}_N", "not a chosen sample type")
@@ -86,6 +98,7 @@ def test_the_user_may_choose_another_kind(tmp_path):
         (paired("{}_2", "{}_1", patient=(SAMPLES, SAMPLES), timepoint=("B", "A")), "timepoint=B"),
         (paired("{}_2", "{}_1", patient=(SAMPLES, SAMPLES), grp=("kontrolle", "fall")), "grp=kontrolle"),
         (paired("{}_pre", "{}_post"), "sample_suffix=pre"),
+        (paired("{}_rand", "{}_kern"), "sample_suffix=rand"),
     ],
 )
 def test_kinds_that_cannot_be_read_ask(tmp_path, table, condition):

@@ -55,6 +55,7 @@ def firehose(headings="{}\t{}\t{}", **measures):
         ("Var1", "Var2", "value"),
         ("patient", "name", "log2 TPM"),
         ("who", "what", "level"),
+        ("id", "name", "y"),
         ("icgc_donor_id", "gene_id", "normalized_expression_value"),
     ],
 )
@@ -287,3 +288,22 @@ def test_measures_in_the_headings_of_genes(read):
     assert_is_the_cohort(
         read(wide(pd.concat([COUNTS.add_suffix("_count"), GENES.add_suffix("_tpm")], axis=1)))
     )
+
+
+def test_a_second_header_row_beside_remarks_and_in_any_order(read):
+    lines = firehose(raw_counts=COUNTS, length=COUNTS, RPKM=GENES).splitlines()
+    assert_is_the_cohort(read("\n".join(f"{line}\tnote{at}" for at, line in enumerate(lines)), clinical()))
+    assert_is_the_cohort(read("\n".join("\t".join(line.split("\t")[::-1]) for line in lines), clinical()))
+
+
+def test_measures_without_names_are_not_mixed(read):
+    with pytest.raises(InputError, match="seem to be different measures"):
+        read(pd.concat([tall(), tall(genes=COUNTS).iloc[:, 1:]], axis=1), clinical())
+    with pytest.raises(InputError, match=r"several measures for each sample \(aa, bb, cc, dd\)"):
+        read(long(value="aa").assign(**{name: range(6 * N) for name in ("bb", "cc", "dd")}), clinical())
+
+
+def test_what_all_file_names_share_is_no_part_of_the_samples_name(read):
+    names = [first + second for first in "abcde" for second in "stuvwxyz"]
+    cohort = read(tall([f"lib_{name}_trim.bam" for name in names]), clinical(sample=names))
+    assert (list(cohort.patients), list(cohort.survival.time)) == (names, list(TIME))

@@ -19,7 +19,11 @@ from tcga_cuts.sources.layout.gene_names import GeneLabels, labels_of_rows, name
 from tcga_cuts.sources.layout.matrix.gene_columns import choose_genes, require_numbers
 from tcga_cuts.sources.layout.matrix.long_form import pivot
 from tcga_cuts.sources.layout.matrix.long_keys import find_long_keys
-from tcga_cuts.sources.layout.matrix.measures import with_one_measure, with_rows_of_one_measure
+from tcga_cuts.sources.layout.matrix.measures import (
+    require_one_measure,
+    with_one_measure,
+    with_rows_of_one_measure,
+)
 from tcga_cuts.sources.layout.matrix.orientation import find_orientation, label_columns
 from tcga_cuts.sources.layout.names import (
     SampleIndex,
@@ -99,6 +103,8 @@ def read_expression(
     ]
     id_title = long.id_title if long else "" if id_column is None else table.header[id_column]
     read = ExpressionFile(expression, names, [*(long.columns if long else ()), *others], id_title)
+    if orientation == "rows" and not read.columns:
+        require_one_measure(values, names, table.name)
     _announce(read, table.name, orientation, notes)
     return read
 

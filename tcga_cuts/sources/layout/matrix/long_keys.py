@@ -1,5 +1,6 @@
 """Recognises a long table: one with a row for each pair of sample and gene (or clinical variable)."""
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import permutations
@@ -85,17 +86,17 @@ def find_long_keys(
     titles = [table.header[column] for column in found.values if not table.is_text(column)]
     measures = sum(measure_rank(title) is not None for title in titles)
     is_grid = pairs > 0.9 * max(len(table), len(keys[gene]) * len(keys[sample]))
-    if not found.values or (len(titles) > 3 and measures < len(titles) / 2):
+    is_named = measures == len(titles) and any(is_expression_measure(table.header[c]) for c in found.values)
+    is_narrow = len(titles) <= 3 or measures >= len(titles) / 2
+    shorter = min(len(keys[gene]), len(keys[sample]))
+    if leanings[gene] >= 2:
+        is_long = is_narrow or (is_grid and leanings[sample] <= -3 and shorter > 2)
+    elif leanings[gene] == 1:
+        is_long = is_named or (is_narrow and is_grid and shorter > 2)
+    else:  # patients crossed with tissues or visits are a wide table
+        is_long = is_narrow and is_grid and shorter > (4 if is_named else 9)
+    if not is_long or not found.values:
         return None
-    if leanings[gene] < 2:  # patients crossed with tissues or visits are a wide table
-        is_named = measures == len(titles) and any(
-            is_expression_measure(table.header[c]) for c in found.values
-        )
-        if not (
-            (is_named and leanings[gene] == 1)
-            or (is_grid and min(len(keys[gene]), len(keys[sample])) > (4 if is_named else 9))
-        ):
-            return None
     if lead == 0:
         one, other = (table.header[column] or str(column + 1) for column in (gene, sample))
         raise InputError(
@@ -122,7 +123,7 @@ def _leaning(table: Table, key: Key, spec: FileInput, known: SampleIndex, wanted
     title, heading = table.header[column], id_heading(table.header[column])
     if spec.id and find_name([title], spec.id) is not None:
         return -5
-    if heading in GENE_HEADINGS:
+    if heading in GENE_HEADINGS or re.fullmatch("(feature|probe|transcript|protein)(name|s)?", heading):
         return 4
     names = cells_at(table, column, key.first_rows[:: len(key) // 1000 + 1])
     if sum(bool(GENE_LIKE.search(name)) or name in wanted for name in names) > 0.02 * len(names):

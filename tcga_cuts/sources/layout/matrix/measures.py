@@ -8,12 +8,14 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from tcga_cuts.base.arrays import Floats
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.notes import Notes
 from tcga_cuts.base.phrasing import some
 from tcga_cuts.sources.formats.measures import choose_measure, unit_of
 from tcga_cuts.sources.formats.table import Table
 from tcga_cuts.sources.layout.matrix.keys import cells_at, key_of
+from tcga_cuts.sources.layout.names import repeats
 from tcga_cuts.sources.layout.vocabulary import GENE_ANNOTATIONS, GENE_HEADINGS, squash
 
 _NORMALISED = (
@@ -131,10 +133,26 @@ def with_one_measure(table: Table, unit: str | None, notes: Notes) -> Table:
     )
 
 
+def require_one_measure(values: Floats, names: list[str], file: str) -> None:
+    """Columns of one name are replicates, unless the first of each is always on another scale than the last."""
+    pairs = [(rows[0], rows[-1]) for rows in repeats(names).values()]
+    if len(pairs) < max(5, 0.8 * len(set(names))):
+        return
+    sizes = np.array([[np.nansum(np.abs(values[row])) for row in pair] for pair in pairs])
+    whole = np.array([[not (values[row] > np.floor(values[row])).any() for row in pair] for pair in pairs])
+    signs = (sizes[:, 0] > 2 * sizes[:, 1], sizes[:, 1] > 2 * sizes[:, 0], whole[:, 0] != whole[:, 1])
+    if any(sign.mean() > 0.9 for sign in signs):
+        raise InputError(
+            f"{file} has several columns for each sample ({some(repeats(names), 3)}), on different scales, "
+            "so they seem to be different measures. Keep one of them, or name them in a row below the header."
+        )
+
+
 def _leading_labels(table: Table) -> int:
     for column, title in enumerate(table.header):
         is_named = squash(title) in GENE_HEADINGS or squash(title) in GENE_ANNOTATIONS
-        if column and not is_named and not table.is_text(column):
+        is_first = column == 0 and measure_rank(_first_row(table)[0]) is None and not _split(title)[1]
+        if not (is_first or is_named or table.is_text(column)):
             return column
     return len(table.header)
 
@@ -151,7 +169,11 @@ def _measures_in_row(table: Table, labels: int) -> tuple[list[str], list[str]] |
     if len(table) < 2 or not np.isnan(table.numbers[0, labels:]).all():
         return None
     first = _first_row(table)
-    measures, distinct = first[labels:], set(first[labels:]) - {""}
+    uses = Counter(first[labels:])  # a column of words that only one heading has is an annotation
+    measures = [word * bool(uses[word] > 1 or table.number_counts[at]) for at, word in enumerate(first)][
+        labels:
+    ]
+    distinct = set(measures) - {""}
     is_header = squash(first[0]) in (*GENE_HEADINGS, "compositeelementref")
     if not 0 < len(distinct) <= _MOST_MEASURES or not (
         is_header or any(map(is_expression_measure, distinct))

@@ -16,6 +16,7 @@ from tcga_cuts.sources.layout.vocabulary import outcome_name, squash
 
 _YEARS, _SECONDS = "calendar years", "dates as seconds"
 _SERIALS, _DIGITS = "a spreadsheet's dates (days since 1900)", "dates without separators"
+_PARTIAL = "what look like dates without their century or their day"
 _SERIAL_ZERO, _SERIAL_1970, _LAST_SERIAL = date(1899, 12, 30).toordinal(), 25_569, 80_000
 _MONTHS = {  # English, German, French, Spanish, Italian, Portuguese and Dutch
     number: re.compile(starts)
@@ -79,6 +80,10 @@ def days_since(
     """The columns as days after `start`. Day and month have one order throughout."""
     every = [start, *columns]
     spellings = {date_spelling(column) for column in every}
+    if _PARTIAL in spellings:
+        raise InputError(
+            f"{start.file}: {some(c.name for c in every)} hold {_PARTIAL}. Write them as year-month-day."
+        )
     if not any(column.words.any() for column in every) and _DIGITS not in spellings:
         if len(spellings - {""}) > 1 and spellings & {_YEARS, _SECONDS, _SERIALS}:
             raise InputError(
@@ -173,6 +178,9 @@ def _numeric_spelling(column: Column) -> str:
         digits = [f"{number:.0f}" for number in numbers[:50]]
         if sum(any(_day(cell, order) for order in _ORDERS) for cell in digits) > 0.9 * len(digits):
             return _DIGITS
+    is_packed = (np.isin(numbers // 100 % 100, range(1, 13)) & (numbers % 100 <= 31)).all()  # yymmdd
+    if len(numbers) >= 10 and low > 10_000 and (is_packed or _LAST_SERIAL < high < min(5 * low, 1e6)):
+        return _PARTIAL
     if low >= 1950 and high <= date.today().year + 1 and np.median(numbers) > 1960:
         return _YEARS
     if low < max(3650, high / 5):

@@ -7,11 +7,12 @@ import numpy as np
 from tcga_cuts.base.arrays import Floats
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.phrasing import some
+from tcga_cuts.cohort.time_units import PER_YEAR
 from tcga_cuts.sources.formats.table import Column
 from tcga_cuts.sources.inputs import FileInput
 from tcga_cuts.sources.layout.outcome.dates import date_spelling
 from tcga_cuts.sources.layout.outcome.outcome_columns import SurvivalColumns
-from tcga_cuts.sources.layout.vocabulary import outcome_name, time_unit_in
+from tcga_cuts.sources.layout.vocabulary import endpoint_in, outcome_name, time_unit_in
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,12 @@ def find_time_sources(chosen: SurvivalColumns, events: Floats, files: str, spec:
     else:
         main = (of_events or of_censored or whole)[0]
         for_dead, for_living = of_events[:1], of_censored[:1]
+    is_plain = bool(whole) and not (spec.time or _is_follow_up(main) or endpoint_in(main.name))
+    if is_plain and deaths and _contradicts(deaths[0], main, events):
+        raise InputError(
+            f"{files}: for the dead, {main.name} is not {deaths[0].name}, so it may be the time to another "
+            f"event. Choose with --time {main.name} or --time {deaths[0].name}."
+        )
     deaths, contacts = ([c for c in own if _shares_scale(c, main)] for own in (deaths, contacts))
     if _is_follow_up(main) and not spec.time:
         for_dead = [*deaths, *for_dead]
@@ -93,6 +100,20 @@ def _shares_scale(column: Column, main: Column) -> bool:
         ratio = np.median(column.numbers[own]) / np.median(main.numbers[other])
     most = 6 if len(units) == 1 else 3  # a year is 12 months, and a month 30 days
     return bool(1 / most < ratio < most)
+
+
+def _contradicts(deaths: Column, main: Column, events: Floats) -> bool:
+    """Whether, in any pair of units, over a fifth of the dead have clearly different times."""
+    both = (
+        (events == 1)
+        & (deaths.numbers > 0)
+        & (main.numbers > 0)
+        & (np.fmax(deaths.numbers, main.numbers) < 1e9)
+    )
+    one, other = deaths.numbers[both], main.numbers[both]
+    ratios = {a / b for a in PER_YEAR.values() for b in PER_YEAR.values()}
+    slack = ((ratio, max(1, ratio) * (other % 1 == 0) + 0.05 * one) for ratio in ratios)  # for rounding
+    return both.sum() >= 5 and all((np.abs(one - ratio * other) > most).mean() > 0.2 for ratio, most in slack)
 
 
 def _same_durations(one: Column, other: Column) -> bool:

@@ -1,7 +1,9 @@
 """Clinical tables, either way round, joined to the samples of the expression file."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 import numpy as np
 
@@ -184,11 +186,27 @@ def _within(join: _Join, names: list[str]) -> _Join:
     if join.key_column is None or join.by_row_number or any(map(parse_barcode, names[:1])):
         return join
     index = SampleIndex(join.table.column(join.key_column).text)
-    matches = [rows or index.find_within(name) for rows, name in zip(join.matches, names, strict=True)]
+    own = zip(join.matches, names, _without_shared_ends(names), strict=True)
+    matches = [rows or index.find_within(name) or index.find(middle) for rows, name, middle in own]
     found = [rows[0] for rows in matches if rows]
     is_of_people = len(set(found)) > len(found) / 5  # not of batches
     is_usual = len(found) - join.matched >= len(names) / 10  # a stray P1-2 may be anybody
     return replace(join, matches=matches, is_within=True) if is_of_people and is_usual else join
+
+
+def _without_shared_ends(names: list[str]) -> list[str]:
+    """lib_a_trim and lib_b_trim are a and b."""
+    parts = [re.split(r"([\W_]+)", name) for name in names]
+    head, tail = (
+        sum(
+            1
+            for _ in takewhile(
+                lambda own: len(set(own)) == 1, zip(*(part[::step] for part in parts), strict=False)
+            )
+        )
+        for step in (1, -1)
+    )
+    return ["".join(part[head : len(part) - tail]) for part in parts]
 
 
 def _aligned(column: Column, matches: Matches) -> Column:

@@ -9,6 +9,7 @@ from tcga_cuts.sources.layout.vocabulary import squash, word_set
 PRIMARY, RELAPSE, METASTASIS, NORMAL = "01", "02", "06", "11"  # TCGA's codes
 MARK = "sample_suffix"  # the column made of what the names of a patient's samples differ in
 
+_TCGA_CODES = {PRIMARY, RELAPSE, METASTASIS, "10", NORMAL}
 _PHRASES = {  # in this order, as "normal, adjacent to the primary tumour" is normal
     NORMAL: re.compile(
         "(?<!ab)(?<!cytogenetically)normal(?!like|i[sz]ed|karyo|cyto)|non(tumo|cancer|neoplas|malig)|(para|peri)(tumo|cancer|carcin)|adjacent|healthy"
@@ -63,16 +64,18 @@ def kinds_in_column(column: Column, *, varies: bool) -> list[str] | None:
     if not (is_direct or varies or _OF_ANYTHING.fullmatch(heading)):
         return None
     is_pair = {level.rstrip("0123456789") for level in levels} == {"t", "n"}
+    is_pair |= len(levels) == 2 and any(kind_of(level, short=False) == PRIMARY for level in levels)
     short = column.name == MARK or is_pair or (is_direct and (varies or heading == "shortlettercode"))
     codes = {level: kind_of(level, short=short) for level in levels}
+    numbered = {level: level.zfill(2) for level in levels}
     if (
         is_direct
         and varies
-        and all(re.fullmatch("[1-9]|1[01]", level) for level in levels)
-        and {"1", "11"} <= levels
-        and "3" not in levels
+        and PRIMARY in numbered.values()
+        and set(numbered.values()) - {PRIMARY, RELAPSE}
+        and set(numbered.values()) <= _TCGA_CODES
     ):
-        codes = {level: level.zfill(2) for level in levels}
+        return [NORMAL if level == "10" else numbered.get(level, "") for level in column.levels]
     if PRIMARY in codes.values():  # beside anything else, a control may be an untreated tumour
         codes |= dict.fromkeys(levels & {"control", "ctrl", "ctl", "blood"}, NORMAL)
     found = set(codes.values())

@@ -1,6 +1,5 @@
 """Tumour or normal, primary or relapse: what kind each sample is, when its name is no TCGA barcode."""
 
-from collections import defaultdict
 from collections.abc import Collection, Sequence
 
 import numpy as np
@@ -13,6 +12,7 @@ from tcga_cuts.base.phrasing import count, some
 from tcga_cuts.cohort.assembly import RowRules
 from tcga_cuts.cohort.barcodes import tissue_of
 from tcga_cuts.sources.formats.table import Column
+from tcga_cuts.sources.layout.names import repeats
 from tcga_cuts.sources.layout.samples.kind_words import (
     MARK,
     NORMAL,
@@ -31,22 +31,13 @@ def find_kinds(
 
     Only the `live` rows count: those that the user's own options leave in.
     """
-    own = defaultdict(list)
-    for row in np.flatnonzero(live).tolist():
-        own[patients[row] or row].append(row)
-    repeated = [rows for rows in own.values() if len(rows) > 1]
-
-    def differing(values: Sequence[str]) -> int:
-        return sum(len({values[row] for row in rows} - {""}) > 1 for rows in repeated)
-
-    readings = [
-        (c, kinds) for c in columns if (kinds := kinds_in_column(c, varies=bool(differing(c.levels))))
-    ]
+    repeated = _repeated(patients, live)
+    readings = _readings(columns, repeated)
     codes, sources = [""] * len(patients), []
     for column, kinds in sorted(readings, key=lambda reading: reading[0].name == MARK):
         if len({kinds[row] for row in np.flatnonzero(live)} - {""}) < 2 and not rules.sample_types:
             continue
-        if not differing(kinds) and NORMAL not in kinds and not rules.sample_types:
+        if not _differ(kinds, repeated) and NORMAL not in kinds and not rules.sample_types:
             tally = pd.Series(
                 [tissue_of(kind) for kind, is_live in zip(kinds, live, strict=True) if kind and is_live]
             )
@@ -59,15 +50,43 @@ def find_kinds(
         codes = [max(code, kind) for code, kind in zip(codes, kinds, strict=True)]
         sources.append("their names" if column.name == MARK else column.name)
     tumours = ["" if code == NORMAL else code for code in codes]
-    if not rules.sample_types and not (differing(tumours) and PRIMARY in tumours):
+    if not rules.sample_types and not (_differ(tumours, repeated) and PRIMARY in tumours):
         codes = [code if code == NORMAL else "" for code in codes]
     if sources:
         notes.say(f"Kinds of sample: from {' and '.join(sources)}")
     if rules.one_per_patient:
         wanted = rules.sample_types or (PRIMARY,)
         left = ([row for row in rows if codes[row] in ("", *wanted)] for rows in repeated)
-        _require_alike(columns, [rows for rows in left if len(rows) > 1], len(own), notes)
+        _require_alike(
+            columns,
+            [rows for rows in left if len(rows) > 1],
+            int(live.sum()) - sum(len(rows) - 1 for rows in repeated),
+            notes,
+        )
     return codes
+
+
+def other_than_primary(columns: Sequence[Column], patients: Sequence[str]) -> Bools:
+    """The samples that some column marks as normal, relapsed or metastatic."""
+    other = np.zeros(len(patients), dtype=bool)
+    for _, kinds in _readings(columns, _repeated(patients, ~other)):
+        other |= np.array([kind not in ("", PRIMARY) for kind in kinds])
+    return other
+
+
+def _repeated(patients: Sequence[str], live: Bools) -> list[list[int]]:
+    """The rows of each patient who has several."""
+    names = [patient if is_live else "" for patient, is_live in zip(patients, live, strict=True)]
+    return [rows for name, rows in repeats(names).items() if name]
+
+
+def _differ(values: Sequence[str], repeated: Collection[list[int]]) -> bool:
+    return any(len({values[row] for row in rows} - {""}) > 1 for rows in repeated)
+
+
+def _readings(columns: Sequence[Column], repeated: Collection[list[int]]) -> list[tuple[Column, list[str]]]:
+    read = ((c, kinds_in_column(c, varies=bool(repeated) and _differ(c.levels, repeated))) for c in columns)
+    return [(column, kinds) for column, kinds in read if kinds]
 
 
 def _require_alike(
@@ -94,7 +113,11 @@ def _require_alike(
         remedy = f"choose among them, as in --where '{column.name}={levels[0]}'"
         is_usual = len(disputed) >= max(3, 0.8 * len(repeated), people / 5)
         is_category = column.words.any() or set(spelled) == {"0", "1"}
-        if column.name == MARK and not any(map(is_condition, spelled)):
+        if (
+            column.name == MARK
+            and not all(level.isalpha() and len(level) > 1 for level in spelled)
+            and not any(map(is_condition, spelled))
+        ):
             if is_usual:
                 notes.warn(f"{message}, and are taken for replicates. If they are not, {remedy}")
         elif column.name == MARK or names_a_kind(column.name) or (is_usual and is_category):

@@ -19,7 +19,7 @@ _MOST_MARKS = 12
 
 
 class MarkedNames(NamedTuple):
-    merit: tuple[bool, int]
+    merit: tuple[bool, int]  # whether the marks name kinds, and how many patients have several
     patients: Sequence[str]
     marks: list[str]
 

@@ -14,6 +14,7 @@ from tcga_cuts.sources.inputs import FileInput
 from tcga_cuts.sources.layout.matrix.expression_files import ExpressionFile
 from tcga_cuts.sources.layout.names import find_name, loose, no_such_column
 from tcga_cuts.sources.layout.samples.kind_words import MARK
+from tcga_cuts.sources.layout.samples.kinds import other_than_primary
 from tcga_cuts.sources.layout.samples.marks import split_names
 from tcga_cuts.sources.layout.vocabulary import PATIENT_NAMES, id_heading
 
@@ -42,13 +43,15 @@ def find_patients(
         marked = [Column(MARK, spec.expression.name, split.marks, np.full(len(patients), np.nan))]
         if merged := len(set(patients)) - len(set(split.patients)):
             patients = list(split.patients)
-            notes.warn(
+            (notes.say if split.merit[0] else notes.warn)(
                 f"Names that differ only in {some(sorted(set(split.marks) - {''}))} are taken for one "
                 f"patient's ({count(merged, 'repeated sample')}). If they are not, pass --patient "
                 f"{matrix.id_title or 'sample'}"
             )
     people = pd.Series([barcode.patient if (barcode := parse_barcode(p)) else p or None for p in patients])
-    distinct = outcomes.dropna().groupby(people).nunique().max(axis=1)
+    # A relapse's follow-up may count from its own biopsy.
+    compared = outcomes[~other_than_primary([*columns, *marked], patients)]
+    distinct = compared.dropna().groupby(people).nunique().max(axis=1)
     disputed = distinct.index[distinct > 1]
     if column and not spec.patient and people.isin(disputed).mean() > 0.5:
         own = matrix.id_title if matrix.id_title else "sample"
