@@ -9,6 +9,7 @@ from tcga_cuts.base.notes import Notes
 from tcga_cuts.base.phrasing import count, some
 from tcga_cuts.cohort.cohort import Exclusion
 from tcga_cuts.sources.formats.cells import is_missing
+from tcga_cuts.sources.formats.measures import READ_COUNTER
 from tcga_cuts.sources.formats.table import Table
 from tcga_cuts.sources.layout.names import fingerprint, is_counter, numbered, repeats
 from tcga_cuts.sources.layout.vocabulary import (
@@ -33,11 +34,6 @@ _COMPOUND = [
         rf"(.+){EXPRESSION_SUFFIX.pattern}",
     )
 ]
-_READ_COUNTER = re.compile(  # of HTSeq (whose early versions wrote no underscores), STAR and featureCounts
-    r"X?__[a-z_]+|no_feature|ambiguous|too_low_aQual|not_aligned|alignment_not_unique"
-    r"|N[_.](unmapped|multimapping|noFeature|ambiguous)|Assigned|Unassigned(_[a-z_]+)?",
-    re.IGNORECASE,
-)
 _MONTH = r"(?P<month>jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 _DATES = [
     re.compile(pattern, re.IGNORECASE)
@@ -124,7 +120,7 @@ def name_genes(
             excluded += [Exclusion(name, "no values")] if name else []
         elif not name:
             excluded.append(Exclusion(f"gene {column + 1}", "no name"))
-        elif is_read_counter(name) and name not in wanted:
+        elif READ_COUNTER.fullmatch(name) and name not in wanted:
             excluded.append(Exclusion(name, "a read counter, not a gene"))
         else:
             kept.append(column)
@@ -157,10 +153,6 @@ def name_genes(
     return NamedGenes(
         [kept[a] for a in stay], numbered([ids[a] for a in stay]), [symbols[a] for a in stay], excluded
     )
-
-
-def is_read_counter(name: str) -> bool:
-    return bool(_READ_COUNTER.fullmatch(name))
 
 
 def symbol_of(name: str) -> str:

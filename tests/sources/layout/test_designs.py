@@ -237,3 +237,12 @@ def test_a_plain_time_must_agree_with_the_time_of_death(read):
 def test_bioconductors_short_names(read):
     columns = {"t.dmfs": TIME // 2, "e.dmfs": 1 - EVENT, "t.os": TIME, "e.os": EVENT}
     assert_is_the_cohort(read(wide(time=None, event=None, **columns)))
+
+
+def test_a_last_follow_up_before_the_death_is_pointed_out(read):
+    table = wide(
+        time=None, days_to_death=np.where(EVENT, TIME, np.nan), days_to_last_followup=TIME - 9 * EVENT
+    )
+    assert "--time 'days_to_death,days_to_last_followup'" in warnings(
+        read(table, time="days_to_last_followup")
+    )

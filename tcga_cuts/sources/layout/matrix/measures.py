@@ -134,7 +134,7 @@ def with_one_measure(table: Table, unit: str | None, notes: Notes) -> Table:
 
 
 def require_one_measure(values: Floats, names: list[str], file: str) -> None:
-    """Columns of one name are replicates, unless the first of each is always on another scale than the last."""
+    """Columns of one name are replicates, unless the first is always on another scale than the last."""
     pairs = [(rows[0], rows[-1]) for rows in repeats(names).values()]
     if len(pairs) < max(5, 0.8 * len(set(names))):
         return

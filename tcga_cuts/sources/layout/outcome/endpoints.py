@@ -34,8 +34,20 @@ def check_endpoint(chosen: SurvivalColumns, columns: Sequence[Column], spec: Fil
         notes.warn(f"{pair}, but {time.name} belongs with {_other(chosen.all_events, event, of_time)}")
     if spec.endpoint and of_event and of_event != spec.endpoint and endpoint_in(event.name):
         notes.warn(f"{pair}, so --endpoint {spec.endpoint} has no effect")
+    meaning = outcome_name(time.name)
+    if spec.time and len(chosen.times) == 1 and meaning and meaning.part == "follow-up":
+        for deaths, name in chosen.spares:
+            if name.part == "death" and name.unit == meaning.unit and (deaths.numbers > time.numbers).any():
+                notes.warn(f"{pair}, but some died later than that. Pass --time '{deaths.name},{time.name}'")
+    _warn_of_open_names(chosen, pair, said, spec, notes)
 
-    # A name that does not say its endpoint may belong to one that lacks its other half.
+
+def _warn_of_open_names(
+    chosen: SurvivalColumns, pair: str, said: set[str], spec: FileInput, notes: Notes
+) -> None:
+    """A name that does not say its endpoint may belong to one that lacks its other half."""
+    time, event = chosen.times[0], chosen.event
+    of_time, of_event = endpoint_in(time.name), endpoint_in(event.name) or endpoint_in_words(event)
     timed, flagged = ({endpoint_in(c.name) for c in own} for own in (chosen.all_times, chosen.all_events))
     meaning = outcome_name(time.name)
     is_plain = (
