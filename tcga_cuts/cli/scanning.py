@@ -5,7 +5,8 @@ from pathlib import Path
 from tcga_cuts.cli.tables import new_table, show_table
 from tcga_cuts.cli.terminal import printable
 from tcga_cuts.output.report import scan_text
-from tcga_cuts.output.report.scan_text import chance, name_of
+from tcga_cuts.output.report.phrases import chance, cohort_title
+from tcga_cuts.output.report.scan_text import name_of
 from tcga_cuts.output.run_record import read_run_record
 from tcga_cuts.output.scan import read_scan_document
 
@@ -30,5 +31,5 @@ def show_scan(out: Path) -> None:
     notes.append(
         "p and the hazard ratio allow for choosing the cut; only q allows for choosing the gene too."
     )
-    title = [cohort["name"], *cohort["subgroup"], scan_text.adjustment(scan)]
+    title = [cohort_title(cohort), scan_text.adjustment(scan)]
     show_table(f"{', '.join(filter(None, title))}: each gene's best cut", table, notes)

@@ -4,6 +4,7 @@ Both come from repeating the search on the gene's statistics with simulated nois
 that the statistics have from cut to cut.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -15,9 +16,13 @@ from tcga_cuts.numerics.scan.scores import Scores, Scoring
 from tcga_cuts.numerics.scan.search import SortedGenes, Trace, trace
 from tcga_cuts.numerics.survival.refit import Z_95, refit_cox
 
-_DRAWS = 256  # each is used with both signs
+_DRAWS = 160  # each is used with both signs
 _MOST_CUTS = 128
-_STEP_LEVEL = 0.05
+_STEP_LEVEL = 0.075
+_LEAST_GAIN = 2  # in z², of a step over every trend: the price of one parameter
+
+# Takes rows × columns of scores, and gives the statistics that they make: columns × cuts.
+_Statistics = Callable[[Floats], Floats]
 
 
 class Effect(NamedTuple):
@@ -35,32 +40,26 @@ class Examiner:
     def __init__(self, scoring: Scoring, seed: int) -> None:
         self._scoring, scores = scoring, scoring.scores()
         self._normal = np.empty((len(scores.score), _DRAWS))
-        by_score = np.lexsort((scores.weight.round(9), scores.score.round(9)))
-        self._normal[by_score] = np.random.default_rng([seed, 2]).standard_normal(self._normal.shape)
-        self._noise = scores.noise(self._normal).astype(np.float32, order="C")
+        self._normal[scores.by_score()] = np.random.default_rng([seed, 2]).standard_normal(self._normal.shape)
+        self._noise = scores.noise(self._normal)
 
-    def effect(self, gene: SortedGenes, coef: float, se: float) -> Effect:
+    def effect(self, gene: SortedGenes, coef: float, se: float, may_step: bool = True) -> Effect:
         """For one gene that can be cut. With covariates, `coef` and `se` give way to a joint fit's."""
         scores = self._scoring.scores(gene.measured)
-        noise = self._noise if gene.measured is None else scores.noise(self._normal).astype(np.float32)
         cuts, order = trace(gene, scores), gene.order[0]
         best = int(np.abs(cuts.z).argmax())
         z, sd = cuts.z[best], cuts.sd[best]
         if self._scoring.covariates.shape[1]:
             coef, se = self._joint_fit(order[cuts.place[best] + 1 :], scores)
 
-        spread = np.linspace(0, len(cuts.z) - 1, min(len(cuts.z), _MOST_CUTS)).round().astype(np.int64)
-        cuts = Trace(*(field[spread] for field in cuts))
-        rows, ends = order[: cuts.place[-1] + 1], np.append(0, cuts.place + 1)
-        between = csr_array((np.ones(len(rows), np.float32), rows, ends), shape=(len(spread), len(order)))
-        low_sums = np.cumsum(between @ noise, axis=0)
-        errors = np.ascontiguousarray(low_sums.T) / -cuts.sd.astype(np.float32)  # draws × cuts
-
+        statistics = _statistics_at(order, cuts)
+        errors = statistics(self._noise if gene.measured is None else scores.noise(self._normal))
+        optimism = _optimism(statistics(scores.score[:, None]), np.vstack([errors, -errors]))
         # Where a group has no events the coefficient is infinite, and the one-step estimate stands in.
         estimate, error = (coef, se) if np.isfinite([coef, se]).all() else (z / sd, 1 / sd)
-        corrected = float(np.sign(estimate) * max(abs(estimate) - _optimism(cuts.z, errors) * error, 0))
-        interval = corrected - Z_95 * error, corrected + Z_95 * error
-        return Effect(coef, se, corrected, *interval, _shape(gene, scores, abs(z), cuts, errors, noise))
+        corrected = float(np.sign(estimate) * max(abs(estimate) - optimism * error, 0))
+        shape = self._shape(gene, scores, z, statistics if may_step else None)
+        return Effect(coef, se, corrected, corrected - Z_95 * error, corrected + Z_95 * error, shape)
 
     def _joint_fit(self, high: Ints, scores: Scores) -> tuple[float, float]:
         rows, indicator = scores.counted, np.zeros(len(scores.counted))
@@ -71,33 +70,48 @@ class Examiner:
             return fit.coef[-1], fit.se[-1]
         return (np.copysign(np.inf, fit.coef[-1]) if fit.status[-1] == "infinite" else np.nan), np.nan
 
+    def _shape(self, gene: SortedGenes, scores: Scores, z: float, statistics: _Statistics | None) -> str:
+        """A step must beat every trend by more than the search would, were that trend the truth."""
+        if np.count_nonzero(gene.rises[0]) == 1:  # two values: a step and a slope are the same model
+            return "unclear"
+        trends = _trends(gene, np.count_nonzero(scores.counted))
+        variances = np.sum(trends * scores.covariance(trends), axis=0)
+        squares = (scores.score @ trends) ** 2 / np.maximum(variances, 1e-12)
+        if squares.max() >= max(z**2, Z_95**2):
+            return "slope"
+        if statistics is None or z**2 < squares.max() + _LEAST_GAIN:
+            return "unclear"
+        observed, outcome = statistics(scores.score[:, None]), self._scoring.outcome
+        for trend in trends.T[np.argsort(-squares)]:
+            beside = Scoring(outcome, np.column_stack([self._scoring.covariates, trend]), scores.counted)
+            expected = observed - statistics(beside.scores().score[:, None])
+            errors = statistics(beside.scores().noise(self._normal))
+            evidence = _step_evidence(np.vstack([observed, expected + errors, expected - errors]))
+            if np.mean(evidence[1:] >= evidence[0]) >= _STEP_LEVEL:
+                return "unclear"
+        return "step"
+
+
+def _statistics_at(order: Ints, cuts: Trace) -> _Statistics:
+    """At an even spread of the cuts."""
+    spread = np.linspace(0, len(cuts.z) - 1, min(len(cuts.z), _MOST_CUTS)).round().astype(np.int64)
+    ends = np.append(0, cuts.place[spread] + 1)
+    between = csr_array((np.ones(ends[-1]), order[: ends[-1]], ends), shape=(len(spread), len(order)))
+    return lambda scores: np.cumsum(between @ scores, axis=0).T / -cuts.sd[spread]
+
 
 def _optimism(z: Floats, errors: Floats) -> float:
     """In standard errors: how far noise flatters the cut that it makes the best, were `z` the truth."""
-    errors = np.vstack([errors, -errors])
-    redrawn = errors + z.astype(np.float32)
+    redrawn = z + errors
     chosen = np.arange(len(errors)), np.abs(redrawn).argmax(axis=1)
     return float(np.mean(np.sign(redrawn[chosen]) * errors[chosen]))
 
 
-def _shape(gene: SortedGenes, scores: Scores, best: float, cuts: Trace, errors: Floats, noise: Floats) -> str:
-    """A step must beat every trend by more than the search would, were that trend the truth."""
-    order, largest = gene.order[0], np.abs(cuts.z).max()
-    if np.count_nonzero(gene.rises[0]) == 1:  # two values: a step and a slope are the same model
-        return "unclear"
-    trends = _trends(gene, np.count_nonzero(scores.counted))
-    covariance = scores.covariance(trends)
-    sd = np.sqrt(np.maximum(np.sum(trends * covariance, axis=0), 1e-300))
-    z = scores.score @ trends / sd
-    if np.abs(z).max() >= best:
-        return "slope" if np.abs(z).max() > Z_95 else "unclear"
-    correlations = -np.cumsum(covariance[order], axis=0)[cuts.place] / np.outer(cuts.sd, sd)
-    trend_errors = (trends / sd).T.astype(np.float32) @ noise
-    for own, correlation, error in zip(z, correlations.T.astype(np.float32), trend_errors, strict=True):
-        rest, mean = errors - np.outer(error, correlation), np.float32(own) * correlation
-        if np.mean(np.abs([mean + rest, mean - rest]).max(axis=2) >= largest) >= _STEP_LEVEL:
-            return "unclear"
-    return "step"
+def _step_evidence(z: Floats) -> Floats:
+    """For each row of statistics, the log likelihood ratio of a step that may lie at any of the cuts."""
+    halved = z**2 / 2
+    top = halved.max(axis=1)
+    return top + np.log(np.exp(halved - top[:, None]).sum(axis=1))
 
 
 def _trends(gene: SortedGenes, rows: int) -> Floats:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from tcga_cuts.base.arrays import Bools, Floats, Ints
 from tcga_cuts.numerics.outcomes import Survival
@@ -28,11 +29,16 @@ class Scores(NamedTuple):
     explained: Floats  # rows × terms: what the covariates and the times of entry account for
     exchangeable: bool  # the variance is that over permutations, and the weights are equal
 
+    def by_score(self) -> Ints:
+        """An order for handing out random numbers, so that results ignore the order of the rows."""
+        return np.lexsort((self.weight.round(9), self.score.round(9)))
+
     def weighted_means(self, x: Floats) -> Floats:
         """For each row of `x` (rows × columns), its block's weighted mean."""
-        totals = np.maximum(np.bincount(self.block, self.weight), _NEGLIGIBLE)
-        means = [np.bincount(self.block, self.weight * column) / totals for column in x.T]
-        return np.reshape(means, (x.shape[1], len(totals))).T[self.block]
+        shares = self.weight / np.maximum(np.bincount(self.block, self.weight), _NEGLIGIBLE)[self.block]
+        if not self.block.any():
+            return np.broadcast_to(shares @ x, x.shape)
+        return (csr_array((shares, (self.block, np.arange(len(x))))) @ x)[self.block]
 
     def covariance(self, x: Floats) -> Floats:
         """The covariance of each row's score with `score @ x`."""
@@ -43,9 +49,11 @@ class Scores(NamedTuple):
         root = np.sqrt(self.weight)[:, None]
         inverse = np.divide(1, root, out=np.zeros_like(root), where=root > 0)
         directions, sizes, _ = np.linalg.svd(self.explained * inverse, full_matrices=False)
-        normal = normal - root * self.weighted_means(normal * inverse)
         lost = 1 - np.sqrt(np.maximum(1 - sizes**2, 0))
-        return root * (normal - directions * lost @ (directions.T @ normal))
+        noise = normal * root
+        noise -= self.weight[:, None] * self.weighted_means(normal * inverse)
+        noise -= (root * directions * lost) @ (directions.T @ normal)
+        return noise
 
 
 class Scoring:

@@ -95,7 +95,7 @@ def _gathered(scores: Floats) -> tuple[Floats, Floats]:
 def _permuted(scores: Scores, tails: Floats, seed: int) -> BestCuts:
     """Genes without ties in a random order, which does not depend on the order of the rows."""
     rng, rows = np.random.default_rng([seed, 1]), len(scores.score)
-    by_score = np.lexsort((scores.weight.round(9), scores.score.round(9)))
+    by_score = scores.by_score()
     inner: Ints = rng.permuted(np.tile(np.arange(rows), (_INNER, 1)), axis=1).copy(order="C")
     rises, parts = np.ones((_INNER, rows - 1), dtype=bool), []
     for _ in range(_OUTER):

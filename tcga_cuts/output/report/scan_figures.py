@@ -1,11 +1,12 @@
 """One scanned gene's figures: the two groups' survival, the statistic at every cut, and the smooth effect."""
 
 from tcga_cuts.output.report import scan_text
-from tcga_cuts.output.report.canvas import INK, QUIET, WIDE, Panel, drawn, shortened, text_width
-from tcga_cuts.output.report.gene_figure import _draw_curve, _draw_histogram
-from tcga_cuts.output.report.scan_text import Document, chance, name_of
+from tcga_cuts.output.report.canvas import INK, QUIET, WIDE, Panel, drawn, shortened
+from tcga_cuts.output.report.gene_figure import curve_panel, expression_x_axis
+from tcga_cuts.output.report.phrases import chance
+from tcga_cuts.output.report.scan_text import Document, name_of
 from tcga_cuts.output.report.survival_figures import survival_figure
-from tcga_cuts.output.report.ticks import expression_ticks, round_ticks
+from tcga_cuts.output.report.ticks import round_ticks
 from tcga_cuts.study.curves.gene_curves import ExpressionAxis
 
 _CUT = "#9e1b1b"
@@ -30,7 +31,8 @@ def groups_figure(gene: Document, scan: Document) -> str:
 def statistic_figure(gene: Document, scan: Document) -> Panel:
     portrait = gene["portrait"]
     panel = Panel(f"{name_of(gene)}: the log-rank statistic at every cut", WIDE, 95, (20, 26, 42, 60))
-    _expression_axis(panel, gene, scan)
+    axis = ExpressionAxis(*portrait["smooth"]["axis"])
+    expression_x_axis(panel, name_of(gene), scan["expression_unit"], axis)
     low, high = min(*portrait["z"], -1) * 1.1, max(*portrait["z"], 1) * 1.1
     panel.y_axis("Log-rank z", (low, high), round_ticks(low, high, most=4))
     panel.guide(y=0)
@@ -43,19 +45,12 @@ def statistic_figure(gene: Document, scan: Document) -> Panel:
 
 @drawn
 def smooth_figure(gene: Document, scan: Document) -> Panel:
-    panel = Panel(f"{name_of(gene)}: its smooth effect, and its distribution", WIDE, 170, (20, 26, 42, 60))
-    _expression_axis(panel, gene, scan)
-    _draw_curve(panel, gene["portrait"]["smooth"])
-    _draw_histogram(panel, gene["portrait"]["smooth"]["histogram"])
+    name, curve = name_of(gene), gene["portrait"]["smooth"]
+    panel = curve_panel(
+        f"{name}: smooth effect and distribution", name, scan["expression_unit"], curve, 20, 60
+    )
     _mark_cut(panel, gene)
     return panel
-
-
-def _expression_axis(panel: Panel, gene: Document, scan: Document) -> None:
-    axis = ExpressionAxis(*gene["portrait"]["smooth"]["axis"])
-    scale = f" ({scan['expression_unit'] or 'unit not given'}{', log-spaced' * (axis.shift is not None)})"
-    title = shortened(name_of(gene), max(WIDE - 10 - text_width(scale), 120)) + scale
-    panel.x_axis(title, (0, 1), expression_ticks(axis, panel.right - panel.left))
 
 
 def _mark_cut(panel: Panel, gene: Document) -> None:

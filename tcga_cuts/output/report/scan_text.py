@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from tcga_cuts.output.report.phrases import UNDEFINED, counted, hazard_ratio, listed, percent
+from tcga_cuts.output.report.phrases import counted, hazard_ratio, listed, percent
 
 Document = Mapping[str, Any]
 
@@ -30,21 +30,12 @@ def name_of(gene: Document) -> str:
     return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
 
 
-def chance(value: float) -> str:
-    """A p-value or q-value, however small."""
-    return f"{value:#.2g}" if value >= 1e-4 else f"{value:.1e}".replace("e-0", "e-")
-
-
 def plain_ratio(gene: Document) -> str:
-    ratio, low, high = (float(gene[name]) for name in ("hazard_ratio", "ci_low", "ci_high"))
-    if math.isnan(ratio):
-        return UNDEFINED
-    return hazard_ratio(ratio, low, high, "ok") if math.isfinite(low) else "infinite" if ratio > 1 else "zero"
+    return hazard_ratio(*(float(gene[name]) for name in ("hazard_ratio", "ci_low", "ci_high")))
 
 
 def corrected_ratio(gene: Document) -> str:
-    ratio, low, high = (float(gene[f"corrected_{name}"]) for name in ("hazard_ratio", "low", "high"))
-    return hazard_ratio(ratio, low, high, "ok")
+    return hazard_ratio(*(gene[f"corrected_{name}"] for name in ("hazard_ratio", "low", "high")))
 
 
 def adjustment(scan: Document) -> str:

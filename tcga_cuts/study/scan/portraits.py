@@ -7,8 +7,7 @@ import numpy as np
 from tcga_cuts.base.arrays import Floats
 from tcga_cuts.numerics.scan.scores import Scoring
 from tcga_cuts.numerics.scan.search import sort_genes, trace
-from tcga_cuts.numerics.smooth.gam import fit_gam
-from tcga_cuts.study.curves.gene_curves import GeneCurve, expression_axis, gene_curve
+from tcga_cuts.study.curves.gene_curves import GeneCurve, curve_alone, expression_axis
 from tcga_cuts.study.curves.kaplan_meier import Curve, TimeAxis, group_curves
 
 _MOST_POINTS = 240
@@ -31,14 +30,10 @@ def portrait(column: Floats, cut: float, scoring: Scoring, axis: TimeAxis) -> Po
     kept = np.union1d(spread, [np.abs(cuts.z).argmax()])
     tried = gene.values[0, cuts.place[kept] + 1].astype(np.float64)
     values = column[measured].astype(np.float64)
-
-    # The spline is fitted along the figure's axis, so that a skewed gene's few large values do not own it.
-    along = expression_axis(values, tried)
-    outcome, covariates = scoring.outcome.take(measured), scoring.covariates[measured]
-    gam = fit_gam(along.position(values)[:, None], outcome, covariates)
+    outcome, along = scoring.outcome.take(measured), expression_axis(values, tried)
     return Portrait(
         groups=group_curves(outcome, {"Low": values < cut, "High": values >= cut}, axis),
-        smooth=gene_curve(values, tried, lambda grid: gam.curve(0, along.position(grid))),
+        smooth=curve_alone(values, tried, outcome, scoring.covariates[measured]),
         cut_position=float(along.position(np.array(cut))),
         positions=along.position(tried).round(4).tolist(),
         z=cuts.z[kept].round(3).tolist(),

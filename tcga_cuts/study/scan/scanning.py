@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tcga_cuts.base.arrays import Floats, Ints
-from tcga_cuts.numerics.scan.effects import Effect, Examiner
+from tcga_cuts.numerics.scan.effects import Examiner
 from tcga_cuts.numerics.scan.genome import GeneScan, log_hazard_ratios, scan_genes
 from tcga_cuts.numerics.scan.scores import Scoring
 from tcga_cuts.numerics.scan.search import sort_genes
@@ -49,8 +49,10 @@ def scan_study(study: Study, threads: int = 1, also: Iterable[int] = ()) -> Scan
     for gene in sorted({*ranked[:EXAMINED].tolist(), *named, *also}):
         if scan.status[gene] == 0:
             (own,) = sort_genes(values[:, gene : gene + 1], np.array([gene]))
-            effect = examiner.effect(own, coef[gene], se[gene])
-            coef[gene], se[gene], shape[gene] = effect.coef, effect.se, _shape(effect, scan.q_value[gene])
+            # The luckiest of many noise genes all look like steps, so a step must be significant as well.
+            chance = (scan.p_value if gene in named else scan.q_value)[gene]
+            effect = examiner.effect(own, coef[gene], se[gene], may_step=chance < FDR)
+            coef[gene], se[gene], shape[gene] = effect.coef, effect.se, effect.shape
             corrected[:, gene] = effect.corrected, effect.corrected_low, effect.corrected_high
     return ScanResult(
         **vars(scan),
@@ -62,8 +64,3 @@ def scan_study(study: Study, threads: int = 1, also: Iterable[int] = ()) -> Scan
         named=named,
         halves=repeat_on_halves(values, halves, scan.z_in_parts),
     )
-
-
-def _shape(effect: Effect, q_value: float) -> str:
-    """The luckiest of many noise genes all look like steps, so a step must pass the FDR as well."""
-    return "unclear" if effect.shape == "step" and q_value >= FDR else effect.shape

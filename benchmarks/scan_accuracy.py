@@ -1,0 +1,155 @@
+"""The scan's p-values, intervals and shapes: `python -m benchmarks.scan_accuracy [--quick]`.
+
+Expression is BRCA's, in counts per million. Outcomes are shuffled or simulated, with fixed seeds.
+It exits with status 1 if a target is missed.
+"""
+
+import argparse
+import sys
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from benchmarks.real_cohorts import data_folder
+from benchmarks.rehearsal import Row, show
+from tcga_cuts.methods.settings import Settings
+from tcga_cuts.numerics.outcomes import Survival
+from tcga_cuts.numerics.scan.genome import q_values, scan_genes
+from tcga_cuts.numerics.scan.scores import Scoring
+from tcga_cuts.numerics.survival.refit import Z_95, refit_cox
+from tcga_cuts.study.jobs import load_cohort, make_job
+from tcga_cuts.study.preparation import prepare
+from tests.numerics.scan.synthetic import drawn_outcome, examined, normal_scores
+
+GENES = 2_000  # in each shuffle
+SHUFFLES_AT_ONCE = 4  # they share an outcome
+NEW_COHORTS = 20  # stacked, to measure a cut's hazard ratio on new patients
+
+
+def brca() -> tuple[np.ndarray, Survival]:
+    expression = data_folder() / "genome" / "brca_htseq_counts.tsv.gz"
+    clinical = data_folder() / "gdc" / "cdr" / "TCGA-CDR-SupplementalTableS1.xlsx"
+    study = prepare(load_cohort(make_job({"expression": expression, "clinical": clinical})), Settings())
+    return study.dataset.values, study.cohort.survival
+
+
+class Design(NamedTuple):
+    name: str
+    values: np.ndarray
+    outcome: Callable[[], Survival]
+    alter: Callable[[np.ndarray], np.ndarray] = np.asarray
+    covariates: np.ndarray | None = None
+
+
+def null_p_values(design: Design, shuffles: int, rng) -> np.ndarray:
+    """Shuffles × genes. Shuffling the patients' expression is the same as shuffling their outcomes."""
+    values, found = design.values, []
+    for seed in range(shuffles // SHUFFLES_AT_ONCE):
+        scoring, batch = Scoring(design.outcome(), design.covariates), []
+        for _ in range(SHUFFLES_AT_ONCE):
+            genes = values.take(rng.choice(values.shape[1], GENES, replace=False), axis=1)
+            batch.append(design.alter(genes[rng.permutation(len(values))[: len(scoring.rows)]]))
+        found.append(scan_genes(np.hstack(batch), scoring, seed=seed).p_value)
+    return np.concatenate(found).reshape(-1, GENES)
+
+
+def designs(values: np.ndarray, real: Survival, rng) -> Iterator[Design]:
+    zeros, rows = np.mean(values == 0, axis=0), len(values)
+    cuttable, sparse = values[:, zeros < 0.85], values[:, (zeros > 0.5) & (zeros < 0.9)]
+    expressed, level = values[:, zeros == 0], np.zeros(rows)
+    age, batch = rng.normal(size=rows), rng.integers(0, 4, rows)
+
+    def outcome(risk, events, **design):
+        return partial(drawn_outcome, risk, events, rng, **design)
+
+    def following(cause):
+        """Each gene correlates about 0.7 with what the outcome depends on, and adds nothing to it."""
+        return lambda genes: normal_scores(genes) + cause[:, None].astype(np.float32)
+
+    yield Design(f"BRCA's own outcome ({real.event.sum()} events)", cuttable, lambda: real)
+    for events in 40, 300:
+        yield Design(f"{events} events", cuttable, outcome(level, events))
+        yield Design(f"{events} events, genes over half zeros", sparse, outcome(level, events))
+    yield Design("40 events among 50 patients", cuttable, outcome(level[:50], 40))
+    yield Design("150 events, few levels", expressed, outcome(level, 150), lambda x: normal_scores(x).round())
+    for events in 40, 300:
+        name, stratified = f"{events} events, genes follow", outcome(batch * 0.7, events, stratum=batch)
+        yield Design(f"{name} a covariate", expressed, outcome(age, events), following(age), age[:, None])
+        yield Design(f"{name} the strata", expressed, stratified, following(batch))
+    late = outcome(level, 300, entry=np.exp(age - 1.5))
+    yield Design("300 events, genes follow the entry time", expressed, late, following(age))
+
+
+def noise_rows(values: np.ndarray, real: Survival, shuffles: int) -> Iterator[Row]:
+    rng = np.random.default_rng(0)
+    for design in designs(values, real, rng):
+        name, p = design.name, null_p_values(design, shuffles, rng)
+        common, rare, rarest = (np.mean(p[~np.isnan(p)] < level) for level in (0.05, 1e-3, 1e-4))
+        any_q = np.mean([np.nanmin(q_values(own)) < 0.05 for own in p])
+        measured = (
+            f"p < 0.05: {common:.4f}; < 0.001: {rare:.5f}; < 0.0001: {rarest:.6f}; any q < 0.05: {any_q:.1%}"
+        )
+        met = 0.035 <= common <= 0.06 and rare <= 0.0015 and any_q <= 0.07
+        yield f"Noise, {name}", measured, "0.035 to 0.06; ≤ 0.0015; none; ≤ 7%", met
+
+
+def coverage_rows(expressed: np.ndarray, runs: int) -> Iterator[Row]:
+    rng = np.random.default_rng(1)
+    for events in 40, 200:
+        for ratio in 1, 1.5, 2.5:
+            covered = []
+            for gene in expressed.T[rng.choice(expressed.shape[1], runs)]:
+                risk = np.log(ratio) * (gene >= np.quantile(gene, rng.uniform(0.25, 0.75)))
+                cut, effect = examined(gene, drawn_outcome(risk, events, rng))
+                new = drawn_outcome(np.tile(risk, NEW_COHORTS), events * NEW_COHORTS, rng)
+                truth = refit_cox(np.tile(gene >= cut, NEW_COHORTS)[:, None], new).coef[0]
+                plain = abs(effect.coef - truth) <= Z_95 * effect.se
+                covered.append((effect.corrected_low <= truth <= effect.corrected_high, plain))
+            corrected, plain = np.mean(covered, axis=0)
+            measured = f"corrected {corrected:.1%}, plain {plain:.1%}"
+            yield f"Coverage, hazard ratio {ratio}, {events} events", measured, "≥ 90%", corrected >= 0.9
+
+
+def shape_rows(expressed: np.ndarray, runs: int) -> Iterator[Row]:
+    rng = np.random.default_rng(2)
+
+    def standard(x):
+        return (x - x.mean()) / x.std()
+
+    effects = {
+        "step of 2.5": lambda x: np.log(2.5) * (x >= np.quantile(x, rng.uniform(0.2, 0.8))),
+        "0.2 per SD of the logarithm": lambda x: 0.2 * standard(np.log(x)),
+        "0.5 per SD of the logarithm": lambda x: 0.5 * standard(np.log(x)),
+        "0.5 per SD of the ranks": lambda x: 0.5 * standard(x.argsort().argsort()),
+        "0.3 per SD of the values": lambda x: 0.3 * standard(x),
+    }
+    for name, risk in effects.items():
+        genes = expressed.T[rng.choice(expressed.shape[1], runs)].astype(float)
+        shapes = np.array([examined(gene, drawn_outcome(risk(gene), 200, rng))[1].shape for gene in genes])
+        step, slope = np.mean(shapes == "step"), np.mean(shapes == "slope")
+        target, met = ("step ≥ 70%", step >= 0.7) if "step" in name else ("step ≤ 10%", step <= 0.1)
+        yield f"Shape, {name}, 200 events", f"step {step:.1%}, slope {slope:.1%}", target, met
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="a fifth of the runs")
+    share = 5 if parser.parse_args().quick else 1
+    values, real = brca()
+    expressed, missed = values[:, (values > 0).all(axis=0)], False
+    print("| Scan | Measured | Target | Met |\n|---|---|---|---|")
+    for rows in (
+        noise_rows(values, real, 400 // share),
+        coverage_rows(expressed, 400 // share),
+        shape_rows(expressed, 400 // share),
+    ):
+        for row in rows:
+            show([row])
+            missed |= not row[-1]
+    sys.exit(bool(missed))
+
+
+if __name__ == "__main__":
+    main()
