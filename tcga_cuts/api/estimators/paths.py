@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -83,11 +84,9 @@ def lasso_path(
     if not (np.isfinite(cut).all() and np.isfinite(penalties).all() and (penalties >= 0).all()):
         raise InputError("candidates and lambdas must be finite, and no lambda may be negative.")
 
-    stand_in = _stand_ins(sample.values, cuts, weight)
-    solved_for = np.flatnonzero(stand_in == np.arange(len(cut)))
-    solved_for = solved_for[np.lexsort((cut[solved_for], gene[solved_for]))]
-    by_gene = np.split(cut[solved_for], np.searchsorted(gene[solved_for], np.arange(1, len(cuts))))
-    terms = Terms.of(by_gene, weight[solved_for])
+    stand_in, solved_for = _stand_ins(sample.values, cuts, gene, weight)
+    kept, starts = cut[solved_for], np.searchsorted(gene[solved_for], np.arange(len(cuts) + 1))
+    terms = Terms.of([kept[start:stop] for start, stop in pairwise(starts.tolist())], weight[solved_for])
     lasso = _PROBLEMS[method](sample, np.arange(len(sample)), terms, Settings(protocol="paper"))
 
     objective, coef, covariate_coef, intercept = _solve(lasso, penalties, solved_for, len(cut))
@@ -105,16 +104,20 @@ def _solve(lasso: Lasso, penalties: Floats, solved_for: Ints, candidates: int) -
     steps = path.advance(penalties[order])
     if len(steps.coef) < len(order):
         log.warning("The fits stop converging at lambda %g.", penalties[order[len(steps.coef)]])
-    solved, used = order[: len(steps.coef)], np.flatnonzero(steps.coef.any(axis=0))
+    solved, found = order[: len(steps.coef)], lasso.coefficients(steps.coef)
     objective, intercept = np.full((2, len(order)), np.nan)
+    used = np.flatnonzero((steps.coef != 0).any(axis=0))
     penalty = np.abs(steps.coef[:, used]) @ path.weight[used]
     objective[solved] = steps.loss / len(lasso.sample) + penalties[solved] * penalty
-    coef = np.zeros((len(order), candidates))
-    coef[order[len(solved) :]] = np.nan
-    covariate_coef = np.full((lasso.sample.covariates.shape[1], len(order)), np.nan)
-    for at, step in zip(solved.tolist(), steps.coef, strict=True):
-        coef[at][solved_for], covariate_coef[:, at], intercept[at] = lasso.coefficients(step)
-    return objective, coef.T, covariate_coef, intercept
+    coef, covariate_coef = (
+        np.zeros((candidates, len(order))),
+        np.zeros((len(lasso.sample.covariates.T), len(order))),
+    )
+    coef[:, order[len(solved) :]] = covariate_coef[:, order[len(solved) :]] = np.nan
+    covariate_coef[:, solved], intercept[solved] = found.covariates.T, found.intercept
+    chosen = np.flatnonzero((found.terms != 0).any(axis=0))
+    coef[solved_for[chosen, None], solved] = found.terms[:, chosen].T
+    return objective, coef, covariate_coef, intercept
 
 
 def _sample(X: Matrix, y: ArrayLike, covariates: Matrix | None, family: Family | None) -> Sample:
@@ -134,16 +137,22 @@ def _sample(X: Matrix, y: ArrayLike, covariates: Matrix | None, family: Family |
     return Sample(values, terms, outcome)
 
 
-def _stand_ins(values: Floats, cuts: list[Floats], weight: Floats) -> Ints:
-    """For each candidate, the cheapest that splits the rows as it does; -1 if constant or priced out."""
-    ordered = np.sort(values, axis=0).T
-    below = [np.searchsorted(column, own) for column, own in zip(ordered, cuts, strict=True)]
-    division = np.concatenate([own + gene * (len(values) + 1) for gene, own in enumerate(below)])
-    cheapest_first = np.argsort(weight, kind="stable")
-    divisions, first = np.unique(division[cheapest_first], return_index=True)
-    stand_in = cheapest_first[first][np.searchsorted(divisions, division)]
-    varies = ~np.isin(np.concatenate(below), (0, len(values)))
-    return np.where(varies & np.isfinite(weight), stand_in, -1)
+def _stand_ins(values: Floats, cuts: list[Floats], gene: Ints, weight: Floats) -> tuple[Ints, Ints]:
+    """For each candidate, the cheapest that splits the rows as it does; -1 if constant or priced out.
+
+    Also the stand-ins themselves, by gene and then by cut.
+    """
+    below = np.concatenate(
+        [column.searchsorted(own) for column, own in zip(np.sort(values.T), cuts, strict=True)]
+    )
+    division = gene * len(values) + below
+    usable = np.flatnonzero((below > 0) & (below < len(values)))
+    order = usable[np.lexsort((weight[usable], division[usable]))]
+    cheapest = np.diff(division[order], prepend=-1) > 0
+    stand_in = np.full(len(gene), -1)
+    stand_in[order] = order[cheapest][np.cumsum(cheapest) - 1]
+    stand_in[np.isinf(weight)] = -1
+    return stand_in, order[cheapest & np.isfinite(weight[order])]
 
 
 def _flat(numbers: ArrayLike | Sequence[ArrayLike], name: str) -> Floats:

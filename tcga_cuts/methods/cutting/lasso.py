@@ -115,8 +115,9 @@ class Lasso:
         return solved
 
     def coefficients(self, solved: Floats) -> Coefficients:
-        coef = self.on_indicators(solved)
-        terms = coef[self._solver_place]
-        covariates = coef[len(terms) :][: len(self._scale)] / self._scale
-        intercept = coef[len(terms) + len(covariates) :].sum() - covariates @ self._mean
-        return Coefficients(terms, covariates, 0.0 if self.sample.outcome.family == "survival" else intercept)
+        """Of one solution, or of a row of them each."""
+        coef, count = self.on_indicators(solved), len(self.terms)
+        terms = coef.take(self._solver_place, axis=-1) if len(self._unpenalised) else coef[..., :count]
+        covariates = coef[..., count : count + len(self._scale)] / self._scale
+        intercept = 0.0 if self.sample.outcome.family == "survival" else coef.T[-1] - covariates @ self._mean
+        return Coefficients(terms, covariates, intercept)

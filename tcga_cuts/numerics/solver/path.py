@@ -18,7 +18,7 @@ TOLERANCE = 1e-11
 _ORDERING_TOLERANCE = 1e-9  # where only the order of the coefficients is needed
 _ROUNDING = 1e-13  # a gradient this small is that of a term which no risk set tells apart
 _GRID = np.geomspace(1, 0.01, 100)
-_GRID_AFTER_FIRST = np.append(_GRID[1:], 0.0)
+_GRID_TO_ZERO = np.append(_GRID, 0.0)
 
 
 def lambda_grid(lambda_max: float) -> Floats:
@@ -103,9 +103,9 @@ class Path:
     def advance(self, lambdas: Floats, then: float = 0.0) -> Steps:
         """Solve at descending `lambdas`; `then` is the next, if known. After a failure, steps are missing."""
         coefs, losses = np.zeros((len(lambdas), len(self.weight))), np.empty(len(lambdas))
-        done, no_limit = 0, len(self.weight) + 1
+        done = 0
         if not self.failed:
-            done = walk(self._problem, self._at, np.append(lambdas, then), coefs, losses, no_limit, False)
+            done = walk(self._problem, self._at, np.append(lambdas, then), coefs, losses, 0, False)
         return Steps(coefs[:done], losses[:done])
 
     def first_terms(
@@ -126,10 +126,10 @@ class Path:
         coef = np.zeros(len(weight))
         coef[len(coef) - len(here.coef) :] = here.coef
         at = _position(problem, coef, here.eta.copy(), here.work.copy(), here.loss[0])
-        coefs, losses = np.empty((len(_GRID), len(weight))), np.empty(len(_GRID) - 1)
-        walk(problem, at, np.array([np.inf, 0.0]), coefs, losses[:1], enough, runs)
+        coefs, losses = np.zeros((len(_GRID), len(weight))), np.empty(len(_GRID))
+        walk(problem, at, np.array([np.inf, 0.0]), coefs, losses[:1], 0, runs)
         if not math.isnan(at.loss[0]) and (largest := _largest(at, self.likelihood)):
-            walk(problem, at, largest * _GRID_AFTER_FIRST, coefs, losses, enough, runs)
+            walk(problem, at, largest * _GRID_TO_ZERO, coefs, losses, enough, runs)
         return coef
 
 

@@ -14,6 +14,9 @@ from tcga_cuts.numerics.solver.quadratic import ENTRY
 from tcga_cuts.numerics.solver.vectors import dot
 
 _FEWEST_NEWCOMERS = 30
+# A term joins the working set on its expected strength, since the neighbours of an active term fall with it.
+_TRUST = 0.9  # the share of its last slope that a strength is expected to keep
+_LEAP = 0.9  # of the way to where the next term is expected, since a leap too far is taken back
 
 
 @inner
@@ -46,9 +49,11 @@ def _update_strength(problem: Problem, at: Position, floor: float) -> None:
 
 
 @inner
-def _admit(problem: Problem, at: Position, penalty: float, listed: bool, terms: Ints) -> int:
+def _admit(
+    problem: Problem, at: Position, strength: Floats, penalty: float, listed: bool, terms: Ints
+) -> int:
     """Renew the working set, list it in `terms` and return its size; 0 if it is `listed` and will do."""
-    strength, weight, coef, working = at.strength, problem.weight, at.coef, at.working
+    weight, coef, working = problem.weight, at.coef, at.working
     groups = problem.group_size > 1
     threshold = bar = penalty * ENTRY
     wanting = active = 0
@@ -99,24 +104,43 @@ def _columns(problem: Problem, terms: Ints) -> Floats:
     return columns
 
 
+@inner
+def _next_entry(strength: Floats, slope: Floats, coef: Floats, penalty: float) -> float:
+    """The lambda at which the next term would enter, if strengths kept their `slope` against lambda."""
+    distance = penalty
+    for term in range(len(coef)):
+        gap, closing = penalty - strength[term], 1 - slope[term]
+        if coef[term] == 0 and gap < distance * closing:
+            distance = gap / closing if gap > 0 else 0.0
+    return penalty - _LEAP * distance
+
+
 @kernel
 def walk(
     problem: Problem, at: Position, lambdas: Floats, coefs: Floats, losses: Floats, enough: int, runs: bool
 ) -> int:
-    """Solve at each lambda in turn, and return how many were solved.
+    """Solve at each lambda in turn until a fit fails, and return how many were solved.
 
-    It stops early where a fit fails, or once `enough` penalised terms (or, with `runs`, runs of neighbours
-    of one sign) are in the model. `lambdas` has one entry more than `losses`: the next call's first.
+    `lambdas` has one entry more than `losses`: the next call's first. If `enough` is above 0, it stops once
+    that many penalised terms (or, with `runs`, runs of neighbours of one sign) are in the model, and leaps
+    over stretches of the path whose two ends have the same terms and signs.
     """
     weight, solution = problem.weight, at.coef
     terms, size = np.empty(len(weight), dtype=np.int64), 0
     columns = hessian = np.empty((0, len(at.eta)))
-    for step in range(len(losses)):
-        solved = False
+    slope, earlier, expected = np.zeros(len(weight)), np.zeros(len(weight)), np.empty(len(weight))
+    step, reached, here = 0, -1, lambdas[0]
+    while step < len(losses):
+        ahead = _TRUST * (lambdas[step] - here) if step else 0.0
+        for term in range(len(weight)):
+            expected[term] = at.strength[term] + ahead * slope[term]
+        solved, here = False, lambdas[step]
         while True:
-            renewed = _admit(problem, at, lambdas[step], solved or step > 0, terms)
+            renewed = _admit(
+                problem, at, at.strength if solved else expected, here, solved or step > 0, terms
+            )
             if renewed:
-                size, columns, hessian = renewed, _columns(problem, terms[:renewed]), np.empty((0, 0))
+                size, columns, hessian = renewed, _columns(problem, terms[:renewed]), hessian[:0]
             elif solved:
                 break
             coef, penalty = np.empty(size), np.empty(size)
@@ -125,17 +149,31 @@ def walk(
                 penalty[slot] = len(at.eta) * lambdas[step] * own if own > 0 else 0.0
             hessian = minimise(problem, at, columns, penalty, coef, hessian)
             if math.isnan(at.loss[0]):
-                return step
+                return reached + 1
             for slot in range(size):
                 solution[terms[slot]] = coef[slot]
-            _update_strength(problem, at, lambdas[step + 1])
+            _update_strength(problem, at, 0.0 if enough else lambdas[step + 1])
             solved = True
 
-        losses[step], found = at.loss[0], 0
+        losses[step], found, changed, previous = at.loss[0], 0, False, 0.0
+        for term in range(len(weight) if enough else 0):
+            value, before = solution[term], coefs[reached, term]
+            changed |= weight[term] > 0 and value * before <= 0 and value != before
+            found += value != 0 and weight[term] > 0 and not (runs and previous * value > 0)
+            coefs[step, term] = previous = value
+        if changed and step > reached + 1:
+            step = (reached + 1 + step) // 2
+            continue
         for term in terms[:size]:
-            coefs[step, term] = value = solution[term]
-            continues = runs and term > 0 and solution[term - 1] * value > 0
-            found += value != 0 and weight[term] > 0 and not continues
-        if found >= enough:
+            coefs[step, term] = solution[term]
+        if 0 < enough <= found:
             return step + 1
+        fall = lambdas[reached] - here if step and lambdas[reached] > here else np.inf
+        for term in range(len(weight)):
+            slope[term], earlier[term] = (earlier[term] - at.strength[term]) / fall, at.strength[term]
+        reached, step = step, step + 1
+        if enough:
+            entry = _next_entry(at.strength, slope, solution, here)
+            while reached > 0 and step + 1 < len(losses) and lambdas[step + 1] > entry:
+                step += 1
     return len(losses)
