@@ -206,7 +206,8 @@ def _repeats(records: pd.DataFrame) -> dict[int, Exclusion]:
         own = barcode.preference if barcode else (record["sample"], 0)
         return bool(record["ffpe"]), -reach[centre], centre, own
 
-    reason, left_out = "another sample of the same patient was kept", {}
+    reason = "another sample of the same patient was kept"
+    left_out: dict[int, Exclusion] = {}
     for own in by_patient.values():
         kept, *others = sorted(own, key=preference)
         left_out |= {

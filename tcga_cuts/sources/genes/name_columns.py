@@ -41,7 +41,9 @@ def header_and_columns(path: Path) -> tuple[list[str], list[list[str]]]:
 def _cells(top: list[list[str]], records: Iterator[Record]) -> tuple[list[str], list[list[str]]]:
     width = max(map(len, top))
     if len(top) > 2 and all(len(row) == width for row in top[len(top) // 2 :]):  # a table, not wrapped names
-        top = top[next(at for at, row in enumerate(top) if len(row) >= width - 1) :]
+        full = [at for at, row in enumerate(top) if len(row) >= width - 1]
+        # A title, or a row of group names, has few distinct cells.
+        top = top[next((at for at in full if len(set(top[at]) - {""}) > width / 2), full[0]) :]
         top[0] = [""] * (width - len(top[0])) + top[0]  # R's write.table gives the row names no heading
         width = min(width, _LABEL_COLUMNS)
     top[0][0] = top[0][0].lstrip("#")

@@ -50,6 +50,7 @@ LISTS = {
     "ids": f"{IDS[0]}.1\n{IDS[1]}\n{IDS[2]}\nNOSUCH\n",
     "genes in rows": "gene\tS1\tS2\nTP53|7157\t1\t2\nMKI67|4288\t1\t2\nHLA-A|3105\t3\t4\nNOSUCH|1\t0\t0\n",
     "genes in columns": "id,age,tp53,mki67,hla-a,nosuch,ca9_mut\nA,50,1,2,3,4,0\nB,60,1,2,3,4,0\n",
+    "titled": "Our cohort,,,,\nid,TP53,MKI67,HLA-A,NOSUCH\nA,1,2,3,4\nB,1,2,3,4\n",
 }
 SAVED = [
     str.encode,
