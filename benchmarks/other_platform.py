@@ -35,7 +35,7 @@ def main(seeds: int) -> None:
                 found = model.validate(other, transfer="quantile").document
                 estimates = (_interval(found[name]) for name in ("harrell_c", "calibration_slope"))
                 cells = training.name, other.name, found["events"], method, seed, len(model.genes), *estimates
-                print("", *cells, ratio(found["gene_log_hazard_ratio"]), "", sep=" | ", flush=True)
+                print("|", " | ".join(map(str, cells)), "|", ratio(found["gene_log_hazard_ratio"]), "|")
 
 
 def _interval(estimate: dict[str, float] | None) -> str:

@@ -35,7 +35,7 @@ class Validations:
     ) -> None:
         """One cohort is `whole`; several cohorts, or its levels, are `parts`."""
         self._whole, self._parts, self._times = whole, parts, times
-        self._measured = [part for part in parts or [whole] if isinstance(part, Validation)]
+        self._measured = [part for part in (tuple(parts) or (whole,)) if isinstance(part, Validation)]
         self._record = model_record(self._measured[0].prediction.model, file, "")
 
     def __repr__(self) -> str:

@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Sequence
 from dataclasses import MISSING, asdict, fields, is_dataclass
 from itertools import pairwise
 from pathlib import Path
@@ -133,7 +134,7 @@ def _check_baseline(own: Baseline) -> None:
     _require(ordered and own.last_time > 0, "its baseline is out of order")
 
 
-def _ascends(numbers: list[float] | tuple[float, ...]) -> bool:
+def _ascends(numbers: Sequence[float]) -> bool:
     return all(low <= high for low, high in pairwise(numbers))
 
 

@@ -90,10 +90,10 @@ def estimate(value: float, se: float) -> dict[str, float]:
 def _added_by_genes(prediction: Prediction, outcome: Survival, further: list[str], terms: Floats) -> Figures:
     """Covariates are fitted afresh beside the genes' score, so it gets no credit for standing in for them."""
     model, genes = prediction.model, prediction.from_genes
-    rows = ~np.isnan(terms).any(axis=1)
+    rows = np.flatnonzero(~np.isnan(terms).any(axis=1))
     unit = 1.0 if model.has_points else float(genes.std()) or 1.0
     design = np.column_stack([prediction.terms, terms, (genes - genes[0]).round(9) / unit])
-    figures = {
+    figures: Figures = {
         "adjusted_for": [*(effect.name for effect in model.covariates), *further],
         "gene_log_hazard_ratio": _last_coefficient(design[rows], outcome.take(rows)),
         "clinical_c": None,
