@@ -15,6 +15,8 @@ NAMES = (
     "quality",
     "stability",
     "screen_check",
+    "scan_speed",
+    "scan_accuracy",
     "other_platform",
     "repeated_profiles",
     "centres",

@@ -106,6 +106,10 @@ def run_rows(
     screened = f"{len(project.planted) - len(lost)} of {len(project.planted)}"
     screened += f"; lost: the threshold at quantile {', '.join(lost)}" if lost else ""
     rows.append((" ".join(["Planted genes kept by the screen", *extra]), screened, "all", not lost))
+    q = pd.read_csv(out / "scan.csv", index_col="gene")["q_value"]
+    passed = (q[list(project.planted)] < 0.05).sum()
+    measured = f"{passed} of {len(project.planted)}; {(q < 0.05).sum() - passed} other genes"
+    rows.append(("Planted genes that pass the scan's FDR", measured, "all", passed == len(project.planted)))
     cuts = pd.read_csv(out / "cuts.csv")
     columns = [project.genes.index(gene) for gene in project.planted]
     levels = [project.values([file])[0, columns] for file in project.primaries]

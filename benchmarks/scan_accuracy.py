@@ -18,6 +18,8 @@ from tcga_cuts.methods.settings import Settings
 from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.numerics.scan.genome import q_values, scan_genes
 from tcga_cuts.numerics.scan.scores import Scoring
+from tcga_cuts.numerics.scan.search import best_cuts
+from tcga_cuts.numerics.scan.tails import SearchNull
 from tcga_cuts.numerics.survival.refit import Z_95, refit_cox
 from tcga_cuts.study.jobs import load_cohort, make_job
 from tcga_cuts.study.preparation import prepare
@@ -41,6 +43,7 @@ class Design(NamedTuple):
     outcome: Callable[[], Survival]
     alter: Callable[[np.ndarray], np.ndarray] = np.asarray
     covariates: np.ndarray | None = None
+    confounded: bool = False  # p-values may then be too large, but not too small
 
 
 def null_p_values(design: Design, shuffles: int, rng) -> np.ndarray:
@@ -75,11 +78,13 @@ def designs(values: np.ndarray, real: Survival, rng) -> Iterator[Design]:
     yield Design("40 events among 50 patients", cuttable, outcome(level[:50], 40))
     yield Design("150 events, few levels", expressed, outcome(level, 150), lambda x: normal_scores(x).round())
     for events in 40, 300:
-        name, stratified = f"{events} events, genes follow", outcome(batch * 0.7, events, stratum=batch)
-        yield Design(f"{name} a covariate", expressed, outcome(age, events), following(age), age[:, None])
-        yield Design(f"{name} the strata", expressed, stratified, following(batch))
+        both = outcome(age + batch * 0.7, events, stratum=batch)
+        yield Design(f"{events} events, a covariate and strata", cuttable, both, covariates=age[:, None])
+        for what, cause in ("the covariate", age), ("the strata", batch):
+            name = f"{events} events, genes follow {what}"
+            yield Design(name, expressed, both, following(cause), age[:, None], confounded=True)
     late = outcome(level, 300, entry=np.exp(age - 1.5))
-    yield Design("300 events, genes follow the entry time", expressed, late, following(age))
+    yield Design("300 events, genes follow the entry time", expressed, late, following(age), confounded=True)
 
 
 def noise_rows(values: np.ndarray, real: Survival, shuffles: int) -> Iterator[Row]:
@@ -91,8 +96,26 @@ def noise_rows(values: np.ndarray, real: Survival, shuffles: int) -> Iterator[Ro
         measured = (
             f"p < 0.05: {common:.4f}; < 0.001: {rare:.5f}; < 0.0001: {rarest:.6f}; any q < 0.05: {any_q:.1%}"
         )
-        met = 0.035 <= common <= 0.06 and rare <= 0.0015 and any_q <= 0.07
-        yield f"Noise, {name}", measured, "0.035 to 0.06; ≤ 0.0015; none; ≤ 7%", met
+        least = 0 if design.confounded else 0.035
+        met = least <= common <= 0.06 and rare <= 0.0015 and any_q <= 0.07
+        yield f"Noise, {name}", measured, f"{least} to 0.06; ≤ 0.0015; none; ≤ 7%", met
+
+
+def far_tail_rows(rounds: int, rows: int = 500) -> Iterator[Row]:
+    """Synthetic genes in random orders, 2,000 in each round."""
+    rng = np.random.default_rng(3)
+    orders = np.array([rng.permutation(rows) for _ in range(GENES)])
+    for events, zeros in (40, 0), (40, 0.8), (300, 0):
+        scores = Scoring(drawn_outcome(np.zeros(rows), events, rng)).scores()
+        null, rises = SearchNull(scores, events, 0), np.tile(np.arange(1, rows) >= zeros * rows, (GENES, 1))
+        shuffled = (scores._replace(score=rng.permutation(scores.score)) for _ in range(rounds))
+        p = np.concatenate(
+            [null.p_values(best_cuts(orders, rises, own, null.tails(events))) for own in shuffled]
+        )
+        counts = (
+            f"{np.sum(p < level)} for {len(p) * level:.0f} at {level:g}" for level in (1e-4, 1e-5, 1e-6)
+        )
+        yield f"Far tail, {events} events, {zeros:.0%} zeros: found for expected", "; ".join(counts), "", None
 
 
 def coverage_rows(expressed: np.ndarray, runs: int) -> Iterator[Row]:
@@ -142,12 +165,13 @@ def main() -> None:
     print("| Scan | Measured | Target | Met |\n|---|---|---|---|")
     for rows in (
         noise_rows(values, real, 400 // share),
+        far_tail_rows(10_000 // share),
         coverage_rows(expressed, 400 // share),
         shape_rows(expressed, 400 // share),
     ):
         for row in rows:
             show([row])
-            missed |= not row[-1]
+            missed |= row[-1] is not None and not row[-1]
     sys.exit(bool(missed))
 
 
