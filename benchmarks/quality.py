@@ -1,13 +1,12 @@
 """Held-out C-index, IBS and number of cuts under `nested`, for every method and for other defaults."""
 
 import argparse
+import sys
 from dataclasses import replace
-from unittest import mock
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.averaging import averaged
 from benchmarks.real_cohorts import LARGER_COHORTS, larger_cohort
 from tcga_cuts.base.tasks.runner import Runner
 from tcga_cuts.methods.fitting.split import Split
@@ -25,10 +24,6 @@ def score_all(dataset, task):
     plan = plan_comparison(Split(dataset, Settings(seed=repeat, folds=FOLDS)), (), 1.0)
     split = training_split(plan, fold)
     fits = {METHODS[name].label: (split, METHODS[name].fit(split)) for name in (*CHOICES, "cgam")}
-
-    fits["biniLasso, averaged over resamples"] = split, averaged(split, fits[BASE][1])
-    with mock.patch("tcga_cuts.methods.cutting.limits.relocate", lambda lasso, picked: picked):
-        fits["biniLasso, cuts not relocated"] = split, METHODS["binilasso"].fit(split)
     for label, method, change in [
         ("biniLasso, screen on ranks", "binilasso", {"screen_on": "ranks"}),
         ("miniLasso, converged stage 1", "minilasso", {"stage_one": "converged"}),
@@ -72,6 +67,7 @@ def main():
                 compared = "" if label == BASE or metric == "n_cuts" else difference(table, metric, label)
                 print(f"| {label} | {figures} | {compared} |")
         print()
+    sys.exit(bool(means.loc[METHODS["panel"].label, "c_index"].mean() < 0.65))
 
 
 if __name__ == "__main__":
