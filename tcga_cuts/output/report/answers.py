@@ -114,7 +114,7 @@ def _prediction(stored: Stored, method: str) -> str:
     scores, subject = stored.scores_of(method), name(stored, method)
     if not math.isfinite(scores["c_index_low"]):
         return f"Too few folds had a defined C-index for an interval, so {subject} cannot be judged."
-    c_index = with_interval(*scores[["c_index", "c_index_low", "c_index_high"]], level="95% CI ")
+    c_index = with_interval(scores["c_index"], scores["c_index_low"], scores["c_index_high"], 2, "95% CI ")
     if method == (stored.yardstick or stored.lead):
         sentence = (
             f"Of two held-out patients{' of one stratum' * bool(stored.cohort['strata'])}, {subject} gave "

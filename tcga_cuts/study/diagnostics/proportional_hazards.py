@@ -31,8 +31,8 @@ def drift_p_values(design: Floats, outcome: Survival) -> list[float | None]:
     means = sets.sums(terms[rows].T * risk) / sets.sums(risk)
     schoenfeld = terms[dead] - np.repeat(means.T, sets.deaths, axis=0)
 
-    times = np.sort(outcome.time[dead])
-    ranks = sum(np.searchsorted(times, outcome.time[dead], side) for side in ("left", "right")) - len(dead)
+    _, time, tied = np.unique(outcome.time[dead], return_inverse=True, return_counts=True)
+    ranks = (np.cumsum(tied) - tied / 2 - len(dead) / 2)[time]  # centred, and equal for tied deaths
     covariance = np.linalg.pinv(likelihood.hessian(terms, eta), hermitian=True)
     with np.errstate(all="ignore"):
         statistics = (
