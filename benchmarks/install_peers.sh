@@ -10,3 +10,12 @@ if ! Rscript -e 'for (p in c("survival", "glmnet", "mgcv", "pec")) loadNamespace
 fi
 [ -d .peers ] || "${PYTHON:-python3}" -m venv .peers
 .peers/bin/python -m pip install --quiet --disable-pip-version-check adelie==1.1.52 numpy==1.26.4
+
+# The first release, which whole runs are compared with.
+if [ ! -x .released/bin/tcga-cuts ]; then
+    mkdir -p .released/source
+    git -C .. archive aa01d82 | tar -x -C .released/source
+    "${PYTHON:-python3}" -m venv .released
+    .released/bin/python -m pip install --quiet --disable-pip-version-check \
+        --constraint .released/source/constraints.txt .released/source
+fi

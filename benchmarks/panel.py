@@ -12,22 +12,23 @@ from tcga_cuts.base.tasks.runner import Runner
 from tcga_cuts.methods.fitting.split import Split
 from tcga_cuts.methods.settings import Settings
 from tcga_cuts.methods.table import METHODS
+from tcga_cuts.study.diagnostics.claims import clear_winners
 from tcga_cuts.study.evaluation.comparison import compare, plan_comparison, score_fold
-from tcga_cuts.study.evaluation.summary import beats_chance, c_index_over_folds
 from tcga_cuts.study.preparation import prepare
 
-COMPARED = ("ridge-all", "panel", "binilasso", "ridge")
+
+def judged(folds):
+    """Each method's C-index over the folds, and those that the verdict may say beat chance."""
+    c_index = {method: np.array([fold[method].c_index for fold in folds]) for method in folds[0]}
+    return c_index, clear_winners(c_index, "panel")
 
 
 def score_shuffle(dataset, shuffle):
     order = np.random.default_rng(shuffle).permutation(len(dataset))
     split = Split(replace(dataset, outcome=dataset.outcome.take(order)), Settings())
-    plan = plan_comparison(split, COMPARED[:2], 1.0)
-    folds = [score_fold(plan, fold) for fold in range(plan.settings.folds)]
-    claims = [
-        beats_chance(c_index_over_folds(np.array([own[m].c_index for own in folds]))) for m in plan.methods
-    ]
-    return METHODS["panel"].fit(split).n_cuts == 0, *claims
+    plan = plan_comparison(split, split.settings.methods, 1.0)
+    _, winners = judged([score_fold(plan, fold) for fold in range(plan.settings.folds)])
+    return METHODS["panel"].fit(split).n_cuts == 0, bool(winners)
 
 
 def genomes(runner: Runner, seeds: int) -> pd.DataFrame:
@@ -36,14 +37,11 @@ def genomes(runner: Runner, seeds: int) -> pd.DataFrame:
         dataset = prepare(genome_cohort(name), Settings()).dataset
         for seed in range(seeds):
             split = Split(dataset, Settings(seed=seed))
-            signal_p, folds = (
-                split.guidance.signal_p,
-                compare(plan_comparison(split, COMPARED, 1.0), runner).scores,
-            )
-            for method in COMPARED:
-                c_index = c_index_over_folds(np.array([fold[method].c_index for fold in folds]))
+            folds = compare(plan_comparison(split, split.settings.methods, 1.0), runner).scores
+            c_index, winners = judged(folds)
+            for method, own in c_index.items():
                 cuts = np.mean([fold[method].n_cuts for fold in folds])
-                rows.append((name, method, c_index.mean, cuts, beats_chance(c_index), signal_p))
+                rows.append((name, method, np.nanmean(own), cuts, method in winners, split.guidance.signal_p))
     columns = ["cohort", "method", "c_index", "cuts", "beats_chance", "signal_p"]
     return pd.DataFrame(rows, columns=columns).groupby(["cohort", "method"], sort=False).mean()
 
@@ -66,11 +64,9 @@ def main() -> None:
             f"{own.c_index:.3f} | {own.cuts:.1f} | {own.beats_chance * given.seeds:.0f} of {given.seeds}"
         )
         print(f"| {name} | {METHODS[method].label} | {figures} | {own.signal_p:.3f} |")
-    empty, ridge_claims, claims = np.mean(shuffles, axis=0)
+    empty, claims = np.mean(shuffles, axis=0)
     print(f"\nOf {given.shuffles} shuffles of GSE3143's outcomes, the panel is empty in {empty:.0%}.")
-    print(
-        f"It is said to beat chance in {claims:.0%}, and the ridge model of all genes in {ridge_claims:.0%}."
-    )
+    print(f"The verdict says that some method beats chance in {claims:.0%}.")
     brca = means.loc["BRCA counts"]
     holds = brca.c_index["panel"] >= 0.64 and brca.c_index["ridge-all"] >= 0.69
     sys.exit(not (holds and brca.beats_chance["panel"] == 1 and empty >= 0.85 and claims <= 0.05))

@@ -5,17 +5,14 @@ It prints Markdown rows, and exits with status 1 if a target is missed.
 """
 
 import argparse
-import contextlib
-import os
 import shutil
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import pandas as pd
-import psutil
+
+from benchmarks.measuring import Row, show, watched
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))  # the server and the data are the tests' own
 
@@ -26,27 +23,6 @@ from tests.sources.tcga.synthetic import PLANTED_QUANTILES, SyntheticProject
 GENES = 60_660
 INGEST_MEMORY, RUN_MEMORY, SPEED_UP = 2e9, 4e9, 3
 NEAR = 0.05  # the share of patients that may lie between a planted threshold and its cut
-
-Row = tuple[str, str, str, bool | None]  # what, measured, target, whether it is met
-
-
-def watched(command: list[str | Path]) -> tuple[str, float, int]:
-    """A command's output, its seconds, and the peak resident memory of its process tree, sampled."""
-    started, peak = time.perf_counter(), 0
-    environment = os.environ | {"no_proxy": "127.0.0.1"}
-    with tempfile.TemporaryFile("w+") as output:
-        process = psutil.Popen(list(map(str, command)), stdout=output, env=environment)
-        while True:
-            with contextlib.suppress(psutil.NoSuchProcess):
-                peak = max(
-                    peak, sum(p.memory_info().rss for p in [process, *process.children(recursive=True)])
-                )
-            with contextlib.suppress(psutil.TimeoutExpired):
-                if status := process.wait(0.05):
-                    raise subprocess.CalledProcessError(status, command)
-                break
-        output.seek(0)
-        return output.read(), time.perf_counter() - started, peak
 
 
 def ingest_rows(project: SyntheticProject, url: str, scratch: Path) -> list[Row]:
@@ -159,11 +135,6 @@ def main() -> None:
                 show(analysed)
                 rows += analysed
     sys.exit(any(met is not None and not met for *_, met in rows))
-
-
-def show(rows: list[Row]) -> None:
-    for *cells, met in rows:
-        print("|", " | ".join([*cells, "" if met is None else "yes" if met else "**no**"]), "|", flush=True)
 
 
 if __name__ == "__main__":

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks.measuring import Row, show
 from benchmarks.real_cohorts import data_folder
-from benchmarks.rehearsal import Row, show
 from tcga_cuts.methods.settings import Settings
 from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.numerics.scan.genome import q_values, scan_genes

@@ -13,8 +13,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import pandas as pd
 
+from benchmarks.measuring import Row, show
 from benchmarks.peers import HERE, run_peer
-from benchmarks.rehearsal import Row, show
 from benchmarks.screening import GENES, PATIENTS, synthetic_cohort
 from tcga_cuts.cohort.cohort import Cohort, Expression
 from tcga_cuts.methods.settings import Settings

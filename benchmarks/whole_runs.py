@@ -1,74 +1,90 @@
-"""What a user waits for: `--help`, first compilation, whole runs, and how a fit grows with the cohort."""
+"""What a user waits for, beside release aa01d82: `python -m benchmarks.whole_runs [PART...]`."""
 
 import os
 import sys
 import tempfile
-import time
-import tracemalloc
+from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
-from threadpoolctl import threadpool_limits
+import pandas as pd
 
-from benchmarks.real_cohorts import data_folder
-from benchmarks.rehearsal import watched
+from benchmarks.measuring import Row, show, watched
+from benchmarks.peers import HERE
+from benchmarks.real_cohorts import genome_files
 from benchmarks.screening import synthetic_cohort
-from tcga_cuts.methods.fitting.dataset import Dataset
-from tcga_cuts.methods.fitting.split import Split
-from tcga_cuts.methods.settings import Settings
-from tcga_cuts.study.evaluation.comparison import plan_comparison, score_fold
 
-COMMAND = [sys.executable, "-m", "tcga_cuts"]
+OURS, RELEASED = [sys.executable, "-m", "tcga_cuts"], [HERE / ".released" / "bin" / "tcga-cuts"]
+READ = "import sys, tcga_cuts; tcga_cuts.load_cohort(expression=sys.argv[1], clinical=sys.argv[2])"
+QUICK_COMMANDS = ("fit", "--methods", "panel"), ("scan",)
 
 
-def print_commands(scratch: Path) -> None:
-    def seconds(*words: object) -> float:
-        return watched([*COMMAND, *words, "--out", scratch / "out", "--no-resume"])[1]
-
-    os.environ["NUMBA_CACHE_DIR"] = str(scratch / "kernels")
-    quick = ("demo", "--bootstrap", 0, "--folds", 2, "--jobs", 1)
-    compilation = seconds(*quick) - seconds(*quick)
-    print("| Command | One core (s) | Two cores (s) |\n|---|---|---|")
-    print(f"| `--help` | {min(watched([*COMMAND, '--help'])[1] for _ in range(5)):.2f} | |")
-    print(f"| First use: compiling | {compilation:.0f} | |")
-    table = ("run", "--expression", data_folder() / "paper" / "brca.csv")
-    for label, words in {
-        "`demo`": ("demo",),
-        "`run`, the paper's BRCA table": table,
-        "The same, `--protocol paper --max-cuts none`": (*table, "--protocol", "paper", "--max-cuts", "none"),
-    }.items():
-        print(
-            f"| {label} | {seconds(*words, '--jobs', 1):.0f} | {seconds(*words, '--jobs', 2):.0f} |",
-            flush=True,
-        )
+def timed(command: list, *words: object, cores: int = 2) -> tuple[float, float]:
+    """Seconds and gigabytes."""
+    with tempfile.TemporaryDirectory() as out:
+        _, seconds, peak = watched([*command, *words, "--out", out], cores)
+    return seconds, peak / 1e9
 
 
-def one_fold(patients: int, genes: int) -> np.ndarray:
-    """Seconds, and peak megabytes beyond the matrix, to fit and score every default method on one fold."""
-    dataset, settings = Dataset.of(*synthetic_cohort(patients, genes)), Settings()
-    plan = plan_comparison(Split(dataset, settings), (*settings.methods, "cgam"), 1.0)
-    started = time.perf_counter()
-    score_fold(plan, 0)
-    seconds = time.perf_counter() - started
-    tracemalloc.start()
-    score_fold(plan, 0)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return np.array([seconds, peak / 1e6])
+def brca_words() -> list:
+    return [word for name, file in genome_files("BRCA counts").items() for word in (f"--{name}", file)]
 
 
-def print_growth() -> None:
-    print("\n| Patients | Genes | One fold (s) | Growth | Memory beyond the matrix (MB) | Growth |")
-    print("|---|---|---|---|---|---|")
-    one_fold(200, 200)
-    sizes = {size: one_fold(*size) for size in [(1_100, 6_066), (11_000, 6_066), (1_100, 60_660)]}
-    for (patients, genes), (seconds, memory) in sizes.items():
-        slower, larger = (seconds, memory) / sizes[1_100, 6_066]
-        print(f"| {patients:,} | {genes:,} | {seconds:.1f} | {slower:.1f}× | {memory:.0f} | {larger:.1f}× |")
+def demo(scratch: Path) -> Iterator[Row]:
+    """This comes first, so that it finds no compiled kernel and leaves them for the rest."""
+    ours, released = (timed(command, "demo")[0] for command in (OURS, RELEASED))
+    measured = f"{ours:.0f} s against {released:.0f} s: {ours / released:.2f}"
+    yield "The first `demo`, with compilation", measured, "≤ 0.5", ours <= released / 2
+    yield "`demo` again", f"{timed(OURS, 'demo')[0]:.0f} s", "", None
 
+
+def brca(scratch: Path) -> Iterator[Row]:
+    for command in OURS, RELEASED:  # whatever this input still needs is compiled here
+        timed(command, "fit", *brca_words())
+    (ours, memory), (released, their_memory) = (
+        timed(command, "run", *brca_words()) for command in (OURS, RELEASED)
+    )
+    measured = f"{ours:.0f} s against {released:.0f} s: {ours / released:.2f}"
+    yield "The default run on BRCA's counts", measured, "≤ 1/3", ours <= released / 3
+    yield "Its memory", f"{memory:.2f} GB against {their_memory:.2f} GB", "< 3 GB", memory < 3
+    alone = timed(OURS, "run", *brca_words(), cores=1)[0]
+    yield "On one core", f"{alone:.0f} s: {alone / ours:.2f}×", "≥ 1.7×", alone >= 1.7 * ours
+    without = timed(OURS, "run", *brca_words(), "--methods", "binilasso,minilasso,median,ridge")[0]
+    added = ours / without - 1
+    yield "Without `panel` and `ridge-all`", f"{without:.0f} s: they add {added:.0%}", "≤ 20%", added <= 0.2
+
+
+def quick(scratch: Path) -> Iterator[Row]:
+    reading = watched([sys.executable, "-c", READ, *genome_files("BRCA counts").values()], 2)[1]
+    yield "Reading BRCA's counts", f"{reading:.1f} s", "", None
+    for words in QUICK_COMMANDS:
+        seconds, limit = timed(OURS, *words, *brca_words())[0], 2 * reading + 10
+        yield f"`{' '.join(words)}`", f"{seconds:.1f} s", f"≤ {limit:.1f} s", seconds <= limit
+
+
+def growth(scratch: Path) -> Iterator[Row]:
+    files = [scratch / f"synthetic-{patients}.parquet" for patients in (1_100, 11_000)]
+    for file, patients in zip(files, (1_100, 11_000), strict=True):
+        values, outcome = synthetic_cohort(patients, 20_000)
+        table = pd.DataFrame(values).add_prefix("GENE").rename(index="P{}".format)
+        table.assign(time=outcome.time, event=outcome.event.astype(int)).to_parquet(file)
+    del values, table
+    for words in QUICK_COMMANDS:
+        (short, small), (long, large) = (timed(OURS, *words, "--expression", file) for file in files)
+        measured = f"{long:.0f} s ({long / short:.1f}×), {large:.1f} GB ({large / small:.1f}×)"
+        what = f"`{' '.join(words)}`, 11,000 synthetic patients × 20,000 genes against 1,100"
+        yield what, measured, "≤ 15×", max(long / short, large / small) <= 15
+
+
+PARTS = {part.__name__: part for part in (demo, brca, quick, growth)}
 
 if __name__ == "__main__":
+    print("| Two cores | Measured | Target | Met |\n|---|---|---|---|")
+    rows: list[Row] = []
     with tempfile.TemporaryDirectory() as folder:
-        print_commands(Path(folder))
-    with threadpool_limits(1):
-        print_growth()
+        if not sys.argv[1:] or "demo" in sys.argv:
+            os.environ["NUMBA_CACHE_DIR"] = str(Path(folder) / "kernels")
+        for name in sys.argv[1:] or PARTS:
+            for row in PARTS[name](Path(folder)):
+                show([row])
+                rows.append(row)
+    sys.exit(any(met is not None and not met for *_, met in rows))
