@@ -42,7 +42,8 @@ def paper_table(server, tmp_path, monkeypatch):
             "Y_RNA_ENSG00000000001.1": [-1.0, 0.0, 1.0],
         }
     )
-    rdata.write_rds(tmp_path / "table.rds", table)
+    plain = table.astype({"barcode": object}).set_axis(table.columns.astype(object), axis=1)
+    rdata.write_rds(tmp_path / "table.rds", plain)  # rdata cannot write the strings of pandas 3
     data = server.static["brca_fnl.rds"] = (tmp_path / "table.rds").read_bytes()
     manifests = shutil.copytree(shipped_folder("data_manifests"), tmp_path / "manifests")
     (manifests / "brca.toml").write_text(
