@@ -125,11 +125,11 @@ def coverage_rows(expressed: np.ndarray, runs: int) -> Iterator[Row]:
             covered = []
             for gene in expressed.T[rng.choice(expressed.shape[1], runs)]:
                 risk = np.log(ratio) * (gene >= np.quantile(gene, rng.uniform(0.25, 0.75)))
-                cut, effect = examined(gene, drawn_outcome(risk, events, rng))
+                cut, fit, effect = examined(gene, drawn_outcome(risk, events, rng))
                 new = drawn_outcome(np.tile(risk, NEW_COHORTS), events * NEW_COHORTS, rng)
                 truth = refit_cox(np.tile(gene >= cut, NEW_COHORTS)[:, None], new).coef[0]
-                plain = abs(effect.coef - truth) <= Z_95 * effect.se
-                covered.append((effect.corrected_low <= truth <= effect.corrected_high, plain))
+                plain = fit.status == ("ok",) and abs(fit.coef[0] - truth) <= Z_95 * fit.se[0]
+                covered.append((effect.low <= truth <= effect.high, plain))
             corrected, plain = np.mean(covered, axis=0)
             measured = f"corrected {corrected:.1%}, plain {plain:.1%}"
             yield f"Coverage, hazard ratio {ratio}, {events} events", measured, "≥ 90%", corrected >= 0.9
@@ -150,7 +150,7 @@ def shape_rows(expressed: np.ndarray, runs: int) -> Iterator[Row]:
     }
     for name, risk in effects.items():
         genes = expressed.T[rng.choice(expressed.shape[1], runs)].astype(float)
-        shapes = np.array([examined(gene, drawn_outcome(risk(gene), 200, rng))[1].shape for gene in genes])
+        shapes = np.array([examined(gene, drawn_outcome(risk(gene), 200, rng))[2].shape for gene in genes])
         step, slope = np.mean(shapes == "step"), np.mean(shapes == "slope")
         target, met = ("step ≥ 70%", step >= 0.7) if "step" in name else ("step ≤ 10%", step <= 0.1)
         yield f"Shape, {name}, 200 events", f"step {step:.1%}, slope {slope:.1%}", target, met

@@ -14,12 +14,13 @@ from scipy.special import ndtri
 from tcga_cuts.base.arrays import Floats, Ints
 from tcga_cuts.numerics.scan.scores import Scores, Scoring
 from tcga_cuts.numerics.scan.search import SortedGenes, Trace, trace
-from tcga_cuts.numerics.survival.refit import Z_95, refit_cox
+from tcga_cuts.numerics.survival.refit import Z_95
 
 _DRAWS = 160  # each is used with both signs
 _MOST_CUTS = 128
 _STEP_LEVEL = 0.075
-_LEAST_GAIN = 2  # in z², of a step over every trend: the price of one parameter
+_WIDEST_TREND = 6  # in log hazard, from the least value to the greatest
+_LEAST_GAIN = 4  # in z², of a step over every trend. Less is seldom significant, so it is not simulated
 
 # Takes rows × columns of scores, and gives the statistics that they make: columns × cuts.
 _Statistics = Callable[[Floats], Floats]
@@ -28,11 +29,9 @@ _Statistics = Callable[[Floats], Floats]
 class Effect(NamedTuple):
     """Log hazard ratios of the high group against the low."""
 
-    coef: float
-    se: float
     corrected: float
-    corrected_low: float
-    corrected_high: float
+    low: float
+    high: float
     shape: str
 
 
@@ -44,14 +43,11 @@ class Examiner:
         self._noise = scores.noise(self._normal)
 
     def effect(self, gene: SortedGenes, coef: float, se: float, may_step: bool = True) -> Effect:
-        """For one gene that can be cut. With covariates, `coef` and `se` give way to a joint fit's."""
+        """For one gene that can be cut. `coef` and `se` are the plain estimate at its best cut."""
         scores = self._scoring.scores(gene.measured)
         cuts, order = trace(gene, scores), gene.order[0]
         best = int(np.abs(cuts.z).argmax())
         z, sd = cuts.z[best], cuts.sd[best]
-        if self._scoring.covariates.shape[1]:
-            coef, se = self._joint_fit(order[cuts.place[best] + 1 :], scores)
-
         statistics = _statistics_at(order, cuts)
         errors = statistics(self._noise if gene.measured is None else scores.noise(self._normal))
         optimism = _optimism(statistics(scores.score[:, None]), np.vstack([errors, -errors]))
@@ -59,33 +55,27 @@ class Examiner:
         estimate, error = (coef, se) if np.isfinite([coef, se]).all() else (z / sd, 1 / sd)
         corrected = float(np.sign(estimate) * max(abs(estimate) - optimism * error, 0))
         shape = self._shape(gene, scores, z, statistics if may_step else None)
-        return Effect(coef, se, corrected, corrected - Z_95 * error, corrected + Z_95 * error, shape)
-
-    def _joint_fit(self, high: Ints, scores: Scores) -> tuple[float, float]:
-        rows, indicator = scores.counted, np.zeros(len(scores.counted))
-        indicator[high] = 1
-        design = np.column_stack([self._scoring.covariates, indicator])[rows]
-        fit = refit_cox(design, self._scoring.outcome.take(rows))
-        if fit.status[-1] == "ok":
-            return fit.coef[-1], fit.se[-1]
-        return (np.copysign(np.inf, fit.coef[-1]) if fit.status[-1] == "infinite" else np.nan), np.nan
+        return Effect(corrected, corrected - Z_95 * error, corrected + Z_95 * error, shape)
 
     def _shape(self, gene: SortedGenes, scores: Scores, z: float, statistics: _Statistics | None) -> str:
         """A step must beat every trend by more than the search would, were that trend the truth."""
         if np.count_nonzero(gene.rises[0]) == 1:  # two values: a step and a slope are the same model
             return "unclear"
         trends = _trends(gene, np.count_nonzero(scores.counted))
-        variances = np.sum(trends * scores.covariance(trends), axis=0)
-        squares = (scores.score @ trends) ** 2 / np.maximum(variances, 1e-12)
+        gradients, variances = scores.score @ trends, np.sum(trends * scores.covariance(trends), axis=0)
+        slopes = gradients / np.maximum(variances, 1e-12)
+        squares = slopes * gradients
         if squares.max() >= max(z**2, Z_95**2):
             return "slope"
         if statistics is None or z**2 < squares.max() + _LEAST_GAIN:
             return "unclear"
-        observed, outcome = statistics(scores.score[:, None]), self._scoring.outcome
-        for trend in trends.T[np.argsort(-squares)]:
-            beside = Scoring(outcome, np.column_stack([self._scoring.covariates, trend]), scores.counted)
-            expected = observed - statistics(beside.scores().score[:, None])
-            errors = statistics(beside.scores().noise(self._normal))
+        observed = statistics(scores.score[:, None])
+        # One Newton step overshoots where a few values lie far out, so the effects are held to a range.
+        slopes = np.clip(slopes, *np.outer([-1, 1], _WIDEST_TREND / np.ptp(trends[scores.counted], axis=0)))
+        for trend in (trends * slopes).T[np.argsort(-squares)]:
+            beside = self._scoring.beside(trend, scores.counted)
+            expected = observed - statistics(beside.score[:, None])
+            errors = statistics(beside.noise(self._normal))
             evidence = _step_evidence(np.vstack([observed, expected + errors, expected - errors]))
             if np.mean(evidence[1:] >= evidence[0]) >= _STEP_LEVEL:
                 return "unclear"

@@ -7,6 +7,7 @@ import numpy as np
 
 from tcga_cuts.base import progress
 from tcga_cuts.base.arrays import Floats, Ints
+from tcga_cuts.numerics.scan.parts import Parts
 from tcga_cuts.numerics.scan.scores import Scoring
 from tcga_cuts.numerics.scan.search import LEAST_SHARE, SortedGenes, best_cuts, by_missing, visit_genes
 from tcga_cuts.numerics.scan.tails import SearchNull
@@ -28,7 +29,7 @@ class GeneScan:
     z: Floats  # positive where the high group fares worse
     p_value: Floats
     q_value: Floats
-    z_in_parts: Floats  # parts × genes: the best statistic among a part's rows alone
+    z_in_parts: Floats  # parts × genes: the largest |z| among a part's rows alone
 
 
 def scan_genes(
@@ -39,6 +40,7 @@ def scan_genes(
     status, z_in_parts = np.zeros(genes, dtype=np.int8), np.full((len(parts), genes), np.nan)
     figures = np.full((4, genes), np.nan)
     null = SearchNull(scoring.scores(), int(event.sum()), seed)
+    in_parts = Parts(parts) if parts else None
 
     def scan(alike: SortedGenes) -> None:
         scores = scoring.scores(alike.measured)
@@ -51,9 +53,10 @@ def scan_genes(
         cut = alike.values[np.arange(len(own)), best.place + 1]
         found = cut, (best.place + 1) / rows, best.z, null.p_values(best)
         figures[:, alike.columns] = np.where(own == 0, found, np.nan)
-        for part, z in zip(parts, z_in_parts, strict=True):
-            in_part = best_cuts(alike.order, alike.rises, part.scores(alike.measured)).z
-            z[alike.columns] = np.where(own == 0, in_part, np.nan)
+        if in_parts:
+            z_in_parts[:, alike.columns] = np.where(
+                own == STATUSES.index("non-finite"), np.nan, in_parts.largest(alike)
+            )
 
     visit_genes(values, scan, threads)
     cut, quantile, z, p_value = figures

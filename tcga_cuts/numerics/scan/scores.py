@@ -29,6 +29,11 @@ class Scores(NamedTuple):
     explained: Floats  # rows × terms: what the covariates and the times of entry account for
     exchangeable: bool  # the variance is that over permutations, and the weights are equal
 
+    @property
+    def table(self) -> Floats:
+        """What the kernels read, with each row's figures side by side."""
+        return np.ascontiguousarray(np.column_stack([self.counted, self.score, self.weight, self.explained]))
+
     def by_score(self) -> Ints:
         """An order for handing out random numbers, so that results ignore the order of the rows."""
         return np.lexsort((self.weight.round(9), self.score.round(9)))
@@ -64,13 +69,19 @@ class Scoring:
         self.covariates = np.empty((len(outcome), 0)) if covariates is None else covariates
         self.rows = np.ones(len(outcome), dtype=bool) if rows is None else rows
         self._eta = self.covariates @ fit_null(outcome.take(self.rows), self.covariates[self.rows]).coef
-        self._complete = self._of_rows(self.rows)
+        self._complete = self._of_rows(self.rows, self.covariates, self._eta)
 
     def scores(self, measured: Bools | None = None) -> Scores:
         """For a gene that only the `measured` rows have; None stands for all."""
-        return self._complete if measured is None else self._of_rows(self.rows & measured)
+        if measured is None:
+            return self._complete
+        return self._of_rows(self.rows & measured, self.covariates, self._eta)
 
-    def _of_rows(self, counted: Bools) -> Scores:
+    def beside(self, term: Floats, counted: Bools) -> Scores:
+        """Scores against a model that holds `term` too, which is scaled to about its fitted effect."""
+        return self._of_rows(counted, np.column_stack([self.covariates, term]), self._eta + term)
+
+    def _of_rows(self, counted: Bools, covariates: Floats, eta: Floats) -> Scores:
         rows, outcome, size = np.flatnonzero(counted), self.outcome.take(counted), len(counted)
         score, weight, block = np.zeros(size), np.zeros(size), np.zeros(size, dtype=np.int64)
         scores = Scores(counted, score, weight, block, np.empty((size, 0)), exchangeable=True)
@@ -78,14 +89,14 @@ class Scoring:
             return scores
         late = outcome.entry is not None and bool(outcome.entry.any())
         stratified = outcome.stratum is not None and np.ptp(outcome.stratum) > 0
-        if not (late or stratified or self.covariates.shape[1]):
+        if not (late or stratified or covariates.shape[1]):
             score[rows] = _plain_scores(outcome)
             weight[rows] = score @ score / (len(rows) - 1)
             return scores
 
         sets = risk_sets(outcome)
         members = rows[sets.members]
-        risk = np.exp(np.maximum(self._eta[members] - self._eta[members].max(), -300))
+        risk = np.exp(np.maximum(eta[members] - eta[members].max(), -300))
         hazard = sets.deaths / sets.sums(risk)
         weight[members] = risk * sets.exposure(hazard)
         score[members] = self.outcome.event[members] - weight[members]
@@ -95,7 +106,7 @@ class Scoring:
         period = outcome.time[sets.order[sets.first_death]].argsort().argsort() * _PERIODS // len(hazard)
         for number in range(by_period.shape[1]):
             by_period[members, number] = risk * sets.exposure(hazard * (period == number))
-        return _adjusted(scores._replace(exchangeable=False), self.covariates, by_period)
+        return _adjusted(scores._replace(exchangeable=False), covariates, by_period)
 
 
 def _plain_scores(outcome: Survival) -> Floats:

@@ -3,15 +3,14 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from tcga_cuts.base import progress
 from tcga_cuts.base.arrays import Bools, Floats, Ints
 from tcga_cuts.base.jit import kernel
 from tcga_cuts.numerics.scan.scores import Scores
+from tcga_cuts.numerics.screening.tiles import each_block
 
 LEAST_SHARE = 0.1  # of the patients, on either side of a cut
 # A cut's balance is its variance over the total weight: f(1 - f) for a share f, or less with covariates.
@@ -75,10 +74,16 @@ def _sorted(block: Floats) -> tuple[Floats, Ints]:
     order &= ~last_bits
     order |= np.arange(rows)
     keys.sort(axis=1)
-    finite = np.isfinite(keys[:, -1])
-    order &= last_bits
-    ordered = block.take(order + rows * np.arange(genes)[:, None], mode="clip")
-    if len(again := np.flatnonzero(~finite | (ordered[:, 1:] < ordered[:, :-1]).any(axis=1))):
+    unsorted = ~np.isfinite(keys[:, -1])
+    if block.dtype == np.float32:  # rounding drops the rows again
+        with np.errstate(invalid="ignore"):
+            ordered = keys.astype(np.float32)
+        order &= last_bits
+    else:
+        order &= last_bits
+        ordered = block.take(order + rows * np.arange(genes)[:, None], mode="clip")
+        unsorted |= (ordered[:, 1:] < ordered[:, :-1]).any(axis=1)
+    if len(again := np.flatnonzero(unsorted)):
         order[again] = np.argsort(block[again], axis=1)
         ordered[again] = np.take_along_axis(block[again], order[again], axis=1)
     return ordered, order
@@ -98,22 +103,19 @@ def by_missing(block: Floats) -> Iterator[tuple[Ints, Bools | None]]:
 
 def visit_genes(values: Floats, visit: Callable[[SortedGenes], None], threads: int = 1) -> None:
     """Sort the columns of `values` a block at a time, on a pool of threads. It is never copied whole."""
-    rows, genes = values.shape
-    width = max(32, _CELLS_PER_BLOCK // rows)
 
-    def visit_block(first: int) -> int:
-        columns = np.arange(first, min(first + width, genes))
-        for alike in sort_genes(values[:, first : first + width], columns):
+    def visit_block(first: int, count: int) -> None:
+        for alike in sort_genes(values[:, first : first + count], np.arange(first, first + count)):
             visit(alike)
-        return len(columns)
 
-    with progress.task("Scanning genes", genes) as advance:
-        pool = ThreadPoolExecutor(threads)
-        try:
-            for count in (pool.map if threads > 1 else map)(visit_block, range(0, genes, width)):
-                advance(count)
-        finally:
-            pool.shutdown(cancel_futures=True)
+    each_block(
+        visit_block, values.shape[1], max(32, _CELLS_PER_BLOCK // len(values)), threads, "Scanning genes"
+    )
+
+
+def size_limits(rows: Any) -> tuple[Floats, Floats]:
+    """The low group's least and greatest size. Both round down, as those of R's maxstat do."""
+    return np.maximum(1, np.floor(rows * LEAST_SHARE)), np.floor(rows * (1 - LEAST_SHARE))
 
 
 def best_cuts(order: Ints, rises: Bools, scores: Scores, tails: Floats = _NO_TAILS) -> BestCuts:
@@ -127,10 +129,7 @@ def trace(gene: SortedGenes, scores: Scores) -> Trace:
 
 
 def _search(order: Ints, rises: Bools, scores: Scores, tails: Floats) -> tuple[BestCuts, Floats]:
-    rows = np.count_nonzero(scores.counted)
-    # Both bounds on the low group's size round down, as those of R's maxstat do.
-    sizes = max(1, math.floor(rows * LEAST_SHARE)), math.floor(rows * (1 - LEAST_SHARE))
-    table = np.column_stack([scores.counted, scores.score, scores.weight, scores.explained])
+    table, sizes = scores.table, map(float, size_limits(np.count_nonzero(scores.counted)))
     totals = np.bincount(scores.block, scores.weight)
     found, cuts = np.zeros((4, len(order))), np.empty((order.shape[1], 4))
     found[0], count = np.nan, 0
@@ -138,7 +137,6 @@ def _search(order: Ints, rises: Bools, scores: Scores, tails: Floats) -> tuple[B
         inverses = np.divide(1, totals, out=np.zeros(len(totals)), where=totals > 0)
         work = np.empty(len(totals)), np.empty(table.shape[1]), np.empty((2, BALANCES))
         blocks = scores.block.astype(np.uint32), inverses, totals.sum()
-        table = np.ascontiguousarray(table)
         count = _walk(order.view(np.uint64), rises, table, *blocks, *sizes, tails, *work, cuts, found)
     return BestCuts(found[0], found[1].astype(np.int64), found[2], found[3]), cuts[:count].T
 
@@ -151,8 +149,8 @@ def _walk(
     block: Ints,
     inverses: Floats,
     total: float,
-    smallest: int,
-    largest: int,
+    smallest: float,
+    largest: float,
     tails: Floats,
     held: Floats,
     explained: Floats,

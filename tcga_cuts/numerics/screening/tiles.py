@@ -27,7 +27,9 @@ def empty_tiles(*shape: int, dtype: type = np.float64) -> Floats:
     return spare[start : start + size].reshape(*shape, WIDTH)
 
 
-def each_block(work: Callable[[int, int], None], genes: int, size: int, threads: int) -> None:
+def each_block(
+    work: Callable[[int, int], None], genes: int, size: int, threads: int, task: str = "Screening genes"
+) -> None:
     """Call `work` with the first gene of each block and its number of genes."""
 
     def run(first: int) -> int:
@@ -35,7 +37,7 @@ def each_block(work: Callable[[int, int], None], genes: int, size: int, threads:
             work(first, count := min(size, genes - first))
         return count
 
-    with progress.task("Screening genes", genes) as advance:
+    with progress.task(task, genes) as advance:
         pool = ThreadPoolExecutor(threads)
         try:
             for count in (pool.map if threads > 1 else map)(run, range(0, genes, size)):

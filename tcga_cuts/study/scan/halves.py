@@ -13,7 +13,7 @@ from tcga_cuts.numerics.scan.scores import Scoring
 from tcga_cuts.numerics.scan.search import best_cuts, sort_genes
 from tcga_cuts.numerics.survival.refit import Z_95
 
-_SPLITS = 3
+_SPLITS = 5
 _MOST_GENES = 30
 _BEST_SHARE = 0.1  # of a short table's genes
 
@@ -45,11 +45,12 @@ def repeat_on_halves(values: Floats, halves: list[Scoring], z_in_halves: Floats)
         return None
     figures = []
     for number, (half, z) in enumerate(zip(halves, z_in_halves, strict=True)):
-        best, other = np.argsort(-np.abs(z), kind="stable")[:count], halves[number ^ 1]
+        best, other = np.argsort(-z, kind="stable")[:count], halves[number ^ 1]
         own = values.take(best, axis=1)
         cuts = cuts_of_half(own, half)
         coefs = [log_hazard_ratios(own, cuts, scoring)[0] for scoring in (half, other)]
-        figures.append(np.sign(z[best]) * [z[best], _z_at(own, cuts, other), *coefs])
+        statistics = [_z_at(own, cuts, scoring) for scoring in (half, other)]
+        figures.append(np.sign(statistics[0]) * [*statistics, *coefs])
     every = np.hstack(figures)
     every = every[:, ~np.isnan(every).any(axis=0)]
     if not every.size:

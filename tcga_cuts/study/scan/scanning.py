@@ -15,7 +15,7 @@ from tcga_cuts.study.scan.halves import Halves, draw_halves, repeat_on_halves
 from tcga_cuts.study.scan.named import named_genes
 
 FDR = 0.05
-EXAMINED = 300  # the best genes get a corrected hazard ratio and a shape
+EXAMINED = 200  # the best genes get a corrected hazard ratio and a shape
 
 
 @dataclass(frozen=True)
@@ -52,8 +52,7 @@ def scan_study(study: Study, threads: int = 1, also: Iterable[int] = ()) -> Scan
             # The luckiest of many noise genes all look like steps, so a step must be significant as well.
             chance = (scan.p_value if gene in named else scan.q_value)[gene]
             effect = examiner.effect(own, coef[gene], se[gene], may_step=chance < FDR)
-            coef[gene], se[gene], shape[gene] = effect.coef, effect.se, effect.shape
-            corrected[:, gene] = effect.corrected, effect.corrected_low, effect.corrected_high
+            corrected[:, gene], shape[gene] = effect[:3], effect.shape
     return ScanResult(
         **vars(scan),
         coef=coef,
