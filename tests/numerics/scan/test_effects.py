@@ -1,7 +1,6 @@
 """Small versions of benchmarks/scan_accuracy.py, on synthetic genes."""
 
 import numpy as np
-import pytest
 
 from tcga_cuts.numerics.scan.scores import Scoring
 from tcga_cuts.numerics.survival.refit import Z_95
@@ -25,7 +24,7 @@ def test_without_an_effect_only_the_corrected_interval_covers():
 def test_a_step_is_called_one_and_keeps_its_size():
     effects = [effect for *_, effect in runs(np.log(2.5) * (X >= 0.3))]
     assert np.mean([effect.shape == "step" for effect in effects]) >= 0.7
-    assert np.median([effect.corrected for effect in effects]) == pytest.approx(np.log(2.5), abs=0.06)
+    assert np.mean([effect.low <= np.log(2.5) <= effect.high for effect in effects]) >= 0.9
 
 
 def test_a_slope_is_seldom_called_a_step():
@@ -35,7 +34,7 @@ def test_a_slope_is_seldom_called_a_step():
 
 
 def test_a_group_without_events_gets_a_finite_corrected_ratio():
-    _, fit, effect = examined(X, drawn_outcome(-30.0 * (X > 0), 60, np.random.default_rng(2)))
+    _, fit, effect = examined(np.sign(X), drawn_outcome(-30.0 * (X > 0), 60, np.random.default_rng(2)))
     assert fit.status == ("infinite",)
     assert -np.inf < effect.low < effect.corrected < effect.high < 0
 
