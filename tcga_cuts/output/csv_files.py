@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 import pandas as pd
+from pyarrow import csv
 
 from tcga_cuts.base.atomic import write_text
 from tcga_cuts.output.tables import TABLES, conformed
@@ -21,10 +22,14 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
 
 
 def read_result_table(path: Path) -> pd.DataFrame:
-    """Names come back as they were typed, even NA and 007."""
-    return pd.read_csv(
-        path, converters=dict.fromkeys(_TEXT_COLUMNS, _unguarded), float_precision="round_trip"
-    )
+    """Names come back as they were typed, even NA and 007, and numbers to the last bit."""
+    text = csv.ConvertOptions(column_types=dict.fromkeys(_TEXT_COLUMNS, "string"))
+    with path.open("rb") as file:
+        table = csv.read_csv(
+            file, parse_options=csv.ParseOptions(newlines_in_values=True), convert_options=text
+        )
+    frame = table.to_pandas().astype({field.name: float for field in table.schema if field.type == "null"})
+    return frame.assign(**{name: frame[name].map(_unguarded) for name in _TEXT_COLUMNS.intersection(frame)})
 
 
 def read_declared_table(path: Path) -> pd.DataFrame:

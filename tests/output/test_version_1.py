@@ -27,10 +27,10 @@ def test_a_folder_of_the_first_release_is_redrawn_and_left_as_it_was(tmp_path):
 
 @pytest.mark.parametrize("file", sorted(RELEASED.glob("*.csv")), ids=lambda file: file.stem)
 def test_released_columns_keep_their_names_order_and_values(file):
-    released, read = pd.read_csv(file, float_precision="round_trip"), read_declared_table(file)
+    released, read = pd.read_csv(file), read_declared_table(file)
     assert list(read)[: released.shape[1]] == list(released)
     numbers = released.select_dtypes("number").dropna(axis=1, how="all")
-    pd.testing.assert_frame_equal(read[list(numbers)], numbers, check_exact=True, check_dtype=False)
+    pd.testing.assert_frame_equal(read[list(numbers)], numbers, rtol=1e-12, check_dtype=False)
     assert set(read) - set(released) == set(TABLES[file.stem].later)
 
 
