@@ -11,7 +11,7 @@ from tcga_cuts.cli.terminal import console, printable
 from tcga_cuts.methods.table import METHODS
 from tcga_cuts.output.csv_files import read_result_table
 from tcga_cuts.output.report.answers import kept
-from tcga_cuts.output.report.phrases import cohort_title, hazard_ratio, with_interval
+from tcga_cuts.output.report.phrases import chance, cohort_title, hazard_ratio, with_interval
 from tcga_cuts.output.report.stored import Stored, read_stored
 from tcga_cuts.output.report.verdict import verdict
 from tcga_cuts.output.run_record import read_run_record
@@ -33,6 +33,8 @@ def show_cuts(out: Path) -> None:
     for method, fit in record["fits"].items():
         table.add_row(METHODS[method].label, *_counts(method, cuts), f"{fit['aic']:.1f}")
     notes = ["AIC is in-sample, and flatters selected cuts."]
+    if record["signal_p"] is not None:
+        notes.append(f"The test for signal in all genes gave p = {chance(record['signal_p'])}.")
     if record["cohort"]["family"] == "survival":
         notes.append("`tcga-cuts run` measures how they do on held-out patients.")
     show_table(cohort_title(record["cohort"]), table, notes)
