@@ -162,7 +162,7 @@ def _thresholds(stored: Stored) -> str:
     again = tally(cuts["selection_frequency"] >= STABLE)
     few = ", too few to call a cut stable" * (resamples < _FEWEST_RESAMPLES)
     return (
-        f"{sentence} And {again} came back in {STABLE:.0%} or more of {counted(resamples, 'resample')}{few}."
+        f"{sentence} {again} cuts came back in {STABLE:.0%} or more of {counted(resamples, 'resample')}{few}."
     )
 
 
@@ -174,7 +174,7 @@ def _opening(sentence: str) -> str:
 QUESTIONS = {
     "Is there signal?": _signal,
     "How well do all genes predict?": _all_genes,
-    "How well do a few predict?": _cuts,
+    "How well do the cuts predict?": _cuts,
     "Does any one gene matter?": _single_genes,
     "Are the thresholds real?": _thresholds,
 }

@@ -5,8 +5,8 @@ from tcga_cuts.study.diagnostics.claims import clear_winners
 from tcga_cuts.study.diagnostics.thresholds import share_between, threshold_evidence
 
 
-def test_the_best_of_many_methods_without_signal_is_claimed_in_under_five_runs_of_a_hundred():
-    """The folds share noise to the extent that Nadeau and Bengio's interval assumes."""
+def test_the_best_of_many_methods_without_signal_is_claimed_in_about_five_runs_of_a_hundred():
+    """The worst case: independent methods, whose folds share as much noise as the interval allows for."""
     rng = np.random.default_rng(0)
     runs = 0.5 + 0.08 * (rng.normal(size=(1500, 6, 10)) + rng.normal(size=(1500, 6, 1)) / 3)
     claimed = np.mean([bool(clear_winners(dict(zip("abcdef", run, strict=True)), "a")) for run in runs])
