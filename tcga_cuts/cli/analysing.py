@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from tcga_cuts.base.tasks.runner import Runner
     from tcga_cuts.study.pipeline import Stage
 
+REHEARSALS = ("tcga_cuts.study.rehearsal:rehearse_solver", "tcga_cuts.study.rehearsal:rehearse_others")
+
 _INPUT = [o.TARGETS, *o.OWN_FILES, *o.OUTCOME, *o.LAYOUT, *o.DOWNLOAD, *o.ROWS]
 _SCREEN = [*o.SUBGROUP, *o.ANNOTATION, *o.GENES, *o.SCREEN, *o.ADJUSTMENT]
 _RUNNING = [*o.OUT, *o.WORKERS]
@@ -146,7 +148,7 @@ def _run_all(
 
 def _run_one(job: Job, until: "Stage", out: Path, runner: "Runner") -> None:
     tasks = {"evaluate": job.settings.folds + job.settings.bootstrap, "fit": job.settings.bootstrap}
-    runner.warm_up(tasks.get(until, 0), "tcga_cuts.study.pipeline")
+    runner.warm_up(tasks.get(until, 0), *REHEARSALS)
 
     from tcga_cuts.api.analysing import analyse, load_cohort
     from tcga_cuts.cli import scanning, summary

@@ -47,14 +47,14 @@ def _sweep(sets: RiskSets, places: Ints, risk: Floats, expected: Floats) -> tupl
     members, stages, size = len(risk), 2 * len(sets.deaths), places.max() + 1
     dead = _dead(sets)
     stage = np.concatenate(
-        [2 * _first(sets) + dead, np.full(len(places) - members, stages), 2 * sets.stop[sets.leavers]]
+        [2 * sets.first + dead, np.full(len(places) - members, stages), 2 * sets.stop[sets.leavers]]
     )
     keys, entry = np.unique(stage * size + np.append(places, places[sets.leavers]), return_inverse=True)
     columns = np.zeros((4, len(entry)))
     columns[:, :members], columns[1, : len(places)] = (risk, risk, dead, expected), 1
     columns[0, len(places) :] = -risk[sets.leavers]
     deaths = np.flatnonzero(dead)
-    own = _first(sets)[deaths]
+    own = sets.first[deaths]
     sweep = Sweep(
         rows=keys % size,
         entries=_single(np.column_stack([np.bincount(entry, column) for column in columns])),
@@ -68,12 +68,12 @@ def _sweep(sets: RiskSets, places: Ints, risk: Floats, expected: Floats) -> tupl
 
 
 def _dead(sets: RiskSets) -> Bools:
-    return np.arange(len(_first(sets))) >= sets.first_death[_first(sets)]
+    return np.arange(len(sets.first)) >= sets.first_death[sets.first]
 
 
 def _periods(sets: RiskSets, weights: BrierWeights, hazard: Floats, entry: Ints, risk: Floats) -> Periods:
     """In a period, a row's loss is alive × (1 - S)² + dead × S², which is one square and a constant."""
-    group, dead = _first(sets), _dead(sets)
+    group, dead = sets.first, _dead(sets)
     block = np.repeat(np.arange(len(sets.blocks) - 1), np.diff(sets.blocks))
     count = int(np.clip(_TERMS // len(risk), _FEWEST_PERIODS, _MOST_PERIODS))
 
@@ -114,7 +114,3 @@ def _periods(sets: RiskSets, weights: BrierWeights, hazard: Floats, entry: Ints,
 
 def _single(values: Floats) -> Floats:
     return np.ascontiguousarray(values, dtype=np.float32)
-
-
-def _first(sets: RiskSets) -> Ints:
-    return np.repeat(np.arange(len(sets.deaths)), np.diff(sets.bounds))
