@@ -58,7 +58,7 @@ def ridge_path(
         genes, to_input = triangle.T, rotation.T * factor
     else:
         to_input = np.diag(factor)
-    design = np.hstack([genes, (covariates - covariate_mean) * covariate_factor])
+    design = np.asfortranarray(np.hstack([genes, (covariates - covariate_mean) * covariate_factor]))
     penalised = np.arange(design.shape[1]) < genes.shape[1]
     penalty = np.where(penalised, rows * penalties[:, None], COVARIATE_PENALTY)
 

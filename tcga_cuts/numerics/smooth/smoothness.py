@@ -100,7 +100,7 @@ def fit_smoothness(likelihood: PartialLikelihood, design: Floats, genes: int, cr
     terms = np.arange(genes * TERMS_PER_GENE).reshape(genes, TERMS_PER_GENE)
     bends = _SharedPenalties(terms[:, 1:], _LEAST_BEND_PENALTY ** (1 - crowding) * max(genes, 1) ** crowding)
     slopes = _SharedPenalties(terms[None, :, 0], _LEAST_SLOPE_PENALTY, crowding)
-    penalty = np.full(design.shape[1], COVARIATE_PENALTY)
+    design, penalty = np.asfortranarray(design), np.full(design.shape[1], COVARIATE_PENALTY)
     coef = np.zeros(design.shape[1])
     hessian = likelihood.hessian(design, np.zeros(len(design)))
     used = np.arange(design.shape[1])
@@ -114,7 +114,7 @@ def fit_smoothness(likelihood: PartialLikelihood, design: Floats, genes: int, cr
         bending = np.flatnonzero(review | (bends.penalty < _STRAIGHT))
         straight = np.delete(bends.terms, bending, axis=0)
         before, used = used, np.setdiff1d(np.arange(len(coef)), straight)
-        columns = design[:, used]
+        columns = design.T[used].T
 
         still_used = np.isin(before, used)
         if still_used.sum() == len(used):

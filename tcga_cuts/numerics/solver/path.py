@@ -10,6 +10,7 @@ import numpy as np
 from tcga_cuts.base.arrays import Floats, Ints
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.numerics.solver.likelihoods import Likelihood
+from tcga_cuts.numerics.solver.losses import Loss
 from tcga_cuts.numerics.solver.problem import Position, Problem
 from tcga_cuts.numerics.solver.walk import walk
 
@@ -38,8 +39,6 @@ class Design:
 
     @cached_property
     def spread(self) -> Floats:
-        if not len(self.dense):
-            return np.empty(0)
         sums = self.dense @ np.ones(rows := self.dense.shape[1])
         return np.sqrt(np.abs(np.vecdot(self.dense, self.dense) - sums * sums / rows))
 
@@ -76,7 +75,8 @@ class Path:
         group_size: int = 1,
     ) -> None:
         self.design, self.likelihood, self.weight = design, likelihood, weight
-        self._problem = _problem(design, likelihood, weight, nonnegative, group_size, TOLERANCE)
+        terms, tolerance = _terms(design, likelihood), TOLERANCE * likelihood.scale
+        self._problem = Problem(*terms, design.spread, weight, nonnegative, group_size, tolerance)
         coef, eta = np.zeros(len(design)), np.zeros(design.dense.shape[1])
         if likelihood.has_intercept:
             coef[-1] = eta[:] = likelihood.null_intercept()
@@ -122,28 +122,22 @@ class Path:
         `likelihood` is this path's, for the rows of `design`. With `runs`, neighbours of one sign count once.
         This path stays where it is.
         """
-        problem, here = _problem(design, likelihood, weight, nonnegative, 1, _ORDERING_TOLERANCE), self._at
-        coef = np.zeros(len(weight))
+        no_bounds = np.zeros(len(design.dense))  # leaping takes every strength exactly
+        tolerance = _ORDERING_TOLERANCE * likelihood.scale
+        problem = Problem(*_terms(design, likelihood), no_bounds, weight, nonnegative, 1, tolerance)
+        here, coef = self._at, np.zeros(len(weight))
         coef[len(coef) - len(here.coef) :] = here.coef
         at = _position(problem, coef, here.eta.copy(), here.work.copy(), here.loss[0])
         coefs, losses = np.zeros((len(_GRID), len(weight))), np.empty(len(_GRID))
-        walk(problem, at, np.array([np.inf, 0.0]), coefs, losses[:1], 0, runs)
-        if not math.isnan(at.loss[0]) and (largest := _largest(at, self.likelihood)):
+        started = walk(problem, at, np.array([np.inf, 0.0]), coefs, losses[:1], 0, runs)
+        if started and (largest := _largest(at, likelihood)):
             walk(problem, at, largest * _GRID_TO_ZERO, coefs, losses, enough, runs)
         return coef
 
 
-def _problem(
-    design: Design,
-    likelihood: Likelihood,
-    weight: Floats,
-    nonnegative: bool,
-    group_size: int,
-    tolerance: float,
-) -> Problem:
+def _terms(design: Design, likelihood: Likelihood) -> tuple[Loss, Ints, Ints, Floats, Ints]:
     bins = design.bins.take(likelihood.rows, axis=1) if len(design.bins) else design.bins
-    terms = (bins, design.starts, design.dense, likelihood.rows, design.spread, weight)
-    return Problem(likelihood.loss, *terms, nonnegative, group_size, tolerance * likelihood.scale)
+    return likelihood.loss, bins, design.starts, design.dense, likelihood.rows
 
 
 def _position(problem: Problem, coef: Floats, eta: Floats, work: Floats, loss: float) -> Position:

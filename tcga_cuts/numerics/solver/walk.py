@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from tcga_cuts.base.arrays import Floats, Ints
+from tcga_cuts.base.arrays import Bools, Floats, Ints
 from tcga_cuts.base.jit import inner, kernel
 from tcga_cuts.numerics.solver.candidates import sum_above
 from tcga_cuts.numerics.solver.losses import RESIDUAL, TERMS_AT_ONCE
@@ -50,11 +50,16 @@ def _update_strength(problem: Problem, at: Position, floor: float) -> None:
 
 @inner
 def _admit(
-    problem: Problem, at: Position, strength: Floats, penalty: float, listed: bool, terms: Ints
+    strength: Floats,
+    weight: Floats,
+    coef: Floats,
+    working: Bools,
+    groups: bool,
+    penalty: float,
+    listed: bool,
+    terms: Ints,
 ) -> int:
     """Renew the working set, list it in `terms` and return its size; 0 if it is `listed` and will do."""
-    weight, coef, working = problem.weight, at.coef, at.working
-    groups = problem.group_size > 1
     threshold = bar = penalty * ENTRY
     wanting = active = 0
     top = 0.0
@@ -125,55 +130,54 @@ def walk(
     that many penalised terms (or, with `runs`, runs of neighbours of one sign) are in the model, and leaps
     over stretches of the path whose two ends have the same terms and signs.
     """
-    weight, solution = problem.weight, at.coef
-    terms, size = np.empty(len(weight), dtype=np.int64), 0
-    columns = hessian = np.empty((0, len(at.eta)))
-    slope, earlier, expected = np.zeros(len(weight)), np.zeros(len(weight)), np.empty(len(weight))
-    step, reached, here = 0, -1, lambdas[0]
+    weight, solution, strength, working = problem.weight, at.coef, at.strength, at.working
+    count, rows, groups = len(weight), len(at.eta), problem.group_size > 1
+    terms, size = np.empty(count, dtype=np.int64), 0
+    columns = hessian = np.empty((0, rows))
+    scratch = np.zeros((5, count))
+    slope, earlier, expected, coef, penalty = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]
+    step, reached, here, loss = 0, -1, lambdas[0], at.loss[0]
     while step < len(losses):
         ahead = _TRUST * (lambdas[step] - here) if step else 0.0
-        for term in range(len(weight)):
-            expected[term] = at.strength[term] + ahead * slope[term]
+        for term in range(count):
+            expected[term] = strength[term] + ahead * slope[term]
         solved, here = False, lambdas[step]
         while True:
-            renewed = _admit(
-                problem, at, at.strength if solved else expected, here, solved or step > 0, terms
-            )
+            judged, listed = strength if solved else expected, solved or step > 0
+            renewed = _admit(judged, weight, solution, working, groups, here, listed, terms)
             if renewed:
                 size, columns, hessian = renewed, _columns(problem, terms[:renewed]), hessian[:0]
             elif solved:
                 break
-            coef, penalty = np.empty(size), np.empty(size)
             for slot in range(size):
                 coef[slot], own = solution[terms[slot]], weight[terms[slot]]
-                penalty[slot] = len(at.eta) * lambdas[step] * own if own > 0 else 0.0
-            hessian = minimise(problem, at, columns, penalty, coef, hessian)
-            if math.isnan(at.loss[0]):
+                penalty[slot] = rows * here * own if own > 0 else 0.0
+            loss, hessian = minimise(problem, at, loss, columns, penalty[:size], coef[:size], hessian)
+            at.loss[0] = loss
+            if math.isnan(loss):
                 return reached + 1
             for slot in range(size):
                 solution[terms[slot]] = coef[slot]
-            _update_strength(problem, at, 0.0 if enough else lambdas[step + 1])
+            _update_strength(problem, at, -np.inf if enough else lambdas[step + 1])
             solved = True
 
-        losses[step], found, changed, previous = at.loss[0], 0, False, 0.0
-        for term in range(len(weight) if enough else 0):
-            value, before = solution[term], coefs[reached, term]
-            changed |= weight[term] > 0 and value * before <= 0 and value != before
-            found += value != 0 and weight[term] > 0 and not (runs and previous * value > 0)
-            coefs[step, term] = previous = value
+        losses[step], found, changed, previous = loss, 0, False, 0.0
+        for term in range(count):
+            if solution[term] != 0 or enough:
+                value, before = solution[term], coefs[reached, term]
+                changed |= weight[term] > 0 and value * before <= 0 and value != before
+                found += value != 0 and weight[term] > 0 and not (runs and previous * value > 0)
+                coefs[step, term] = previous = value
         if changed and step > reached + 1:
             step = (reached + 1 + step) // 2
             continue
-        for term in terms[:size]:
-            coefs[step, term] = solution[term]
         if 0 < enough <= found:
             return step + 1
         fall = lambdas[reached] - here if step and lambdas[reached] > here else np.inf
-        for term in range(len(weight)):
-            slope[term], earlier[term] = (earlier[term] - at.strength[term]) / fall, at.strength[term]
+        for term in range(count):
+            slope[term], earlier[term] = (earlier[term] - strength[term]) / fall, strength[term]
         reached, step = step, step + 1
-        if enough:
-            entry = _next_entry(at.strength, slope, solution, here)
-            while reached > 0 and step + 1 < len(losses) and lambdas[step + 1] > entry:
-                step += 1
+        entry = _next_entry(strength, slope, solution, here) if enough and reached else np.inf
+        while step + 1 < len(losses) and lambdas[step + 1] > entry:
+            step += 1
     return len(losses)

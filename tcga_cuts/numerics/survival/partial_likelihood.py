@@ -44,12 +44,16 @@ class PartialLikelihood:
         return residual
 
     def hessian(self, design: Floats, eta: Floats) -> Floats:
-        """The Hessian of -log PL with respect to the coefficients of `design` (rows × terms)."""
+        """The Hessian of -log PL with respect to the coefficients of `design` (rows × terms).
+
+        It is quickest for a design in column order.
+        """
         risk = np.exp(self._shifted(eta))
-        columns = np.ascontiguousarray(design.T[:, self._rows], dtype=np.float64)
-        columns -= self.sets.by_block(np.add, columns * risk) / self.sets.by_block(np.add, risk)
+        columns = np.asarray(design.T.take(self._rows, axis=1), dtype=np.float64)
+        weighted = columns * risk
+        columns -= self.sets.by_block(np.add, weighted) / self.sets.by_block(np.add, risk)
         totals = self._sum_per_death(risk)
-        means = self._sum_per_death(columns * risk) / totals
+        means = self._sum_per_death(np.multiply(columns, risk, out=weighted)) / totals
         columns *= np.sqrt(np.maximum(self._expected(risk, totals), 0))
         return columns @ columns.T - means @ means.T
 
@@ -73,10 +77,10 @@ class PartialLikelihood:
         return np.maximum(ordered - self.sets.by_block(np.maximum, ordered), LOWEST_EXPONENT)
 
     def _sum_per_death(self, values: Floats) -> Floats:
-        sums = self.sets.sums(values)[..., self._set]
+        sums = self.sets.sums(values).take(self._set, axis=-1)
         if self._removed is not None:
-            tied = np.add.reduceat(values[..., self._dead], self._first_tied, axis=-1)
-            sums -= self._removed * tied[..., self._set]
+            tied = np.add.reduceat(values.take(self._dead, axis=-1), self._first_tied, axis=-1)
+            sums -= self._removed * tied.take(self._set, axis=-1)
         return sums
 
     def _expected(self, risk: Floats, totals: Floats) -> Floats:

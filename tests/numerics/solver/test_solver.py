@@ -99,6 +99,23 @@ def test_the_group_lasso_is_optimal_and_takes_whole_genes(family, size):
     assert 0 < genes_in[0] < genes_in[-1]
 
 
+@pytest.mark.parametrize("kind", [Lasso, UnivariateLasso])
+@pytest.mark.parametrize("runs", [False, True])
+def test_a_genes_walk_stops_where_its_path_taken_step_by_step_first_has_enough(kind, runs):
+    dataset = stepped(5, genes=12, covariates=1)
+    lasso = lasso_of(replace(dataset, outcome=with_strata_and_entry(dataset.outcome)), kind)
+    walked = lasso.first_terms_per_gene(2, runs)
+    for gene in range(12):
+        own = lasso.terms.gene == gene
+        alone = kind(lasso.sample, lasso.train, lasso.terms.take(own), lasso.settings)
+        path = alone.path()
+        steps = path.advance(lambda_grid(path.lambda_max)).coef
+        signs = np.sign(steps[:, :-1])
+        counted = (signs != 0) & (np.diff(signs, prepend=0) != 0 if runs else True)
+        first = np.append(np.flatnonzero(counted.sum(axis=1) >= 2), 99)[0]
+        np.testing.assert_allclose(walked[own], alone.coefficients(steps[first]).terms, atol=1e-3)
+
+
 def test_binacox_equals_a_constrained_total_variation_solve():
     dataset, penalty = stepped(2, rows=90, genes=2), 0.02
     lasso = lasso_of(dataset, TotalVariation, bins=4, protocol="paper")
