@@ -39,8 +39,9 @@ def take_guidance(dataset: Dataset, train: Ints, test_seed: Sequence[int] | None
     ranks = ranking.ranks(train)
     stratum = np.zeros(len(train), dtype=np.int64) if outcome.stratum is None else outcome.stratum
     known, residuals = known_directions(covariates, stratum), fit_null(outcome, covariates).residuals
-    signal_p = math.nan
+    guide, signal_p = fit_guide(ranks, outcome, covariates), math.nan
     if test_seed is not None:
-        signal_p = signal_p_value(ranks, residuals, known, stratum, dataset.units[train], test_seed)
+        units = dataset.units[train]
+        signal_p = signal_p_value(ranks, guide.components, residuals, known, stratum, units, test_seed)
     z = score_statistics(ranks, residuals[:, None], known)[:, 0]
-    return Guidance(ranking, fit_guide(ranks, outcome, covariates), known, z, signal_p)
+    return Guidance(ranking, guide, known, z, signal_p)

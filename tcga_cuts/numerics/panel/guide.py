@@ -27,16 +27,18 @@ class Guide:
     score: Floats  # the genes' part of the training rows' linear predictor
     penalty: float  # the objective is -log PL + penalty × Σ weights² / 2
     edf: float
+    components: Floats  # rows × few, each as long as its singular value
 
 
 def fit_guide(ranks: Floats, outcome: Survival, covariates: Floats) -> Guide:
     """`ranks` is genes × rows. The penalty is the one with the best Laplace evidence."""
-    components, sizes = principal_components(ranks)
+    directions, sizes = principal_components(ranks)
+    components = directions * sizes
     likelihood = PartialLikelihood(outcome)
     mean, factor = covariate_standardiser(covariates, likelihood.sets)
-    design = np.hstack([components * sizes, (covariates - mean) * factor])
+    design = np.hstack([components, (covariates - mean) * factor])
     if not design.shape[1]:
-        return Guide(np.zeros(len(ranks)), np.empty(0), np.zeros(len(outcome)), math.inf, 0.0)
+        return Guide(np.zeros(len(ranks)), np.empty(0), np.zeros(len(outcome)), math.inf, 0.0, components)
     penalised = np.arange(design.shape[1]) < len(sizes)
 
     coef = np.zeros(design.shape[1])
@@ -53,9 +55,10 @@ def fit_guide(ranks: Floats, outcome: Survival, covariates: Floats) -> Guide:
 
     _, penalty, coef, hessian = max(steps, key=lambda step: step[0])
     inverse = Curvature(hessian, np.where(penalised, penalty, COVARIATE_PENALTY)).inverse()
-    weights = ranks @ (components @ (coef[penalised] / sizes)).astype(ranks.dtype)
+    weights = ranks @ (directions @ (coef[penalised] / sizes)).astype(ranks.dtype)
     score = (weights @ ranks).astype(np.float64)
-    return Guide(weights, coef[~penalised] * factor, score, float(penalty), float(np.sum(inverse * hessian)))
+    edf = float(np.sum(inverse * hessian))
+    return Guide(weights, coef[~penalised] * factor, score, float(penalty), edf, components)
 
 
 def principal_components(ranks: Floats) -> tuple[Floats, Floats]:

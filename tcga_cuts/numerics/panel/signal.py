@@ -28,10 +28,18 @@ def score_statistics(ranks: Floats, residuals: Floats, known: Floats) -> Floats:
 
 
 def signal_p_value(
-    ranks: Floats, residuals: Floats, known: Floats, stratum: Ints, units: Ints, seed: Sequence[int]
+    ranks: Floats,
+    components: Floats,
+    residuals: Floats,
+    known: Floats,
+    stratum: Ints,
+    units: Ints,
+    seed: Sequence[int],
 ) -> float:
-    """Σz² finds a signal spread over many genes, and max|z| one in a few; the better one is calibrated.
+    """The least of three statistics' p-values, calibrated on the same permutations.
 
+    max|z| finds a signal in a few genes, and Σz² one in the largest blocks of correlated genes. Those blocks
+    drown a signal in the smaller principal `components`, which the evidence for a ridge model weighs fairly.
     `units` orders the rows, so that the permutations do not depend on the order of a file.
     """
     rng = np.random.default_rng(seed)
@@ -46,5 +54,11 @@ def signal_p_value(
         squares = score_statistics(ranks[first : first + _GENES_PER_CHUNK], permuted, known) ** 2
         total += squares.sum(axis=0, dtype=np.float64)
         largest = np.maximum(largest, squares.max(axis=0))
-    smaller = np.minimum(*((own >= own[:, None]).mean(axis=1) for own in (total, largest)))
-    return float(np.mean(smaller <= smaller[0]))
+    # Twice the log Bayes factor, to second order and less a constant, where the genes' score has variance 1.
+    components = components - known @ (known.T @ components)
+    precision = residuals.var() * components.T @ components + max(len(ranks), 1) * np.eye(components.shape[1])
+    products = components.T @ permuted
+    evidence = np.sum(products * np.linalg.solve(precision, products), axis=0)
+
+    least = np.min([(own >= own[:, None]).mean(axis=1) for own in (total, largest, evidence)], axis=0)
+    return float(np.mean(least <= least[0]))

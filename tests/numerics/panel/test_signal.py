@@ -4,21 +4,15 @@ import numpy as np
 import pytest
 
 from tcga_cuts.methods.fitting.dataset import Dataset
-from tcga_cuts.numerics.panel.signal import known_directions, score_statistics, signal_p_value
-from tcga_cuts.numerics.survival.null_model import fit_null
+from tcga_cuts.methods.fitting.guidance import take_guidance
+from tcga_cuts.numerics.panel.signal import known_directions, score_statistics
 from tcga_cuts.numerics.survival.partial_likelihood import PartialLikelihood
-from tests.numerics.panel.test_guide import correlated, ranking_of
+from tests.numerics.panel.test_guide import correlated
 from tests.numerics.survival.synthetic import outcome_from
 
 
 def p_value(dataset):
-    ranking, outcome = ranking_of(dataset.values), dataset.outcome
-    stratum = np.zeros(len(outcome), dtype=int) if outcome.stratum is None else outcome.stratum
-    known, residuals = (
-        known_directions(dataset.covariates, stratum),
-        fit_null(outcome, dataset.covariates).residuals,
-    )
-    return signal_p_value(ranking.ranks(ranking.train), residuals, known, stratum, dataset.units, [0])
+    return take_guidance(dataset, np.arange(len(dataset)), [0]).signal_p
 
 
 @pytest.mark.parametrize("design", ["plain", "covariate", "strata"])
@@ -44,6 +38,17 @@ def test_it_finds_one_strong_gene_and_many_weak_ones(genes, effect):
     values[:, :genes] += 0.25 * (factor := rng.normal(size=(300, 1)))
     eta = effect * values[:, 0] if genes == 1 else 10 * effect * factor[:, 0]
     assert p_value(Dataset.of(values, outcome_from(eta, rng, censoring=0.4))) < 0.01
+
+
+def test_large_blocks_of_idle_genes_do_not_drown_a_small_block_that_matters():
+    found = []
+    for seed in range(10):
+        rng = np.random.default_rng(seed)
+        factors, values = rng.normal(size=(250, 13)), rng.normal(size=(250, 1200))
+        values[:, :900] += np.repeat(factors[:, :3], 300, axis=1) * 2
+        values[:, 900:] += np.repeat(factors[:, 3:], 30, axis=1) * 0.7
+        found.append(p_value(Dataset.of(values, outcome_from(0.2 * factors[:, 3:].sum(axis=1), rng, 0.5))))
+    assert np.median(found) < 0.01
 
 
 def test_z_is_close_to_the_cox_score_statistic():
