@@ -27,6 +27,7 @@ from tests.numerics.scan.synthetic import drawn_outcome, examined, normal_scores
 
 GENES = 2_000  # in each shuffle
 SHUFFLES_AT_ONCE = 4  # they share an outcome
+BARS = 3.0, 5.5  # about the |z| that a named gene must reach, and the one find among 20,000
 NEW_COHORTS = 20  # stacked, to measure a cut's hazard ratio on new patients
 
 
@@ -150,10 +151,15 @@ def shape_rows(expressed: np.ndarray, runs: int) -> Iterator[Row]:
     }
     for name, risk in effects.items():
         genes = expressed.T[rng.choice(expressed.shape[1], runs)].astype(float)
-        shapes = np.array([examined(gene, drawn_outcome(risk(gene), 200, rng))[2].shape for gene in genes])
-        step, slope = np.mean(shapes == "step"), np.mean(shapes == "slope")
+        outcomes = [drawn_outcome(risk(gene), 200, rng) for gene in genes]
+        named, among_many = (
+            np.array([examined(*run, bar)[2].shape for run in zip(genes, outcomes, strict=True)])
+            for bar in BARS
+        )
+        step, slope = np.mean(named == "step"), np.mean(named == "slope")
+        measured = f"step {step:.1%}, slope {slope:.1%}; as the one find in a genome, step {np.mean(among_many == 'step'):.1%}"
         target, met = ("step ≥ 70%", step >= 0.7) if "step" in name else ("step ≤ 10%", step <= 0.1)
-        yield f"Shape, {name}, 200 events", f"step {step:.1%}, slope {slope:.1%}", target, met
+        yield f"Shape, {name}, 200 events", measured, target, met
 
 
 def main() -> None:

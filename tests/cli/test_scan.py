@@ -59,7 +59,7 @@ def test_names_stay_text_and_figures_stay_in_their_folder(scanned):
     assert {path.parent for path in out.parent.rglob("*.svg")} == {out / "figures"}
     words = " ".join(ElementTree.parse(out / "figures" / "scan-CA9-survival.svg").getroot().itertext())
     best = read_result_table(out / "scan.csv").iloc[0]
-    assert f"{best['corrected_hazard_ratio']:.2f} (" in words
+    assert f"{best['corrected_hazard_ratio']:.2f} (95% CI" in words
     assert f"p = {best['p_value']:.1e}" in words
     assert "adjusted for age" in words
 

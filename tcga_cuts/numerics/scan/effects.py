@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.special import ndtri
+from scipy.special import log_ndtr, ndtri
 
 from tcga_cuts.base.arrays import Floats, Ints
 from tcga_cuts.numerics.scan.scores import Scores, Scoring
@@ -19,6 +19,7 @@ from tcga_cuts.numerics.survival.refit import Z_95
 _DRAWS = 160  # each is used with both signs
 _MOST_CUTS = 128
 _STEP_LEVEL = 0.075
+_LEVEL_AMONG_CHOSEN = 0.2  # beside the test above, so that the two together err less than one time in ten
 _WIDEST_TREND = 6  # in log hazard, from the least value to the greatest
 _LEAST_GAIN = 4  # in z², of a step over every trend. Less is seldom significant, so it is not simulated
 
@@ -42,8 +43,12 @@ class Examiner:
         self._normal[scores.by_score()] = np.random.default_rng([seed, 2]).standard_normal(self._normal.shape)
         self._noise = scores.noise(self._normal)
 
-    def effect(self, gene: SortedGenes, coef: float, se: float, may_step: bool = True) -> Effect:
-        """For one gene that can be cut. `coef` and `se` are the plain estimate at its best cut."""
+    def effect(self, gene: SortedGenes, coef: float, se: float, bar: float = 0) -> Effect:
+        """For one gene that can be cut. `coef` and `se` are the plain estimate at its best cut.
+
+        `bar` is the |z| that the gene had to reach to be looked at. The luckiest of many genes all look like
+        steps, so a step must clear it by more than luck would.
+        """
         scores = self._scoring.scores(gene.measured)
         cuts, order = trace(gene, scores), gene.order[0]
         best = int(np.abs(cuts.z).argmax())
@@ -54,10 +59,10 @@ class Examiner:
         # Where a group has no events the coefficient is infinite, and the one-step estimate stands in.
         estimate, error = (coef, se) if np.isfinite([coef, se]).all() else (z / sd, 1 / sd)
         corrected = float(np.sign(estimate) * max(abs(estimate) - optimism * error, 0))
-        shape = self._shape(gene, scores, z, statistics if may_step else None)
+        shape = self._shape(gene, scores, z, statistics, bar)
         return Effect(corrected, corrected - Z_95 * error, corrected + Z_95 * error, shape)
 
-    def _shape(self, gene: SortedGenes, scores: Scores, z: float, statistics: _Statistics | None) -> str:
+    def _shape(self, gene: SortedGenes, scores: Scores, z: float, statistics: _Statistics, bar: float) -> str:
         """A step must beat every trend by more than the search would, were that trend the truth."""
         if np.count_nonzero(gene.rises[0]) == 1:  # two values: a step and a slope are the same model
             return "unclear"
@@ -67,7 +72,7 @@ class Examiner:
         squares = slopes * gradients
         if squares.max() >= max(z**2, Z_95**2):
             return "slope"
-        if statistics is None or z**2 < squares.max() + _LEAST_GAIN:
+        if abs(z) <= bar or z**2 < squares.max() + _LEAST_GAIN:
             return "unclear"
         observed = statistics(scores.score[:, None])
         # One Newton step overshoots where a few values lie far out, so the effects are held to a range.
@@ -76,8 +81,11 @@ class Examiner:
             beside = self._scoring.beside(trend, scores.counted)
             expected = observed - statistics(beside.score[:, None])
             errors = statistics(beside.noise(self._normal))
-            evidence = _step_evidence(np.vstack([observed, expected + errors, expected - errors]))
-            if np.mean(evidence[1:] >= evidence[0]) >= _STEP_LEVEL:
+            redrawn = np.vstack([expected + errors, expected - errors])
+            chance = np.mean(_step_evidence(redrawn) >= _step_evidence(observed))
+            largest = np.abs(redrawn).max(axis=1)
+            as_large, chosen = log_ndtr((largest.mean() - np.array([abs(z), bar])) / largest.std())
+            if chance >= _STEP_LEVEL or np.exp(as_large - chosen) >= _LEVEL_AMONG_CHOSEN:
                 return "unclear"
         return "step"
 

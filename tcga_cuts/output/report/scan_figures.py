@@ -13,18 +13,16 @@ _CUT = "#9e1b1b"
 
 
 def groups_figure(gene: Document, scan: Document) -> str:
-    name, (low, high) = name_of(gene), gene["portrait"]["groups"]
-    cut = f"{gene['printed_cut']} {scan['expression_unit']}".strip()
-    kind = "Cause-specific hazard ratio" if scan["competing"] else "Hazard ratio"
+    name, cut = name_of(gene), f"{gene['printed_cut']} {scan['expression_unit']}".strip()
+    kind = "Cause-specific HR" if scan["competing"] else "Hazard ratio"
     notes = [
         f"{shortened(name, 130)}: high (≥ {cut}) against low",
-        f"{kind} {scan_text.corrected_ratio(gene)}, p = {chance(gene['p_value'])}",
+        f"{kind} {scan_text.corrected_ratio(gene).replace('(', '(95% CI ')}, p = {chance(gene['p_value'])}",
         f"Both corrected for choosing the cut; over all genes, q = {chance(gene['q_value'])}",
     ]
     if adjusted := scan_text.adjustment(scan):
         notes.append(f"Both {adjusted}; the curves are not")
-    groups = [group | {"label": f"{group['label']} (n = {group['patients']:,})"} for group in (low, high)]
-    return survival_figure(groups, scan["time_axis"], name, notes, rising=gene["z"] > 0)
+    return survival_figure(gene["portrait"]["groups"], scan["time_axis"], name, notes, rising=gene["z"] > 0)
 
 
 @drawn

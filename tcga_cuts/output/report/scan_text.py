@@ -56,23 +56,33 @@ def headline(scan: Document) -> str:
     return f"{passing:,} of {scanned:,} genes {verb} a cut that passes a {rate} false discovery rate."
 
 
+def tone(scan: Document) -> str:
+    """The class of the verdict's box."""
+    held = scan["halves"] and scan["halves"]["confirmed"] >= 0.5 and not scan["already_screened"]
+    return "negative" if not scan["passing"] else "holds" if held else "mixed"
+
+
 def findings(scan: Document) -> list[str]:
     sentences = []
-    if scan["scanned"] * scan["fdr"] >= 1:
+    if (by_chance := scan["scanned"] * scan["fdr"]) >= 1:
         sentences.append(
-            f"{scan['below_level']:,} reach a corrected p below {scan['fdr']}, where chance alone gives "
-            f"about {scan['scanned'] * scan['fdr']:,.0f}."
+            f"Taken one at a time, {counted(scan['below_level'], 'gene')} would count as significant "
+            f"(corrected p below {scan['fdr']}), where chance alone gives about {by_chance:,.0f}."
         )
     if halves := scan["halves"]:
         chosen, other = (float(halves[f"hazard_ratio_{where}"]) for where in ("chosen", "other"))
         best = "best gene" if halves["genes"] == 1 else f"{halves['genes']} best genes"
-        sizes = f"; their median hazard ratio went from {chosen:.2f} to {other:.2f}"
         sentences.append(
-            f"The scan was repeated on {halves['halves']} random halves of the patients, and the cuts of "
-            f"each half’s {best} were tried on the other half. There {percent(halves['same_direction'])} "
-            f"kept their direction (chance: 50%) and {percent(halves['confirmed'])} were also significant "
-            f"(chance: 2.5%){sizes * (0 < chosen * other < math.inf)}."
+            f"As a check, the scan was repeated on {halves['halves']} random halves of the patients, and the "
+            f"cuts of each half’s {best} were tried on the other half. There, "
+            f"{percent(halves['same_direction'])} kept their direction (50% would by chance) and "
+            f"{percent(halves['confirmed'])} were also significant (2.5% by chance)."
         )
+        if 0 < chosen * other < math.inf:
+            sentences.append(
+                f"Their median hazard ratio was {chosen:.2f} where they were chosen, and {other:.2f} in the "
+                "other half."
+            )
     return sentences
 
 
@@ -81,13 +91,13 @@ def evidence(gene: Document, scan: Document) -> str:
     side = f"Risk is {'higher' if gene['z'] > 0 else 'lower'} at or above the cut"
     if gene["q_value"] < scan["fdr"]:
         beyond = f" and among {scan['scanned']:,} genes" * (scan["scanned"] > 1)
-        return f"{side}, by more than a search among cuts{beyond} explains."
+        return f"{side}. That is significant, even allowing for the search among cuts{beyond}."
     if gene["p_value"] < scan["fdr"]:
         return (
             f"{side}. That is significant if you chose this gene before seeing these data, but not as one of "
             f"{counted(scan['scanned'], 'gene')} searched."
         )
-    return "No evidence of an effect: a gene with none often has a best cut this good."
+    return f"Not significant: {percent(gene['p_value'])} of genes with no effect have a best cut this good."
 
 
 def cautions(scan: Document) -> list[str]:

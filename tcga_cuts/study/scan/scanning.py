@@ -46,12 +46,15 @@ def scan_study(study: Study, threads: int = 1, also: Iterable[int] = ()) -> Scan
 
     corrected, shape = np.full((3, len(coef)), np.nan), [""] * len(coef)
     examiner = Examiner(scoring, seed)
+    passing_p = FDR * max(np.sum(scan.q_value < FDR), 1) / max(np.sum(scan.status == 0), 1)
     for gene in sorted({*ranked[:EXAMINED].tolist(), *named, *also}):
         if scan.status[gene] == 0:
             (own,) = sort_genes(values[:, gene : gene + 1], np.array([gene]))
-            # The luckiest of many noise genes all look like steps, so a step must be significant as well.
-            chance = (scan.p_value if gene in named else scan.q_value)[gene]
-            effect = examiner.effect(own, coef[gene], se[gene], may_step=chance < FDR)
+            # Roughly the |z| at which its p would be just small enough, as a p falls like exp(-z²/2).
+            spare = 2 * np.log((FDR if gene in named else passing_p) / scan.p_value[gene])
+            effect = examiner.effect(
+                own, coef[gene], se[gene], bar=np.sqrt(max(scan.z[gene] ** 2 - spare, 0))
+            )
             corrected[:, gene], shape[gene] = effect[:3], effect.shape
     return ScanResult(
         **vars(scan),

@@ -25,10 +25,10 @@ def normal_scores(values):
     return scores.T
 
 
-def examined(values, outcome):
+def examined(values, outcome, bar=0):
     """One gene's best cut, the plain fit there, and its effect."""
     scoring, (gene,) = Scoring(outcome), sort_genes(values[:, None], np.array([0]))
     cut = gene.values[0, best_cuts(gene.order, gene.rises, scoring.scores()).place[0] + 1]
     plain = refit_cox((values >= cut)[:, None], outcome)
     coef, se = (plain.coef[0], plain.se[0]) if plain.status == ("ok",) else (np.inf, np.nan)
-    return cut, plain, Examiner(scoring, seed=0).effect(gene, coef, se)
+    return cut, plain, Examiner(scoring, seed=0).effect(gene, coef, se, bar)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tcga_cuts.numerics.scan.maxstat import maximally_selected_all
 from tcga_cuts.numerics.scan.scores import Scoring
 from tcga_cuts.numerics.survival.refit import Z_95
 from tests.numerics.scan.synthetic import drawn_outcome, examined
@@ -31,6 +32,12 @@ def test_a_slope_is_seldom_called_a_step():
     shapes = np.array([effect.shape for *_, effect in runs(0.5 * X)])
     assert np.mean(shapes == "step") <= 0.1
     assert np.mean(shapes == "slope") >= 0.6
+
+
+def test_a_gene_that_barely_cleared_the_bar_is_not_called_a_step():
+    outcome = drawn_outcome(1.2 * (X >= 0), EVENTS, np.random.default_rng(4))
+    z = maximally_selected_all(X[:, None], outcome)[0].statistic
+    assert [examined(X, outcome, bar)[2].shape for bar in (3, z - 0.05)] == ["step", "unclear"]
 
 
 def test_a_group_without_events_gets_a_finite_corrected_ratio():
