@@ -11,7 +11,7 @@ from tcga_cuts.base.arrays import Floats, Ints
 from tcga_cuts.methods.fitting.dataset import Dataset
 from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.numerics.panel.guide import Guide, fit_guide
-from tcga_cuts.numerics.panel.ranks import Ranking
+from tcga_cuts.numerics.panel.ranks import Ranking, rank_expressed
 from tcga_cuts.numerics.panel.signal import known_directions, score_statistics, signal_p_value
 from tcga_cuts.numerics.survival.null_model import fit_null
 
@@ -25,6 +25,8 @@ class Guidance:
     signal_p: float
 
     def gene_scores(self, rows: Ints) -> Floats:
+        if np.array_equal(rows, self.ranking.train):
+            return self.guide.score
         # Not by BLAS, so that equal patients get exactly equal scores.
         ranks = self.ranking.ranks(rows)
         ranks *= self.guide.weights[:, None]
@@ -35,8 +37,7 @@ def take_guidance(dataset: Dataset, train: Ints, test_seed: Sequence[int] | None
     """Without a seed, the signal is not tested."""
     outcome, covariates = cast(Survival, dataset.outcome.take(train)), dataset.covariates[train]
     allowed = np.delete(np.arange(dataset.values.shape[1]), dataset.given.barred_genes)
-    ranking = Ranking.of_expressed(dataset.levels, train, allowed)
-    ranks = ranking.ranks(train)
+    ranking, ranks = rank_expressed(dataset.levels, train, allowed)
     stratum = np.zeros(len(train), dtype=np.int64) if outcome.stratum is None else outcome.stratum
     known, residuals = known_directions(covariates, stratum), fit_null(outcome, covariates).residuals
     guide, signal_p = fit_guide(ranks, outcome, covariates), math.nan

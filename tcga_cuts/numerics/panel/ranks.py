@@ -32,18 +32,29 @@ class Ranking:
     train: Ints  # rows, which may repeat
     genes: Ints
 
-    @classmethod
-    def of_expressed(cls, levels: Ints, train: Ints, allowed: Ints) -> "Ranking":
-        """The genes that are measured and off their commonest value (zero, usually) in most rows."""
-        spread = np.empty(len(allowed), dtype=np.int64)
-        _rank(levels, train, allowed, train[:0], np.empty((len(allowed), 0), dtype=np.float32), spread)
-        return cls(levels, train, allowed[2 * spread > len(train)])
-
     def ranks(self, rows: Ints) -> Floats:
         """Genes × rows, with mean 0 and variance 1 over the training rows, and 0 where missing."""
-        ranks = np.empty((len(self.genes), len(rows)), dtype=np.float32)
-        _rank(self.levels, self.train, self.genes, rows, ranks, np.empty(len(self.genes), dtype=np.int64))
-        return ranks
+        return _ranked(self.levels, self.train, self.genes, rows)[1]
+
+
+def rank_expressed(levels: Ints, train: Ints, allowed: Ints) -> tuple[Ranking, Floats]:
+    """The genes that are measured and off their commonest value (zero, usually) in most training rows.
+
+    Their ranks in those rows come with them.
+    """
+    genes, ranks = _ranked(levels, train, allowed, train)
+    return Ranking(levels, train, genes), ranks
+
+
+def _ranked(levels: Ints, train: Ints, genes: Ints, rows: Ints) -> tuple[Ints, Floats]:
+    kept, ranks = (
+        genes.copy(),
+        np.empty((len(genes), len(rows)), dtype=np.float32),
+    )  # unused pages cost nothing
+    copies = np.bincount(train, minlength=levels.shape[1]).astype(np.int32)
+    counts, centred = np.empty((2, levels.shape[1] + 1), dtype=np.int32)
+    found = _rank(levels, copies, kept, rows.astype(np.uint32), counts, centred, ranks)
+    return kept[:found], ranks[:found]
 
 
 @kernel
@@ -58,25 +69,36 @@ def _number_levels(block: Floats, order: Ints, levels: Ints) -> None:
 
 
 @kernel
-def _rank(levels: Ints, train: Ints, genes: Ints, rows: Ints, ranks: Floats, spread: Ints) -> None:
-    size = levels.shape[1] + 1
-    counts, centred = np.empty(size, dtype=np.int64), np.empty(size, dtype=np.int64)
+def _rank(
+    levels: Ints, copies: Ints, genes: Ints, rows: Ints, counts: Ints, centred: Ints, ranks: Floats
+) -> int:
+    """Move the expressed `genes` to the front, fill in their `ranks`, and return their number."""
+    total = found = 0
+    for row in range(len(copies)):
+        total += copies[row]
     for place in range(len(genes)):
-        own = levels[genes[place]]
-        for level in range(size):
+        own, lowest = levels[genes[place]], 0
+        for row in range(len(own)):  # vectorised, this rules out half a genome at next to no cost
+            lowest += copies[row] * (own[row] == 1)
+        if 2 * lowest >= total:
+            continue
+        for level in range(len(counts)):
             counts[level] = 0
-        for row in train:
-            counts[own[np.uint64(row)]] += 1
-        measured = len(train) - counts[0]
+        for row in range(len(own)):
+            counts[own[row]] += copies[row]
         # Twice the centred mid-rank is a whole number, so no sum here depends on its order.
+        measured = total - counts[0]
         below = commonest = squares = centred[0] = 0
-        for level in range(1, size):
-            count = counts[level]
-            centred[level] = twice = 2 * below + count - measured
-            squares += count * twice * twice
-            below += count
-            commonest = max(commonest, count)
-        spread[place] = measured - commonest
-        scale = math.sqrt(len(train) / max(squares, 1))
-        for at in range(len(rows)):
-            ranks[place, at] = centred[own[np.uint64(rows[at])]] * scale
+        for level in range(1, len(counts)):
+            centred[level] = 2 * below + counts[level] - measured
+            below += counts[level]
+        for level in range(1, len(counts)):
+            squares += counts[level] * centred[level] * centred[level]
+            commonest = max(commonest, counts[level])
+        if 2 * (measured - commonest) > total:
+            scale, out = math.sqrt(total / squares), ranks[found]
+            for at in range(len(rows)):
+                out[at] = centred[own[rows[at]]] * scale
+            genes[found] = genes[place]
+            found += 1
+    return found

@@ -5,14 +5,14 @@ from sksurv.linear_model import CoxPHSurvivalAnalysis
 from sksurv.util import Surv
 
 from tcga_cuts.numerics.panel import guide
-from tcga_cuts.numerics.panel.ranks import Ranking, value_levels
+from tcga_cuts.numerics.panel.ranks import rank_expressed, value_levels
 from tcga_cuts.numerics.survival.partial_likelihood import PartialLikelihood
 from tests.numerics.survival.synthetic import outcome_from
 
 
 def ranking_of(values, train=None):
     train = np.arange(len(values)) if train is None else train
-    return Ranking.of_expressed(value_levels(values), train, np.arange(values.shape[1]))
+    return rank_expressed(value_levels(values), train, np.arange(values.shape[1]))[0]
 
 
 def test_ranks_are_standardised_mid_ranks_of_the_training_rows_even_if_these_repeat():
