@@ -36,6 +36,8 @@ class RObject:
     value: Any = None
     attributes: dict[str, "RObject"] = field(default_factory=dict)
 
+    __iter__ = None  # or Python would iterate by asking for attributes 0, 1, 2 and so on, for ever
+
     def __getitem__(self, name: str) -> "RObject":
         """An attribute or slot; NULL if there is none."""
         found = self.attributes.get(name)

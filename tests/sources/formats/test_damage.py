@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import struct
 from pathlib import Path
 
 import numpy as np
@@ -67,4 +68,12 @@ def test_an_spss_file_that_crashes_its_library(tmp_path):
     data[425] = 255  # the number of the variable that a set of labels belongs to
     (path := tmp_path / "clinical.sav").write_bytes(data)
     with pytest.raises(InputError, match="damaged"):
+        load_table(path, FileInput(path), Notes())
+
+
+def test_an_r_file_with_a_list_where_attributes_belong(tmp_path):
+    empty_vector_with_attributes, list_of_null = (14 | 1 << 9, 0), (19, 1, 254)
+    data = b"X\n" + struct.pack(">8i", 2, 0, 0, *empty_vector_with_attributes, *list_of_null)
+    (path := tmp_path / "table.rds").write_bytes(data)
+    with pytest.raises(InputError, match="cannot be read as an R table"):
         load_table(path, FileInput(path), Notes())
