@@ -157,7 +157,8 @@ def shape_rows(expressed: np.ndarray, runs: int) -> Iterator[Row]:
             for bar in BARS
         )
         step, slope = np.mean(named == "step"), np.mean(named == "slope")
-        measured = f"step {step:.1%}, slope {slope:.1%}; as the one find in a genome, step {np.mean(among_many == 'step'):.1%}"
+        measured = f"step {step:.1%}, slope {slope:.1%}; "
+        measured += f"as the one find in a genome, step {np.mean(among_many == 'step'):.1%}"
         target, met = ("step ≥ 70%", step >= 0.7) if "step" in name else ("step ≤ 10%", step <= 0.1)
         yield f"Shape, {name}, 200 events", measured, target, met
 

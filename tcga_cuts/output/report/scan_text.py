@@ -83,6 +83,10 @@ def findings(scan: Document) -> list[str]:
                 f"Their median hazard ratio was {chosen:.2f} where they were chosen, and {other:.2f} in the "
                 "other half."
             )
+        if 0 < scan["passing"] < halves["genes"] / 2:
+            sentences.append(
+                f"With so few genes passing, most of those {halves['genes']} were not expected to hold."
+            )
     return sentences
 
 
