@@ -67,10 +67,9 @@ def rough_fits(block: Floats, sweep: Sweep, periods: Periods) -> Floats:
     """AIC and IBS of each column of `block`, up to a constant."""
     tiles = block.shape[1] // WIDTH
     aic, ibs = scores = np.empty((2, tiles, WIDTH), dtype=np.float32)
-    scratch = empty_tiles(
-        4, max(len(sweep.rows), len(sweep.death_stages), 4 * len(sweep.opens)), dtype=np.float32
-    )
-    _score_tiles(block.reshape(-1, WIDTH), *sweep, *periods, *scratch, aic, ibs)
+    size = max(len(sweep.rows), len(sweep.death_stages), 4 * len(sweep.opens))
+    x, risks, sums, hazards = empty_tiles(4, size, dtype=np.float32)
+    _score_tiles(block.reshape(-1, WIDTH), *sweep, *periods, x, risks, sums, hazards, aic, ibs)
     return scores.reshape(2, -1)
 
 

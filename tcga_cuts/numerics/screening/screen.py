@@ -100,11 +100,13 @@ def best_genes(
     check_options(top, scale, threads)
     values = readable(values, len(outcome))
     row_sets = [training_rows(rows, len(values)) for rows in row_sets]
-    models = [gene_model(outcome, covariates, rows) for rows in row_sets]
-    cox = [model for model in models if isinstance(model, CoxModel)]
-    if not cox or values.shape[1] < _WORTH_A_SHORTLIST * top:
-        options = {"top": top, "scale": scale, "threads": threads, "covariates": covariates, "usable": usable}
-        return [np.flatnonzero(screen_genes(values, outcome, rows=rows, **options).kept) for rows in row_sets]  # type: ignore[arg-type]
+    wide = values.shape[1] >= _WORTH_A_SHORTLIST * top
+    models = [gene_model(outcome, covariates, rows) for rows in row_sets if wide]
+    if not (cox := [model for model in models if isinstance(model, CoxModel)]):
+        screen = partial(
+            screen_genes, top=top, scale=scale, threads=threads, covariates=covariates, usable=usable
+        )
+        return [np.flatnonzero(screen(values, outcome, rows=rows).kept) for rows in row_sets]
 
     def exact_scores(model: CoxModel, genes: Ints) -> Floats:
         distinct, places = np.unique(model.rows, return_inverse=True)
