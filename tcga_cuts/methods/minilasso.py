@@ -38,7 +38,7 @@ class UnivariateLasso(Lasso):
 
     @property
     def stage_one(self) -> StageOne:
-        _ = self.design
+        _ = self.design  # making every feature fits every term
         return self._fitted
 
     def gene_design(self, gene: int, unpenalised: Floats) -> Design:
@@ -49,9 +49,8 @@ class UnivariateLasso(Lasso):
     def _features(self, indicators: Design, terms: slice) -> Design:
         dense, count = np.empty((len(indicators), len(self.train))), indicators.starts[-1]
         dense[count:] = indicators.dense.take(self.train, axis=1)
-        fitted = self._univariate.fit(
-            indicators.bins.take(self.train, axis=1), indicators.starts, dense[:count]
-        )
+        bins = indicators.bins.take(self.train, axis=1)
+        fitted = self._univariate.fit(bins, indicators.starts, dense[:count])
         self._fitted.slope[terms], self._fitted.level[terms] = fitted
         return Design(dense)
 

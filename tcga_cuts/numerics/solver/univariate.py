@@ -61,10 +61,8 @@ def _cox_fits(
     """One gene's terms. `loss` has a row for each `kind` of row."""
     _, event, deaths, bounds, blocks, joins, stop, leavers = loss
     terms, rows, kinds, sets = len(slope), len(kind), len(event), len(deaths)
-    counts, in_sets = (
-        np.zeros((terms + 1, kinds)),
-        np.empty((terms + 1, sets)),
-    )  # everyone, then each term's ones
+    # The first row of these counts everyone, and each other a term's ones.
+    counts, in_sets = np.zeros((terms + 1, kinds)), np.empty((terms + 1, sets))
     for i in range(rows):
         counts[bins[i], np.uint64(kind[i])] += 1
     for term in range(terms - 1, -1, -1):

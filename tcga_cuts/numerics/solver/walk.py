@@ -133,7 +133,8 @@ def walk(
     weight, solution, strength, working = problem.weight, at.coef, at.strength, at.working
     count, rows, groups = len(weight), len(at.eta), problem.group_size > 1
     terms, size = np.empty(count, dtype=np.int64), 0
-    columns = hessian = np.empty((0, rows))
+    columns: Floats = np.empty((0, rows))
+    hessian = columns
     scratch = np.zeros((5, count))
     slope, earlier, expected, coef, penalty = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]
     step, reached, here, loss = 0, -1, lambdas[0], at.loss[0]
