@@ -77,8 +77,8 @@ def read_expression(
     names = without_paths(names, clinical, notes)
     samples = _distinct_samples(names, table, notes)
 
-    flags = (spec.id, spec.patient, spec.time, spec.event, spec.outcome, spec.start, spec.entry)
-    flags += tuple((spec.time or "").split(","))
+    flags = [spec.id, spec.patient, spec.time, spec.event, spec.outcome, spec.start, spec.entry]
+    flags += (spec.time or "").split(",")
     named = {find_name(table.header, flag) for flag in flags if flag} | {id_column}
     roles = {column for column in named if column is not None}
     columns = choose_genes(table, labels, roles, spec.genes, wanted)

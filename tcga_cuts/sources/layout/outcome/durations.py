@@ -89,7 +89,7 @@ class Clock:
     ) -> tuple[Floats, list[Column]]:
         times, used, sides = np.full(len(events), np.nan), {}, []
         for rows, chain in ((events == 1, sources.of_events), (events != 1, sources.of_censored)):
-            names = []
+            names: list[str] = []
             for column in chain:
                 own = numbers[column.name]  # some tables write 0 or -1 for a time that does not apply
                 gaps = rows & ((np.isnan(times) & ~np.isnan(own)) | ((times <= 0) & (own > 0)))
@@ -116,7 +116,7 @@ class Clock:
                 )
                 raise InputError(f"{message}. {remedy}.")
             self.notes.warn(f"{message}; these samples are left out")
-        far = np.flatnonzero(times > 30_000)
+        far = np.flatnonzero(times > 30_000).tolist()
         if len(far) and times[far].min() > 2 * times[times <= 30_000].max(initial=0) > 0:
             self.notes.warn(
                 f"{main.place}: {times[far[0]]:g} is far beyond the other times, and may be a date or a code "

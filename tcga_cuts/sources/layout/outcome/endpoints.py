@@ -36,9 +36,9 @@ def check_endpoint(chosen: SurvivalColumns, columns: Sequence[Column], spec: Fil
         notes.warn(f"{pair}, so --endpoint {spec.endpoint} has no effect")
     meaning = outcome_name(time.name)
     if spec.time and len(chosen.times) == 1 and meaning and meaning.part == "follow-up":
-        for deaths, name in chosen.spares:
-            if name.part == "death" and name.unit == meaning.unit and (deaths.numbers > time.numbers).any():
-                notes.warn(f"{pair}, but some died later than that. Pass --time '{deaths.name},{time.name}'")
+        for death, name in chosen.spares:
+            if name.part == "death" and name.unit == meaning.unit and (death.numbers > time.numbers).any():
+                notes.warn(f"{pair}, but some died later than that. Pass --time '{death.name},{time.name}'")
     _warn_of_open_names(chosen, pair, said, spec, notes)
 
 
