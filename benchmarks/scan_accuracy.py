@@ -26,7 +26,7 @@ from tcga_cuts.study.preparation import prepare
 from tests.numerics.scan.synthetic import drawn_outcome, examined, normal_scores
 
 GENES = 2_000  # in each shuffle
-SHUFFLES_AT_ONCE = 4  # they share an outcome
+SHUFFLES_AT_ONCE = 8  # they share an outcome
 BARS = 3.0, 5.5  # about the |z| that a named gene must reach, and the one find among 20,000
 NEW_COHORTS = 20  # stacked, to measure a cut's hazard ratio on new patients
 
