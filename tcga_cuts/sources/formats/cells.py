@@ -4,7 +4,7 @@ import datetime
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import Any, Literal
 
@@ -18,7 +18,7 @@ from tcga_cuts.base.errors import InputError
 Mark = Literal["point", "comma"]
 
 _MISSING_SPELLINGS = (
-    "|na|n/a|n.a.|n.a|nan|-nan|nat|<na>|null|none|missing|unknown|nd|n.d.|.|-|--|---|"
+    "|na|n/a|n.a.|n.a|nan|-nan|<na>|null|none|missing|unknown|nd|n.d.|.|-|--|---|"
     "'--|–|—|?|\\n|#n/a|#na|#nv|#value!|#div/0!|#num!|#ref!|#name?|#null!|not available|"
     "not applicable|not reported|not evaluated|[not available]|[not applicable]|[not evaluated]|"
     "[not reported]|[unknown]|[discrepancy]|[pending]|[completed]"
@@ -52,7 +52,7 @@ def composed(text: str) -> str:
 
 
 def is_missing(text: str) -> bool:
-    return text.strip().lower() in _MISSING
+    return text.strip().lower() in _MISSING or text.strip() == "NaT"  # NAT is normal adjacent tissue
 
 
 def categories_among(cells: set[str]) -> set[str]:
@@ -133,6 +133,14 @@ def find_mark(
             "settles it. Pass --decimal point or --decimal comma."
         )
     return None
+
+
+def may_have_thousands_points(column: Sequence[str]) -> bool:
+    """As in 857, 803 and 1.172: whole numbers stop at 999, and all the others have three digits."""
+    numbers = [cell.strip() for cell in column if is_number(cell)]
+    hundreds = sum(len(cell) == 3 and cell.isdigit() for cell in numbers)
+    is_grouped = all(re.fullmatch(r"-?([0-9]{1,3}|[1-9][0-9]{0,2}(\.[0-9]{3})+)", cell) for cell in numbers)
+    return is_grouped and hundreds >= max(1, len(numbers) / 50) and any("." in cell for cell in numbers)
 
 
 def parse_cells(cells: pa.Array, mark: Mark) -> tuple[Floats, Bools]:

@@ -53,9 +53,9 @@ def decode_bytes(data: bytes, name: str, encoding: str | None = None) -> str:
 
 
 def shows_its_encoding(head: bytes) -> bool:
-    """If so, --encoding is not heeded."""
+    """If so, --encoding changes nothing."""
     marked = head.startswith(tuple(mark for mark, _ in _MARKS))
-    return marked or b"\0" in head or (not head.isascii() and _is_utf8(head))
+    return marked or b"\0" in head or (_is_utf8(head) and (len(head) < HEAD_BYTES or not head.isascii()))
 
 
 def _choose_encoding(head: bytes, name: str, given: str | None) -> tuple[str, str]:

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.notes import Notes
 from tcga_cuts.base.phrasing import count, shorten, some
 from tcga_cuts.sources.formats.building import SEPARATOR, TableBuilder
-from tcga_cuts.sources.formats.cells import Mark, is_missing, is_number
+from tcga_cuts.sources.formats.cells import Mark, is_missing, is_number, may_have_thousands_points
 from tcga_cuts.sources.formats.limits import check_shape
 from tcga_cuts.sources.formats.table import Table
 
@@ -42,6 +42,7 @@ class Dialect:
     mark: Mark | None = None
     semicolons: bool = False
     trimmed_rows: bool = False  # whether a row may stop short of its last, empty, cells
+    is_text: bool = False  # so `mark` is the user's, and does not come from the format
 
 
 def frame_table(records: Iterable[Record], name: str, dialect: Dialect, notes: Notes) -> Table:
@@ -53,10 +54,15 @@ def frame_table(records: Iterable[Record], name: str, dialect: Dialect, notes: N
     if at and not all(record.is_comment for record in sample[:at]):
         notes.say(f"{name}: the header is on line {sample[at].line}; the lines above it are skipped")
     header = _header(sample[at], sample[at + 1 :], name)
-    builder = TableBuilder(name, header, dialect.mark, semicolons=dialect.semicolons)
+    rows = (record.text.split(SEPARATOR, _JUDGED_CELLS)[:_JUDGED_CELLS] for record in sample[at + 1 :])
+    doubtful = dialect.is_text and any(map(may_have_thousands_points, zip_longest(*rows, fillvalue="")))
+    builder = TableBuilder(name, header, dialect.mark, semicolons=dialect.semicolons or doubtful)
     for text in _body(chain(sample[at + 1 :], rest), sample[at], len(header), name, dialect, notes):
         builder.add(text)
     table = _without_footer(builder.finish(), notes)
+    if dialect.is_text and dialect.mark not in (None, builder.mark):
+        shown = f"decimal {builder.mark}s" if builder.mark else "no decimal marks"
+        notes.warn(f"--decimal {dialect.mark} is ignored for {name}, whose numbers have {shown}")
     if builder.mark == "comma":
         notes.say(f"{name}: commas in numbers are read as decimal marks")
     return table

@@ -31,7 +31,7 @@ def warn_of_idle_options(spec: FileInput, notes: Notes) -> None:
     needs = {
         "sheet": (own, {"workbook", "R", "h5ad"}, "workbooks, R files and .h5ad files"),
         "clinical_sheet": (spec.clinical or own, {"workbook", "R"}, "workbooks and R files"),
-        "encoding": (every, {"text"}, "text files that are not Unicode"),
+        "encoding": (every, {"text"}, "text files that are neither ASCII nor Unicode"),
         "decimal": (every, {"text", "Unicode", "workbook", "folder"}, "text files and workbooks"),
         "sample_sheet": (own, {"folder"}, "a folder with a file for each sample"),
         "project": (own, set(), "a folder of GDC downloads with the portal's clinical data"),

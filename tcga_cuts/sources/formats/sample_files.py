@@ -22,7 +22,14 @@ from tcga_cuts.base import progress
 from tcga_cuts.base.arrays import Floats
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.phrasing import shorten, some
-from tcga_cuts.sources.formats.cells import Mark, find_mark, is_missing, is_number, parse_cells
+from tcga_cuts.sources.formats.cells import (
+    Mark,
+    find_mark,
+    is_missing,
+    is_number,
+    may_have_thousands_points,
+    parse_cells,
+)
 from tcga_cuts.sources.formats.decoding import decode_bytes
 from tcga_cuts.sources.formats.delimited import find_separator, numbered_lines, split_records
 from tcga_cuts.sources.formats.framing import SUMMARY, Record
@@ -234,7 +241,7 @@ def _skip_blank(row: csv.InvalidRow) -> str:
 
 
 def _mark(cells: pa.Array, file: SampleFile) -> Mark:
-    if b"," not in cells.buffers()[2].to_pybytes():
+    if b"," not in cells.buffers()[2].to_pybytes() and not may_have_thousands_points(cells[:200].to_pylist()):
         return "point"
-    commas = cells.filter(pc.match_substring(cells, ","))[:1000].to_pylist()
-    return find_mark(commas, str(file.path), file.mark, semicolons=True) or "point"
+    marked = cells.filter(pc.match_substring_regex(cells, "[.,]"))[:1000].to_pylist()
+    return find_mark(marked, str(file.path), file.mark, semicolons=True) or "point"

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
+from unicodedata import normalize
 
 import numpy as np
 import pyarrow as pa
@@ -40,7 +41,9 @@ class Column:
     def levels(self) -> list[str]:
         """Each cell in one spelling: lower case, and 1 for 1.0."""
         pairs = zip(self.text, self.numbers.tolist(), strict=True)
-        return [number_text(number) or " ".join(text.lower().split()) for text, number in pairs]
+        return [
+            number_text(number) or " ".join(normalize("NFKC", text).lower().split()) for text, number in pairs
+        ]
 
     @property
     def place(self) -> str:

@@ -31,7 +31,7 @@ def read_text(text: TextIO, name: str, mark: Mark | None, notes: Notes, *, clini
         return _read_gct(lines, name, mark, notes)
     separator, lines = find_separator(lines)
     # Editors strip the tabs at the end of a line. In a matrix that cannot be told from a lost cell.
-    dialect = Dialect(mark, semicolons=separator == ";", trimmed_rows=clinical and separator == "\t")
+    dialect = Dialect(mark, separator == ";", trimmed_rows=clinical and separator == "\t", is_text=True)
     return frame_table(split_records(lines, separator, name), name, dialect, notes)
 
 
@@ -43,7 +43,7 @@ def _read_gct(lines: Iterator[Line], name: str, mark: Mark | None, notes: Notes)
     genes, samples, about_genes, about_samples = sizes if len(sizes) == 4 else [*sizes, 1, 0]
     check_shape(name, genes, samples)
     separator, lines = find_separator(lines)
-    table = frame_table(split_records(lines, separator, name), name, Dialect(mark), notes)
+    table = frame_table(split_records(lines, separator, name), name, Dialect(mark, is_text=True), notes)
     found = len(table) - about_samples, sum(map(bool, table.header[1 + about_genes :]))
     if found != (genes, samples):
         raise InputError(

@@ -3,8 +3,9 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from tcga_cuts.base.errors import InputError
 from tcga_cuts.sources.inputs import FileInput
-from tests.sources.synthetic import assert_is_the_cohort, clinical, load, notes, tall, wide
+from tests.sources.synthetic import TIME, assert_is_the_cohort, clinical, load, notes, tall, wide
 
 
 @pytest.mark.parametrize(
@@ -18,9 +19,18 @@ def test_an_option_that_a_csv_has_no_use_for_warns(read, option):
 
 
 @pytest.mark.parametrize("option", [{"encoding": "cp1251"}, {"decimal": "comma"}])
-def test_options_for_text_warn_only_if_no_file_is_text(read, option):
-    assert "is ignored" in notes(read(wide().to_parquet(), **option))
-    assert "is ignored" not in notes(read(tall().to_parquet(), clinical(), **option))
+def test_options_for_text_warn_unless_a_file_needs_them(read, option):
+    for content in (wide().to_parquet(), wide()):
+        assert f"--{next(iter(option))}" in notes(read(content, **option))
+    needy = clinical(site="Москва", dose="1,234").to_csv(index=False).encode("cp1251")
+    assert "is ignored" not in notes(read(tall().to_parquet(), needy, encoding="cp1251", decimal="comma"))
+
+
+def test_thousands_points_in_a_tab_file_are_a_question(read):
+    patients = clinical(time=[f"{time:,}".replace(",", ".") for time in TIME]).to_csv(sep="\t", index=False)
+    with pytest.raises(InputError, match="Pass --decimal"):
+        read(tall(), patients)
+    assert_is_the_cohort(read(tall(), patients, decimal="comma"))
 
 
 def test_an_encoding_that_the_file_overrules_warns(read):

@@ -19,6 +19,8 @@ from tcga_cuts.sources.formats.building import table_of
         (["T1", "T2"], "-", False),
         (["2020-01-31"], "-", False),
         (["+"], "NA", False),
+        (["Tumor"], "NAT", True),
+        (["2020-01-31"], "NaT", False),
         (["1.5", "2"], "-", False),
         (["1.5", "2"], "None", False),
     ],
