@@ -167,7 +167,7 @@ def _plain(stored: RObject) -> np.ndarray:
         return np.where(np.isnan(values), np.nan, values) if np.isnan(values).any() else values  # a quiet NaN
     missing = values == np.iinfo(values.dtype).min
     if stored.kind == LOGICAL:
-        return np.where(missing, None, values != 0)  # type: ignore[call-overload]
+        return np.where(missing, np.array(None), values != 0)
     return np.where(missing, np.nan, values) if missing.any() else values
 
 
@@ -188,8 +188,8 @@ def _columns(name: str, stored: RObject, file: str, notes: Notes) -> Iterator[tu
         day, month, year = (_plain(part) for part in stored.value[3:6])
         yield name, pd.to_datetime({"year": year + 1900, "month": month + 1, "day": day}).to_numpy()
     elif stored.kind == LIST:
-        cells = (_plain(cell).tolist() if cell.kind in _VECTORS else [] for cell in stored.value)
-        yield name, ["; ".join(cell_text(part) for part in cell if part is not None) for cell in cells]
+        lists = (_plain(cell).tolist() if cell.kind in _VECTORS else [] for cell in stored.value)
+        yield name, ["; ".join(cell_text(part) for part in cell if part is not None) for cell in lists]
     elif "Rle" in classes:
         for _, cells in _columns(name, stored["values"], file, notes):
             check_shape(file, int(stored["lengths"].value.sum(dtype=np.float64)), 1)

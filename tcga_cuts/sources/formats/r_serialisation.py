@@ -193,7 +193,7 @@ class _Parser:
         if not 0 <= length <= limits.MAX_LINE_LENGTH:
             raise ValueError("a text of impossible length")
         if self._format == b"A":
-            return codecs.escape_decode(self._line().replace(b"\\?", b"?"))[0]  # type: ignore[return-value]
+            return codecs.escape_decode(self._line().replace(b"\\?", b"?"))[0]
         return self._stream.read(length)
 
     def _array(self, dtype: np.dtype, length: int) -> np.ndarray:
