@@ -188,7 +188,9 @@ def _columns(name: str, stored: RObject, file: str, notes: Notes) -> Iterator[tu
         day, month, year = (_plain(part) for part in stored.value[3:6])
         yield name, pd.to_datetime({"year": year + 1900, "month": month + 1, "day": day}).to_numpy()
     elif stored.kind == LIST:
-        lists = (_plain(cell).tolist() if cell.kind in _VECTORS else [] for cell in stored.value)
+        lists: Iterator[list[Any]] = (
+            _plain(cell).tolist() if cell.kind in _VECTORS else [] for cell in stored.value
+        )
         yield name, ["; ".join(cell_text(part) for part in cell if part is not None) for cell in lists]
     elif "Rle" in classes:
         for _, cells in _columns(name, stored["values"], file, notes):
