@@ -20,6 +20,8 @@ NAMES = (
     "other_platform",
     "repeated_profiles",
     "centres",
+    "reading",
+    "long_tables",
 )
 
 failed = []

@@ -18,7 +18,7 @@ CASES = [(cohort, method) for cohort in ("brca", "gbm", "kirc") for method in ("
 NOT_UNIQUE = pytest.mark.xfail(
     strict=True,
     reason="off by up to 1.8e-3: some neighbouring indicators are identical in a training fold, so its "
-    "optimum is not unique (docs/differences.md)",
+    "optimum is not unique (docs/evidence.md)",
 )
 
 
