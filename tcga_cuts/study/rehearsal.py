@@ -12,6 +12,7 @@ from tcga_cuts.methods.table import METHODS
 from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.numerics.scan.genome import scan_genes
 from tcga_cuts.numerics.scan.scores import Scoring
+from tcga_cuts.numerics.screening.screen import screen_genes
 
 _ROWS, _GENES = 60, 3
 
@@ -22,6 +23,7 @@ def rehearse_solver() -> None:
 
 def rehearse_others() -> None:
     dataset, outcome = _cohort()
+    screen_genes(dataset.values, outcome)  # waits for the main process, so that the solver keeps a core
     scoring = Scoring(outcome)
     scan_genes(dataset.values, scoring, [scoring])
     _fit("panel")

@@ -1,5 +1,6 @@
 """Tasks on this machine: in this process, or on loky's worker processes with the matrix memory-mapped."""
 
+import gc
 import importlib
 import multiprocessing.resource_tracker
 import os
@@ -169,8 +170,10 @@ def _start_worker(parent: int, modules: Sequence[str]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent stops its workers
     if os.name == "posix":
         threading.Thread(target=_exit_when_orphaned, args=(parent,), daemon=True).start()
+    gc.set_threshold(20_000)  # importing and compiling make many objects and little garbage
     for module in modules:
         importlib.import_module(module)
+    gc.freeze()
 
 
 def _rehearse(name: str) -> None:
