@@ -52,15 +52,22 @@ class Examiner:
         scores = self._scoring.scores(gene.measured)
         cuts, order = trace(gene, scores), gene.order[0]
         best = int(np.abs(cuts.z).argmax())
-        z, sd = cuts.z[best], cuts.sd[best]
+        z = cuts.z[best]
         statistics = _statistics_at(order, cuts)
         errors = statistics(self._noise if gene.measured is None else scores.noise(self._normal))
         optimism = _optimism(statistics(scores.score[:, None]), np.vstack([errors, -errors]))
-        # Where a group has no events the coefficient is infinite, and the one-step estimate stands in.
-        estimate, error = (coef, se) if np.isfinite([coef, se]).all() else (z / sd, 1 / sd)
+        finite = np.isfinite([coef, se]).all()
+        estimate, error = (coef, se) if finite else self._from_counts(order, cuts.place[best], scores)
         corrected = float(np.sign(estimate) * max(abs(estimate) - optimism * error, 0))
         shape = self._shape(gene, scores, z, statistics, bar)
         return Effect(corrected, corrected - Z_95 * error, corrected + Z_95 * error, shape)
+
+    def _from_counts(self, order: Ints, place: int, scores: Scores) -> tuple[float, float]:
+        """In place of an infinite coefficient: observed against expected events, with a half added to each."""
+        events, groups = self._scoring.outcome.event & scores.counted, np.split(order, [place + 1])
+        observed = np.array([events[group].sum() + 0.5 for group in groups])
+        expected = np.maximum(observed - [scores.score[group].sum() for group in groups], 0.5)
+        return np.diff(np.log(observed / expected))[0], np.sqrt(np.sum(1 / observed))
 
     def _shape(self, gene: SortedGenes, scores: Scores, z: float, statistics: _Statistics, bar: float) -> str:
         """A step must beat every trend by more than the search would, were that trend the truth."""

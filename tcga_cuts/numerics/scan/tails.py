@@ -57,7 +57,7 @@ def normal_equivalents(values: Floats, counts: Floats) -> Floats:
     centred = values - np.average(values, weights=counts)
     table = np.empty((len(_STATISTICS), len(_SHARES)))
     for column, share in enumerate(_SHARES):
-        scaled = centred / math.sqrt(share * (1 - share) * (counts @ centred**2))
+        scaled = centred / math.sqrt(share * (1 - share) * (counts @ centred**2) or 1)
         either = np.logaddexp(_log_tail(scaled, counts, share), _log_tail(-scaled, counts, share))
         table[:, column] = np.clip(-ndtri_exp(np.minimum(either, 0) - math.log(2)), 0, _STATISTICS)
     table = np.maximum.accumulate(table, axis=0)

@@ -106,6 +106,11 @@ def test_genes_that_cannot_be_cut_say_why():
     assert scan.q_value[0] == scan.p_value[0]
 
 
+def test_an_outcome_that_is_the_same_for_all_has_no_cuts():
+    same = replace(PLAIN, time=np.ones(ROWS), event=np.ones(ROWS, dtype=bool))
+    assert scan_genes(VALUES, Scoring(same)).status.all()
+
+
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
 def test_sorting_is_exact(dtype):
     close = 1 + np.finfo(dtype).eps * RNG.permutation(ROWS)
