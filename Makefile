@@ -9,9 +9,7 @@ install: .venv/.installed
 demo: .venv/.installed
 	$(BIN)/tcga-cuts demo
 
-# Kernels are compiled once first, or each test process would compile its own.
 test: .venv/.installed-dev browser
-	$(BIN)/python -m tests.compile_kernels
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
 
 lint: .venv/.installed-dev

@@ -86,11 +86,13 @@ def main() -> None:
     missed = 0
     for name, values, outcome in cohorts(parser.parse_args().quick):
         for design, (own, options) in designs(values, outcome).items():
-            resamples = 10 if values.size < 1e7 else 2 if design == "plain" else 0
-            same, count, full, short = compare(values, own, options, resamples)
+            slow = design in ("covariates", "late entry")  # their full screen, so they get fewer genes
+            genes = np.ascontiguousarray(values[:, :: 1 + slow * values.shape[1] // 8000])
+            resamples = 1 if slow else 5 if values.size < 1e7 else 2 if design == "plain" else 0
+            same, count, full, short = compare(genes, own, options, resamples)
             missed += count - same
             print(
-                f"| {name} | {values.shape[1]:,} | {design} | {same} of {count} "
+                f"| {name} | {genes.shape[1]:,} | {design} | {same} of {count} "
                 f"| {full:.3f} | {short:.3f} | {full / short:.1f}× |",
                 flush=True,
             )

@@ -39,7 +39,7 @@ def shortlisted_leaders(
             verdicts[new] = usable(new)
         return verdicts[asked] > 0
 
-    unsure = np.isnan(rough).any(axis=0).any(axis=0)
+    unsure: Bools = np.isnan(rough).sum(axis=(0, 1)) > 0
     rough = np.where(unsure, np.inf, rough)
     available = int(np.isfinite(rough).any(axis=(0, 1)).sum())
     lengths = np.full(criteria, _safe_length(top + _SPARE_PLACES // 2))
