@@ -80,6 +80,17 @@ def review_screen(study: Study, split: Split) -> None:
         log.warning("%d more genes have no candidate cut; see the notes in screen.csv.", len(uncut) - _NAMED)
 
 
+def review_signal(split: Split) -> float | None:
+    """The signal test's p-value, if there was any gene to test."""
+    if len(split.guidance.ranking.genes):
+        return split.guidance.signal_p
+    log.warning(
+        "Every gene is missing or at one value, such as zero, in half of the patients. So the panel and "
+        "the model of all genes have no gene to use, and say nothing about signal."
+    )
+    return None
+
+
 def review_fits(study: Study, fits: Mapping[str, Fit]) -> None:
     outcome = study.cohort.outcome
     for method, fit in fits.items():

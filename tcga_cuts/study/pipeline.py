@@ -14,7 +14,14 @@ from tcga_cuts.methods.settings import Settings
 from tcga_cuts.methods.table import METHODS
 from tcga_cuts.methods.uncut import fit_smooth
 from tcga_cuts.study.analysis import Analysis
-from tcga_cuts.study.cautions import announce, check_evaluable, check_fittable, review_fits, review_screen
+from tcga_cuts.study.cautions import (
+    announce,
+    check_evaluable,
+    check_fittable,
+    review_fits,
+    review_screen,
+    review_signal,
+)
 from tcga_cuts.study.evaluation.comparison import comparing, plan_comparison
 from tcga_cuts.study.evaluation.stability import resampling
 from tcga_cuts.study.evaluation.times import landmark_time
@@ -44,7 +51,7 @@ def analyse(cohort: Cohort, settings: Settings, runner: Runner, until: Stage = "
         return analysis
 
     if any(METHODS[method].guided for method in study.methods):
-        analysis.signal_p = split.guidance.signal_p  # first, so that the workers share its sorted matrix
+        analysis.signal_p = review_signal(split)  # first, so that the workers share its sorted matrix
     with ExitStack() as started:  # workers take the folds and resamples while this process fits all rows
         if until == "evaluate":
             landmark = landmark_time(study.cohort.survival, cohort.origin.time_unit)

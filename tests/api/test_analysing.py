@@ -84,3 +84,10 @@ def test_depth_alone_earns_no_credit_once_counts_are_normalised():
     assert raw.summary["c_index"].iloc[0] > 0.65
     assert normalised.summary["c_index"].iloc[:2].max() < 0.58
     assert normalised.signal_p > 0.1 > raw.signal_p
+
+
+def test_genes_that_are_all_mostly_zero_are_not_said_to_hold_no_signal(table, caplog):
+    sparse = table.assign(**{gene: np.maximum(table[gene] - 5.3, 0) for gene in table.columns[1:6]})
+    results = tcga_cuts.analyse(tcga_cuts.load_cohort(expression=sparse), until="fit", jobs=1)
+    assert results.signal_p is None and "no gene to use" in caplog.text
+    assert "UP" in set(results.cuts["gene"])

@@ -78,3 +78,9 @@ def test_an_infinite_weight_keeps_a_gene_out_of_ridge(protocol):
     barred = replace(stepped(), given=GivenTerms(gene_weights={0: np.inf}))
     split = split_of(barred, protocol=protocol)
     assert split.genes[METHODS["ridge"].fit(split).slopes != 0].tolist() == [1, 2, 3, 4, 5]
+
+
+def test_a_gene_of_two_values_keeps_its_place_for_the_methods_that_can_cut_it():
+    dataset = stepped()
+    dataset.values[:, 0] = dataset.values[:, 0] >= 0.3
+    assert cuts_of(fit_of(dataset, "median"), 0).tolist() == [1]

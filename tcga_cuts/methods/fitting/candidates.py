@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tcga_cuts.base.arrays import Floats, Ints
+from tcga_cuts.base.arrays import Bools, Floats, Ints
 from tcga_cuts.methods.fitting.dataset import GivenTerms
 from tcga_cuts.methods.settings import Settings
 from tcga_cuts.numerics.solver.candidates import (
@@ -67,6 +67,15 @@ class Candidates:
         kept = np.where(np.isin(division, division[named]), named, kept)
         kept &= (np.minimum(counts, rows - counts) >= self.least) & np.isfinite(terms.weight)
         return terms.take(kept).renumbered()
+
+    def cuttable(self) -> Bools:
+        """A gene of two values has no inner quantile, but the single-cut methods can cut it."""
+        found = np.diff(self.spaced().starts) > 0
+        if found.all() or self.given.cuts is not None:
+            return found
+        highest = self.values.max(axis=0)
+        two_valued = ((self.values == highest) | (self.values == self.values.min(axis=0))).all(axis=0)
+        return found | two_valued & (np.diff(self.usable(list(highest[:, None])).starts) > 0)
 
     def rows_above(self, terms: Terms) -> Floats:
         return count_above(terms.bins(self.values), terms.starts)

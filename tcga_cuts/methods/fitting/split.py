@@ -163,8 +163,8 @@ class Split:
 
     def _can_cut(self, rows: Ints, genes: Ints) -> Bools:
         parts = np.array_split(genes, 1 + len(genes) // _GENES_PER_CHECK)
-        terms = (Split(self.dataset, self.settings, rows, genes=part).candidate_terms for part in parts)
-        return np.concatenate([np.diff(own.starts) > 0 for own in terms])
+        splits = (Split(self.dataset, self.settings, rows, genes=part) for part in parts)
+        return np.concatenate([split.candidates.cuttable() for split in splits])
 
     def _all_usable(self, rows: Ints) -> Ints:
         genes = np.flatnonzero(filter_genes(self.dataset.values, rows, threads=self._threads) == Status.OK)
