@@ -89,7 +89,9 @@ def lasso_path(
     terms = Terms.of([kept[start:stop] for start, stop in pairwise(starts.tolist())], weight[solved_for])
     lasso = _PROBLEMS[method](sample, np.arange(len(sample)), terms, Settings(protocol="paper"))
 
-    objective, coef, covariate_coef, intercept = _solve(lasso, penalties, solved_for, len(cut))
+    objective, chosen, chosen_coef, covariate_coef, intercept = _solve(lasso, penalties)
+    coef = np.zeros((len(cut), len(penalties)))
+    coef[solved_for[chosen]], coef[:, np.isnan(objective)] = chosen_coef, np.nan
     stage_one = None
     if isinstance(lasso, UnivariateLasso):
         slopes = np.zeros(len(cut) + 1)  # the last is for candidates with no stand-in
@@ -98,26 +100,26 @@ def lasso_path(
     return LassoPath(penalties, objective, coef, gene, cut, covariate_coef, intercept, stage_one)
 
 
-def _solve(lasso: Lasso, penalties: Floats, solved_for: Ints, candidates: int) -> tuple[Floats, ...]:
-    """The lasso's terms are those at the positions `solved_for` among all candidates."""
+def _solve(lasso: Lasso, penalties: Floats) -> tuple[Floats, Ints, Floats, Floats, Floats]:
+    """The objective, the terms that are ever used, their coefficients, the covariates' and the intercept.
+
+    The last axis of each result but the second follows `penalties`.
+    """
     path, order = lasso.path(), np.argsort(-penalties, kind="stable")
     steps = path.advance(penalties[order])
     if len(steps.coef) < len(order):
         log.warning("The fits stop converging at lambda %g.", penalties[order[len(steps.coef)]])
     solved, found = order[: len(steps.coef)], lasso.coefficients(steps.coef)
+    used, chosen = (np.flatnonzero((own != 0).any(axis=0)) for own in (steps.coef, found.terms))
     objective, intercept = np.full((2, len(order)), np.nan)
-    used = np.flatnonzero((steps.coef != 0).any(axis=0))
     penalty = np.abs(steps.coef[:, used]) @ path.weight[used]
     objective[solved] = steps.loss / len(lasso.sample) + penalties[solved] * penalty
     coef, covariate_coef = (
-        np.zeros((candidates, len(order))),
-        np.zeros((len(lasso.sample.covariates.T), len(order))),
+        np.full((size, len(order)), np.nan) for size in (len(chosen), found.covariates.shape[1])
     )
-    coef[:, order[len(solved) :]] = covariate_coef[:, order[len(solved) :]] = np.nan
-    covariate_coef[:, solved], intercept[solved] = found.covariates.T, found.intercept
-    chosen = np.flatnonzero((found.terms != 0).any(axis=0))
-    coef[solved_for[chosen, None], solved] = found.terms[:, chosen].T
-    return objective, coef, covariate_coef, intercept
+    coef[:, solved], covariate_coef[:, solved] = found.terms[:, chosen].T, found.covariates.T
+    intercept[solved] = found.intercept
+    return objective, chosen, coef, covariate_coef, intercept
 
 
 def _sample(X: Matrix, y: ArrayLike, covariates: Matrix | None, family: Family | None) -> Sample:

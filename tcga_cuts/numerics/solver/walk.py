@@ -14,6 +14,7 @@ from tcga_cuts.numerics.solver.quadratic import ENTRY
 from tcga_cuts.numerics.solver.vectors import dot
 
 _FEWEST_NEWCOMERS = 30
+_MOST_RAISES = 40  # of the bar that holds the newcomers to that number, or to the active terms'
 # A term joins the working set on its expected strength, since the neighbours of an active term fall with it.
 _TRUST = 0.9  # the share of its last slope that a strength is expected to keep
 _LEAP = 0.9  # of the way to where the next term is expected, since a leap too far is taken back
@@ -61,22 +62,21 @@ def _admit(
 ) -> int:
     """Renew the working set, list it in `terms` and return its size; 0 if it is `listed` and will do."""
     threshold = bar = penalty * ENTRY
-    wanting = active = 0
-    top = 0.0
+    active, top = 0, 0.0
     for term in range(len(coef)):
         active += coef[term] != 0
-        if strength[term] > threshold and not working[term]:
-            wanting += 1
-            top = strength[term] if strength[term] > top else top
-    if wanting == 0 and listed:
-        return 0
-    for _ in range(40):
-        if wanting <= _FEWEST_NEWCOMERS or wanting <= active:
-            break
-        bar += (top - bar) / 8
+    for attempt in range(_MOST_RAISES):
         wanting = 0
         for term in range(len(coef)):
-            wanting += (strength[term] >= bar) & ~working[term]
+            wanting += (strength[term] >= bar) & (strength[term] > threshold) & ~working[term]
+        if wanting == 0 and listed:
+            return 0
+        if wanting <= _FEWEST_NEWCOMERS or wanting <= active:
+            break
+        for term in range(len(coef) if attempt == 0 else 0):
+            if strength[term] > top and not working[term]:
+                top = strength[term]
+        bar += (top - bar) / 8
     size = 0
     for term in range(len(coef)):
         if working[term]:
