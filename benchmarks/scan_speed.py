@@ -53,10 +53,17 @@ def speed_rows(genes: int) -> Iterator[Row]:
 
     sample = np.flatnonzero(scan.status == 0)[:IN_R]
     command = ["Rscript", str(HERE / "maxstat.R")]
-    result = run_peer(command, values=values[:, sample], time=outcome.time, event=outcome.event)
-    each, (statistic, last_low) = ours / genes, result[1:].reshape(2, -1)
-    measured = f"{each * 1e6:.0f} µs a gene against {result[0] * 1e6:,.0f}: {result[0] / each:,.0f}×"
-    yield "Against R's maxstat with its corrected p-value", measured, "≥ 300×", result[0] >= 300 * each
+    each, given = ours / genes, {"time": outcome.time, "event": outcome.event}
+    for method, kind, count in ("condMC", "permutations", 3), ("Lau92", "a formula", IN_R):
+        result = run_peer(command, method, values=values[:, sample[:count]], **given)
+        measured = f"{each * 1e6:.0f} µs a gene against {result[0] * 1e6:,.0f}: {result[0] / each:,.0f}×"
+        yield (
+            f"Against R's maxstat, its p from {kind} ({method})",
+            measured,
+            "≥ 300×",
+            result[0] >= 300 * each,
+        )
+    statistic, last_low = result[1:].reshape(2, -1)
     gap = np.abs(np.abs(scan.z[sample]) - statistic).max()
     same = ((values[:, sample] > last_low) == (values[:, sample] >= scan.cut[sample])).all(axis=0)
     measured = f"statistics within {gap:.0e}; {same.sum()} of {len(sample)} cuts the same"

@@ -63,7 +63,7 @@ class Examiner:
         return Effect(corrected, corrected - Z_95 * error, corrected + Z_95 * error, shape)
 
     def _from_counts(self, order: Ints, place: int, scores: Scores) -> tuple[float, float]:
-        """In place of an infinite coefficient: observed against expected events, with a half added to each."""
+        """In place of an infinite coefficient: observed against expected events, a half added to each."""
         events, groups = self._scoring.outcome.event & scores.counted, np.split(order, [place + 1])
         observed = np.array([events[group].sum() + 0.5 for group in groups])
         expected = np.maximum(observed - [scores.score[group].sum() for group in groups], 0.5)

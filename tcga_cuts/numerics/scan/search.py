@@ -22,6 +22,7 @@ _CELLS_PER_BLOCK = 1 << 17
 _NO_TAILS = np.empty((0, BALANCES))
 # Siegmund's expected number of new crossings in a step, y ν(√(2y)), is close to y / (y + this).
 _OVERSHOOT = 1.2
+_EDGE_RATE = 1.2  # Pickands' H(y) - y - 1 is close to 1 - exp(-this × √y)
 
 
 class SortedGenes(NamedTuple):
@@ -202,10 +203,15 @@ def _walk(
         for at in range(BALANCES):
             normal = tails[step, at] + (steps - step) * (tails[step + 1, at] - tails[step, at])
             chances[0, at], chances[1, at] = math.erfc(normal / math.sqrt(2)), normal * normal + 1
-        to_bin, crossings = (4 * BALANCES - 1e-6) / total, 0.0
+        to_bin, crossings, renewals = (4 * BALANCES - 1e-6) / total, 0.0, 0.0
         for cut in range(1, np.int64(count)):
             balance = np.uint32(cuts[cut, 2] * to_bin)
             fresh = chances[1, balance] * (cuts[cut, 3] - cuts[cut - 1, 3])
-            crossings += chances[0, balance] * fresh / (fresh + 2 * _OVERSHOOT * cuts[cut, 2])
-        found[2, gene], found[3, gene] = chances[0, np.uint32(cuts[0, 2] * to_bin)], crossings
+            renewal = fresh / (fresh + 2 * _OVERSHOOT * cuts[cut, 2])
+            crossings, renewals = crossings + chances[0, balance] * renewal, renewals + renewal
+        # Pickands' edge term: a search among close cuts gains fastest at its start, up to one more tail.
+        closeness = (1 - renewals / max(count - 1.0, 1.0)) / _OVERSHOOT
+        edge = closeness * closeness * (1 - math.exp(-_EDGE_RATE * math.sqrt(renewals / closeness)))
+        found[2, gene] = chances[0, np.uint32(cuts[0, 2] * to_bin)]
+        found[3, gene] = crossings + edge * found[2, gene]
     return np.int64(count)
