@@ -41,9 +41,10 @@ def test_the_demo_writes_every_documented_file(tmp_path):
     result = command("demo", "--out", tmp_path, *QUICK, "--covariates", "age,er")
     for name, columns in COLUMNS.items():
         assert list(pd.read_csv(tmp_path / name))[: len(columns.split())] == columns.split()
-    methods = ["binilasso", "minilasso", "median", "ridge", "clinical"]
+    methods = ["panel", "binilasso", "minilasso", "median", "ridge", "clinical"]
     assert (
-        pd.read_csv(tmp_path / "metrics.csv")["method"].tolist() == np.repeat([*methods, "cgam"], 3).tolist()
+        pd.read_csv(tmp_path / "metrics.csv")["method"].tolist()
+        == np.repeat(["ridge-all", *methods, "cgam"], 3).tolist()
     )
     assert {path.stem for path in (tmp_path / "models").iterdir()} == set(methods)
     assert json.loads((tmp_path / "run.json").read_text())["cohort"]["events"] == 51
@@ -89,7 +90,7 @@ def test_finding_no_cuts_is_a_result_with_a_report(tmp_path):
         "run", "--expression", saved(table, tmp_path), "--rule", "1se", "--out", tmp_path, *QUICK
     )
     assert pd.read_csv(tmp_path / "cuts.csv").empty and (tmp_path / "report.html").is_file()
-    assert "No cut-point was found." in result.stdout
+    assert "found no signal, so the panel is empty" in " ".join(result.stdout.split())
 
 
 @pytest.mark.parametrize("protocol", ["nested", "paper"])

@@ -46,4 +46,4 @@ def choose_cuts(
 
 
 def _cosine(first: Floats, second: Floats) -> float:
-    return float(first @ second / max(np.linalg.norm(first) * np.linalg.norm(second), 1e-300))
+    return float(first @ second) / max(float(np.linalg.norm(first) * np.linalg.norm(second)), 1e-300)

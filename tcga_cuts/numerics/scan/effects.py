@@ -73,7 +73,7 @@ class Examiner:
         """A step must beat every trend by more than the search would, were that trend the truth."""
         if np.count_nonzero(gene.rises[0]) == 1:  # two values: a step and a slope are the same model
             return "unclear"
-        trends = _trends(gene, np.count_nonzero(scores.counted))
+        trends = _trends(gene, int(scores.counted.sum()))
         gradients, variances = scores.score @ trends, np.sum(trends * scores.covariance(trends), axis=0)
         slopes = gradients / np.maximum(variances, 1e-12)
         squares = slopes * gradients

@@ -48,7 +48,7 @@ def scan_genes(
         if alike.measured is not None and events < FEWEST_MEASURED_EVENTS:
             status[alike.columns] = STATUSES.index("too few events")
             return
-        best = best_cuts(alike.order, alike.rises, scores, null.tails(events))
+        best = best_cuts(alike.order, alike.rises, scores, null.tails(int(events)))
         status[alike.columns] = own = _statuses(alike.values[:, :rows], best.z)
         cut = alike.values[np.arange(len(own)), best.place + 1]
         found = cut, (best.place + 1) / rows, best.z, null.p_values(best)

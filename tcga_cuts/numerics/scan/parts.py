@@ -32,7 +32,10 @@ class Parts:
         """Parts × genes: the largest |z|, or NaN if the gene has no cut there."""
         table, inverses, limits = self._complete if genes.measured is None else self._among(genes.measured)
         squares = np.empty((len(genes.order), WIDTH), dtype=np.float32)
-        work = (empty_tiles(rows, dtype=np.float32) for rows in (len(inverses), self._table.shape[1]))
+        work = (
+            empty_tiles(len(inverses), dtype=np.float32),
+            empty_tiles(self._table.shape[1], dtype=np.float32),
+        )
         _walk(
             genes.order.view(np.uint64), genes.rises, table, self._stratum, inverses, limits, *work, squares
         )

@@ -130,7 +130,8 @@ def trace(gene: SortedGenes, scores: Scores) -> Trace:
 
 
 def _search(order: Ints, rises: Bools, scores: Scores, tails: Floats) -> tuple[BestCuts, Floats]:
-    table, sizes = scores.table, map(float, size_limits(np.count_nonzero(scores.counted)))
+    table, (smallest, largest) = scores.table, size_limits(np.count_nonzero(scores.counted))
+    sizes = float(smallest), float(largest)
     totals = np.bincount(scores.block, scores.weight)
     found, cuts = np.zeros((4, len(order))), np.empty((order.shape[1], 4))
     found[0], count = np.nan, 0
@@ -214,4 +215,4 @@ def _walk(
         edge = closeness * closeness * (1 - math.exp(-_EDGE_RATE * math.sqrt(renewals / closeness)))
         found[2, gene] = chances[0, np.uint32(cuts[0, 2] * to_bin)]
         found[3, gene] = crossings + edge * found[2, gene]
-    return np.int64(count)
+    return np.int64(count)  # type: ignore[return-value]

@@ -100,7 +100,7 @@ def _permuted(scores: Scores, tails: Floats, seed: int) -> BestCuts:
     rises, parts = np.ones((_INNER, rows - 1), dtype=bool), []
     for _ in range(_OUTER):
         outer = rng.permutation(by_score)
-        shuffled = Scores(*(field[outer] for field in scores[:-1]), scores.exchangeable)
+        shuffled = Scores._make([*(field[outer] for field in scores[:-1]), scores.exchangeable])
         parts.append(best_cuts(inner, rises, shuffled, tails))
     return BestCuts(*map(np.concatenate, zip(*parts, strict=True)))
 

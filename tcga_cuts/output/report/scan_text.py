@@ -31,7 +31,7 @@ def name_of(gene: Document) -> str:
 
 
 def plain_ratio(gene: Document) -> str:
-    return hazard_ratio(*(float(gene[name]) for name in ("hazard_ratio", "ci_low", "ci_high")))
+    return hazard_ratio(float(gene["hazard_ratio"]), float(gene["ci_low"]), float(gene["ci_high"]))
 
 
 def corrected_ratio(gene: Document) -> str:

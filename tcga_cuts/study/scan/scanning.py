@@ -46,7 +46,7 @@ def scan_study(study: Study, threads: int = 1, also: Iterable[int] = ()) -> Scan
 
     corrected, shape = np.full((3, len(coef)), np.nan), [""] * len(coef)
     examiner = Examiner(scoring, seed)
-    passing_p = FDR * max(np.sum(scan.q_value < FDR), 1) / max(np.sum(scan.status == 0), 1)
+    passing_p = FDR * max(int(np.sum(scan.q_value < FDR)), 1) / max(int(np.sum(scan.status == 0)), 1)
     for gene in sorted({*ranked[:EXAMINED].tolist(), *named, *also}):
         if scan.status[gene] == 0:
             (own,) = sort_genes(values[:, gene : gene + 1], np.array([gene]))
