@@ -58,6 +58,15 @@ class Expression:
             excluded_genes=self.excluded_genes + logged,
         )
 
+    def moving_to(
+        self, clinical: pd.DataFrame, names: Iterable[str], reason: str
+    ) -> tuple["Expression", pd.DataFrame]:
+        """A numeric column whose name says nothing is read as a gene, until an option names it."""
+        wanted = {name.casefold() for name in names} - {str(title).casefold() for title in clinical}
+        columns = {gene: at for at, gene in enumerate(self.genes) if gene.casefold() in wanted}
+        moved = {gene: self.values[:, at].astype(np.float64) for gene, at in columns.items()}
+        return self.without_genes(dict.fromkeys(columns.values(), reason)), clinical.assign(**moved)
+
     def take(self, rows: Ints) -> "Expression":
         if np.array_equal(rows, np.arange(len(self.samples))):
             return replace(self, values=np.ascontiguousarray(self.values))
@@ -117,12 +126,8 @@ class Cohort:
         return replace(self, expression=self.expression.without_genes(reasons))
 
     def with_columns(self, names: Iterable[str], reason: str) -> "Cohort":
-        """A numeric column whose name says nothing is read as a gene, until an option names it."""
-        wanted = {name.casefold() for name in names} - {str(c).casefold() for c in self.clinical.columns}
-        columns = {gene: at for at, gene in enumerate(self.expression.genes) if gene.casefold() in wanted}
-        moved = {gene: self.expression.values[:, at].astype(np.float64) for gene, at in columns.items()}
-        cohort = replace(self, clinical=self.clinical.assign(**moved))
-        return cohort.without_genes(dict.fromkeys(columns.values(), reason))
+        expression, clinical = self.expression.moving_to(self.clinical, names, reason)
+        return replace(self, expression=expression, clinical=clinical)
 
     def without(self, reasons: Mapping[int, str]) -> "Cohort":
         """Leave out rows, given by position with the reason for each, and log them."""

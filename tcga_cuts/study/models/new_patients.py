@@ -3,12 +3,10 @@
 from typing import cast
 
 import numpy as np
-import pandas as pd
 
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.notes import Notes
 from tcga_cuts.base.phrasing import count
-from tcga_cuts.cohort.cohort import Expression
 from tcga_cuts.cohort.conditions import parse_condition, rows_outside
 from tcga_cuts.sources.genes.annotation import with_symbols
 from tcga_cuts.sources.inputs import FileInput
@@ -22,8 +20,8 @@ def predict_new(model: Model, job: Job, carrying: Carrying, notes: Notes) -> Pre
     spec, conditions = cast(FileInput, job.input), [parse_condition(text) for text in job.where]
     wanted = {name for effect in model.genes for name in (effect.gene, effect.symbol)}
     expression, clinical = read_new_samples(spec, wanted, job.exclude)
-    columns = {name.casefold() for name in (*model.columns, *(own.column for own in conditions))}
-    expression, clinical = _with_columns(expression, clinical, columns)
+    columns = *model.columns, *(own.column for own in conditions)  # these must not count in a sample's total
+    expression, clinical = expression.moving_to(clinical, columns, "a clinical column")
     if outside := rows_outside(conditions, clinical):
         if not len(rows := np.setdiff1d(np.arange(len(clinical)), list(outside))):
             raise InputError(f"No sample of {spec.expression.name} is in the subgroup. Widen --where.")
@@ -34,15 +32,3 @@ def predict_new(model: Model, job: Job, carrying: Carrying, notes: Notes) -> Pre
     review_subgroup(model, tuple(own.text for own in conditions), notes)
     expression = carrying.scaled(model, expression, spec.expression.name, notes)
     return apply_model(model, expression, clinical, spec.expression.name, carrying, notes)
-
-
-def _with_columns(
-    expression: Expression, clinical: pd.DataFrame, names: set[str]
-) -> tuple[Expression, pd.DataFrame]:
-    """A numeric column whose name says nothing has been read as a gene, and must not count in a total."""
-    names = names - {str(title).casefold() for title in clinical}
-    places = {gene: at for at, gene in enumerate(expression.genes) if gene.casefold() in names}
-    moved = {gene: expression.values[:, at].astype(np.float64) for gene, at in places.items()}
-    return expression.without_genes(dict.fromkeys(places.values(), "a clinical column")), clinical.assign(
-        **moved
-    )

@@ -1,6 +1,6 @@
-"""Remake docs/report.png, the first screen of the demo's report.
+"""Remake docs/report.png, the first screen of a report: by default, the demo's.
 
-python -m tests.output.report.screenshot [RESULTS]     RESULTS: a folder from `tcga-cuts demo`
+python -m tests.output.report.screenshot [RESULTS]     RESULTS: a folder from `tcga-cuts run`
 """
 
 import io
