@@ -42,6 +42,7 @@ class _Workers:
         self._feeders, self._handing_over = ThreadPoolExecutor(count), threading.Lock()
         self._handed_over: list[Future[Any]] = []
         self._stopped = False
+        self._earlier_threads = set(threading.enumerate())
         self._pool = ProcessPoolExecutor(
             count, initializer=_start_worker, initargs=(os.getpid(), modules), env=_ONE_THREAD
         )
@@ -60,6 +61,10 @@ class _Workers:
         while time.monotonic() < deadline and not all(f.running() or f.done() for f in self._handed_over):
             time.sleep(0.001)
         self._pool.shutdown(kill_workers=True)
+        # loky's queue frees its semaphores in a daemon thread. An exit in the midst of that prints a warning.
+        for thread in set(threading.enumerate()) - self._earlier_threads:
+            if thread.name == "QueueFeederThread":
+                thread.join(1)
 
     def _call(self, function: Callable[..., Any], *arguments: Any) -> Any:
         with self._handing_over:

@@ -1,10 +1,13 @@
 import json
 import logging
 import os
+import threading
+import time
 from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
+from joblib.externals.loky.backend.queues import Queue
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from tcga_cuts.base import progress
@@ -162,6 +165,15 @@ def test_a_rehearsal_runs_in_a_worker(tmp_path, monkeypatch):
         runner.warm_up(2, "tests.base.tasks.work:rehearse")
         wait_until(lambda: (tmp_path / "pid").exists() and (tmp_path / "pid").read_text())
     assert int((tmp_path / "pid").read_text()) != os.getpid()
+
+
+def test_no_thread_is_still_freeing_semaphores_when_the_program_ends(monkeypatch):
+    feed = Queue._feed
+    monkeypatch.setattr(Queue, "_feed", lambda *parts: (feed(*parts), time.sleep(0.2)))
+    before = set(threading.enumerate())
+    with Runner(2) as runner:
+        run(runner, work.echo, None, range(2))
+    assert [thread.name for thread in set(threading.enumerate()) - before if thread.daemon] == []
 
 
 def test_tasks_of_other_code_or_long_unused_are_removed_and_nothing_else(tmp_path, monkeypatch):
