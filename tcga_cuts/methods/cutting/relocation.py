@@ -66,8 +66,8 @@ class _Steps:
         own, here, last = cuts[genes], self._above[:, genes], self._place[-1]
         lower = np.maximum.accumulate(np.where(own, self._place, 0), axis=1)
         upper = np.minimum.accumulate(np.where(own, self._place, last)[:, ::-1], axis=1)[:, ::-1]
-        low = np.take_along_axis(here, lower[None], axis=2) - here
-        high = here - np.take_along_axis(here, upper[None], axis=2)
+        flat, first = self._above.reshape(3, -1), genes[:, None] * len(self._place)
+        low, high = flat.take(first + lower, axis=1) - here, here - flat.take(first + upper, axis=1)
         gain = _chi_squared(low) + _chi_squared(high) - _chi_squared(low + high)
         return np.where(np.minimum(low[2], high[2]) >= self._least, gain, -np.inf)
 
