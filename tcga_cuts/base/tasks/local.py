@@ -7,6 +7,7 @@ import os
 import pkgutil
 import shutil
 import signal
+import sys
 import tempfile
 import threading
 import time
@@ -18,7 +19,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
+from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor, process_executor
 from joblib.externals.loky.backend import resource_tracker
 
 from tcga_cuts.base.errors import TcgaCutsError
@@ -175,6 +176,8 @@ def _start_worker(parent: int, modules: Sequence[str]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent stops its workers
     if os.name == "posix":
         threading.Thread(target=_exit_when_orphaned, args=(parent,), daemon=True).start()
+    # With psutil at hand, loky takes 300 MB of loaded kernels for a leak, warns, and replaces the worker.
+    process_executor._MAX_MEMORY_LEAK_SIZE = sys.maxsize
     gc.set_threshold(20_000)  # importing and compiling make many objects and little garbage
     for module in modules:
         importlib.import_module(module)

@@ -167,6 +167,12 @@ def test_a_rehearsal_runs_in_a_worker(tmp_path, monkeypatch):
     assert int((tmp_path / "pid").read_text()) != os.getpid()
 
 
+def test_a_worker_that_has_grown_is_kept():
+    with Runner(2) as runner:
+        run(runner, work.echo, None, range(4))
+        assert len(set(run(runner, work.hoard, None, range(8)))) <= 2
+
+
 def test_no_thread_is_still_freeing_semaphores_when_the_program_ends(monkeypatch):
     feed = Queue._feed
     monkeypatch.setattr(Queue, "_feed", lambda *parts: (feed(*parts), time.sleep(0.2)))

@@ -69,6 +69,16 @@ def conditions(data, item):
         }
 
 
+HOARD = []
+
+
+def hoard(data, item):
+    if not HOARD:
+        HOARD.append(np.ones(45_000_000))
+    time.sleep(0.6)  # loky looks at a worker's memory once a second
+    return os.getpid()
+
+
 def refuse(data, item):
     if item == 2:
         raise InputError("column 'age' holds 'old'")
