@@ -27,7 +27,7 @@ def maximally_selected_all(
     values: Floats, outcome: Survival, covariates: Floats | None = None, threads: int = 1
 ) -> list[MaxStat | None]:
     """Each column's best split; None without events, or if no split leaves 10% on each side."""
-    scoring = Scoring(outcome, covariates)
+    scoring = Scoring(outcome, covariates, as_maxstat=True)
     found: list[MaxStat | None] = [None] * values.shape[1]
 
     def split(genes: SortedGenes) -> None:

@@ -62,10 +62,20 @@ class Scores(NamedTuple):
 
 
 class Scoring:
-    """Scores against the Cox model of the covariates alone. No outcome is read but those of `rows`."""
+    """Scores against the Cox model of the covariates alone. No outcome is read but those of `rows`.
 
-    def __init__(self, outcome: Survival, covariates: Floats | None = None, rows: Bools | None = None):
-        self.outcome = outcome
+    With `as_maxstat`, the plain design keeps R's scores however far tied times drive them.
+    """
+
+    def __init__(
+        self,
+        outcome: Survival,
+        covariates: Floats | None = None,
+        rows: Bools | None = None,
+        *,
+        as_maxstat: bool = False,
+    ):
+        self.outcome, self._as_maxstat = outcome, as_maxstat
         self.covariates = np.empty((len(outcome), 0)) if covariates is None else covariates
         self.rows = np.ones(len(outcome), dtype=bool) if rows is None else rows
         self._eta = self.covariates @ fit_null(outcome.take(self.rows), self.covariates[self.rows]).coef
@@ -90,7 +100,7 @@ class Scoring:
         late = outcome.entry is not None and bool(outcome.entry.any())
         stratified = outcome.stratum is not None and np.ptp(outcome.stratum) > 0
         if not (late or stratified or covariates.shape[1]):
-            score[rows] = _plain_scores(outcome)
+            score[rows] = _plain_scores(outcome, self._as_maxstat)
             weight[rows] = score @ score / (len(rows) - 1)
             return scores
 
@@ -109,14 +119,14 @@ class Scoring:
         return _adjusted(scores._replace(exchangeable=False), covariates, by_period)
 
 
-def _plain_scores(outcome: Survival) -> Floats:
+def _plain_scores(outcome: Survival, as_maxstat: bool) -> Floats:
     """Hothorn and Lausen's scores, as in R's maxstat. Without tied times they are martingale residuals."""
     _, which, counts = np.unique(outcome.time, return_inverse=True, return_counts=True)
     deaths, later = np.bincount(which, outcome.event), len(outcome) - np.cumsum(counts)
     theirs, martingale = (outcome.event - np.cumsum(deaths / (later + tied))[which] for tied in (1, counts))
     theirs -= theirs.mean()
     alike = theirs @ martingale >= _ALIKE * np.linalg.norm(theirs) * np.linalg.norm(martingale)
-    return theirs if alike else martingale
+    return theirs if as_maxstat or alike else martingale
 
 
 def _adjusted(scores: Scores, covariates: Floats, by_period: Floats) -> Scores:

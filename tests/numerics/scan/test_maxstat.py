@@ -24,6 +24,15 @@ def test_matches_r(variant):
         assert ours.p_value == pytest.approx(r.p_value if r.statistic >= 1 else 1, rel=1e-9)
 
 
+def test_matches_r_when_a_death_is_tied_with_the_end_of_follow_up():
+    """The scan leaves R's scores here. The values are maxstat.test's, with smethod = "LogRank"."""
+    i = np.arange(1, 41)
+    found = maximally_selected(
+        i * 17.0 % 41, survival(np.minimum(i, 28), (i % 3 == 0) & (i < 28) | (i == 40))
+    )
+    assert (found.statistic, found.last_low) == pytest.approx((1.30595247150369, 7), rel=1e-10)
+
+
 @pytest.mark.parametrize(("above", "found"), [(0, False), (9, False), (10, True), (90, True), (91, False)])
 def test_each_side_needs_a_tenth(above, found):
     _, outcome = linear_cohort(1, rows=100)
