@@ -9,7 +9,7 @@ import pandas as pd
 
 from tcga_cuts.cohort.assembly import RowRules
 from tcga_cuts.sources.inputs import FileInput, TcgaInput
-from tcga_cuts.sources.tcga.download_folder import load_download_folder
+from tcga_cuts.sources.loading import load_input
 from tcga_cuts.sources.tcga.loading import load_tcga
 
 EVERY_FILE = RowRules(one_per_patient=False)  # as many as the loop reads
@@ -24,7 +24,7 @@ def pandas_loop(folder: str) -> np.ndarray:
 
 STEPS = {
     "pandas": pandas_loop,
-    "folder": lambda folder: load_download_folder(FileInput(Path(folder)), EVERY_FILE),
+    "folder": lambda folder: load_input(FileInput(Path(folder)), EVERY_FILE),
     "gdc": lambda url, cache: load_tcga(TcgaInput("brca", gdc_url=url, cache=Path(cache)), EVERY_FILE),
 }
 
