@@ -50,16 +50,14 @@ def analyse(cohort: Cohort, settings: Settings, runner: Runner, until: Stage = "
     if until == "screen":
         return analysis
 
-    if guided := any(METHODS[method].guided for method in study.methods):
-        _ = study.dataset.levels  # first, so that the workers share the sorted matrix
+    if any(METHODS[method].guided for method in study.methods):
+        analysis.signal_p = review_signal(split)  # first, so that the workers share its sorted matrix
     with ExitStack() as started:  # workers take the folds and resamples while this process fits all rows
         if until == "evaluate":
             landmark = landmark_time(study.cohort.survival, cohort.origin.time_unit)
             plan = plan_comparison(split, (*study.methods, "cgam"), landmark)
             comparison = started.enter_context(comparing(plan, runner))
         resamples = started.enter_context(resampling(study.dataset, study.settings, runner))
-        if guided:
-            analysis.signal_p = review_signal(split)
         _fit_all_rows(analysis)
         if scans:
             cut = (split.for_fit(fit).genes[fit.terms.gene].tolist() for fit in analysis.fits.values())
