@@ -1,8 +1,7 @@
 """Training rows, with what all methods learn from them alike: the screen, the candidates, the inner folds."""
 
 from collections.abc import Callable
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -11,10 +10,10 @@ from tcga_cuts.methods.fitting.candidates import Candidates
 from tcga_cuts.methods.fitting.dataset import Dataset, Sample
 from tcga_cuts.methods.fitting.filling import fill_evenly
 from tcga_cuts.methods.fitting.fit import Fit, Yardstick
-from tcga_cuts.methods.fitting.folds import assign_folds
 from tcga_cuts.methods.fitting.guidance import Guidance, take_guidance
+from tcga_cuts.methods.fitting.screener import Screener
 from tcga_cuts.methods.settings import Settings
-from tcga_cuts.numerics.screening.screen import Screen, Status, best_genes, filter_genes, screen_genes
+from tcga_cuts.numerics.screening.screen import Screen, Status
 from tcga_cuts.numerics.solver.candidates import Terms
 
 _GENES_PER_CHECK = 1024
@@ -42,22 +41,21 @@ class Split:
         self.dataset, self.settings = dataset, settings
         self.rows = np.arange(len(dataset)) if rows is None else rows
         self.train = np.arange(len(self.rows)) if train is None else train
-        self._genes, self._folds, self._label, self._threads = genes, folds, label, threads
+        self._label = label
+        can_cut = partial(_can_cut, dataset, settings)
+        self._screener = Screener(
+            dataset, settings, self.rows, self.train, genes, folds, label, threads, can_cut
+        )
 
-    @cached_property
+    @property
     def screen(self) -> Screen:
         """Every gene's figures. Folds and resamples need only `genes`, which is far quicker."""
-        values, outcome = self.dataset.values, self.dataset.outcome
-        return screen_genes(values, outcome, rows=self.rows[self.train], **self._screening)
+        return self._screener.screen
 
-    @cached_property
+    @property
     def genes(self) -> Ints:
         """The dataset's columns that passed the screen."""
-        if self._genes is not None:
-            return self._genes() if callable(self._genes) else self._genes
-        if "screen" in vars(self) and self.settings.top:
-            return self._with_forced(np.flatnonzero(self.screen.kept), self.rows[self.train])
-        return self._screened[0]
+        return self._screener.genes
 
     @cached_property
     def uncut_genes(self) -> dict[int, str]:
@@ -121,61 +119,20 @@ class Split:
 
     @cached_property
     def inner(self) -> list["Split"]:
-        def genes_of(fold: int) -> Callable[[], Ints]:
-            screens_again = self.settings.nested and self._genes is None
-            return lambda: self._screened[fold - len(self._inner_train)] if screens_again else self.genes
-
+        genes_of = self._screener.inner_genes
         return [
-            Split(self.dataset, self.settings, self.rows, train=train, genes=genes_of(fold))
-            for fold, train in enumerate(self._inner_train)
+            Split(self.dataset, self.settings, self.rows, train=train, genes=partial(genes_of, fold))
+            for fold, train in enumerate(self._screener.inner_train)
         ]
-
-    @cached_property
-    def _inner_train(self) -> list[Ints]:
-        folds = self._folds
-        if folds is None:
-            marked, units = self.dataset.outcome.take(self.rows).marked, self.dataset.units[self.rows]
-            folds = assign_folds(
-                marked, units, self.settings.inner_folds, (self.settings.seed, *self._label, 1)
-            )
-        return [np.flatnonzero(folds != fold) for fold in np.unique(folds)]
-
-    @cached_property
-    def _screened(self) -> list[Ints]:
-        """The genes of this split and then of its inner ones, from one pass over the matrix."""
-        trains = [self.train, *(self._inner_train if self.settings.nested else ())]
-        row_sets = [self.rows[train] for train in trains]
-        if self.settings.top is None:
-            return [self._all_usable(rows) for rows in row_sets]
-        best = best_genes(self.dataset.values, self.dataset.outcome, row_sets, **self._screening)
-        return list(map(self._with_forced, best, row_sets))
-
-    @property
-    def _screening(self) -> dict[str, Any]:
-        nested = self.settings.nested
-        return {
-            "top": self.settings.top or self.dataset.values.shape[1],
-            "scale": self.settings.screen_on,
-            "threads": self._threads,
-            "covariates": self.dataset.covariates if nested else None,
-            "usable": self._can_cut if nested else None,
-        }
-
-    def _can_cut(self, rows: Ints, genes: Ints) -> Bools:
-        parts = np.array_split(genes, 1 + len(genes) // _GENES_PER_CHECK)
-        splits = (Split(self.dataset, self.settings, rows, genes=part) for part in parts)
-        return np.concatenate([split.candidates.cuttable() for split in splits])
-
-    def _all_usable(self, rows: Ints) -> Ints:
-        genes = np.flatnonzero(filter_genes(self.dataset.values, rows, threads=self._threads) == Status.OK)
-        return genes[self._can_cut(rows, genes)] if self.settings.nested else genes
-
-    def _with_forced(self, genes: Ints, rows: Ints) -> Ints:
-        if not len(forced := np.array(self.dataset.given.unpenalised_genes, dtype=np.int64)):
-            return genes
-        return np.union1d(genes, forced[filter_genes(self.dataset.values[:, forced], rows) == Status.OK])
 
     def _read(self, rows: Ints) -> Floats:
         values = self.dataset.values[np.ix_(rows, self.genes)].astype(np.float64, copy=False)
         values[np.isinf(values)] = np.nan
         return values
+
+
+def _can_cut(dataset: Dataset, settings: Settings, rows: Ints, genes: Ints) -> Bools:
+    parts = np.array_split(genes, 1 + len(genes) // _GENES_PER_CHECK)
+    return np.concatenate(
+        [Split(dataset, settings, rows, genes=part).candidates.cuttable() for part in parts]
+    )
