@@ -176,7 +176,7 @@ def _start_worker(parent: int, modules: Sequence[str]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent stops its workers
     if os.name == "posix":
         threading.Thread(target=_exit_when_orphaned, args=(parent,), daemon=True).start()
-    # With psutil at hand, loky takes 300 MB of loaded kernels for a leak, warns, and replaces the worker.
+    # With psutil at hand, loky takes the kernels and the mapped matrix for a leak, and replaces the worker.
     process_executor._MAX_MEMORY_LEAK_SIZE = sys.maxsize
     gc.set_threshold(20_000)  # importing and compiling make many objects and little garbage
     for module in modules:

@@ -23,33 +23,39 @@ class Parcel(NamedTuple):
     arrays: list[np.ndarray]
 
 
+class _Packer(pickle.Pickler):
+    def __init__(self, stream: io.BytesIO) -> None:
+        super().__init__(stream, pickle.HIGHEST_PROTOCOL)
+        self.arrays: list[np.ndarray] = []
+
+    def persistent_id(self, part: Any) -> int | None:
+        if type(part) not in (np.ndarray, np.memmap) or part.nbytes < _LARGE_BYTES or part.dtype.hasobject:
+            return None
+        if not any(part is array for array in self.arrays):
+            self.arrays.append(part)
+        return next(place for place, array in enumerate(self.arrays) if array is part)
+
+
+class _Unpacker(pickle.Unpickler):
+    def __init__(self, pickled: bytes, arrays: Sequence[np.ndarray]) -> None:
+        super().__init__(io.BytesIO(pickled))
+        self._arrays = arrays
+
+    def persistent_load(self, place: int) -> np.ndarray:
+        return self._arrays[place]
+
+
 def pack(value: object) -> Parcel:
-    arrays: list[np.ndarray] = []
-
-    class Packer(pickle.Pickler):
-        def persistent_id(self, part: Any) -> int | None:
-            if (
-                type(part) not in (np.ndarray, np.memmap)
-                or part.nbytes < _LARGE_BYTES
-                or part.dtype.hasobject
-            ):
-                return None
-            if not any(part is array for array in arrays):
-                arrays.append(part)
-            return next(place for place, array in enumerate(arrays) if array is part)
-
     stream = io.BytesIO()
-    Packer(stream, pickle.HIGHEST_PROTOCOL).dump(value)
+    packer = _Packer(stream)
+    packer.dump(value)
     # Layout decides the order of sums, so tasks get the same one wherever they run.
-    return Parcel(stream.getvalue(), [np.asarray(a, order="F" if a.flags.fnc else "C") for a in arrays])
+    arrays = [np.asarray(array, order="F" if array.flags.fnc else "C") for array in packer.arrays]
+    return Parcel(stream.getvalue(), arrays)
 
 
 def unpack(pickled: bytes, arrays: Sequence[np.ndarray]) -> Any:
-    class Unpacker(pickle.Unpickler):
-        def persistent_load(self, place: int) -> np.ndarray:
-            return arrays[place]
-
-    return Unpacker(io.BytesIO(pickled)).load()
+    return _Unpacker(pickled, arrays).load()
 
 
 class SentArrays(Generic[Handle]):
