@@ -96,6 +96,7 @@ def best_genes(
     """For each set of training rows, the genes that `screen_genes` keeps.
 
     For survival, one pass over the matrix scores all genes roughly, and only a shortlist is fitted exactly.
+    That is no guarantee: with covariates it can miss a gene near the last place (docs/evidence.md).
     """
     check_options(top, scale, threads)
     values = readable(values, len(outcome))
