@@ -33,8 +33,9 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 # The pinned versions where they all have wheels for this Python and machine; otherwise the newest that do.
+# autograd-gamma, which lifelines needs, has no wheel, but is plain Python.
 .venv/.installed: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) --constraint constraints.txt --only-binary :all: --editable . 2>/dev/null \
+	$(INSTALL) --constraint constraints.txt --only-binary :all: --no-binary autograd-gamma --editable . 2>/dev/null \
 	|| $(INSTALL) --prefer-binary --editable .
 	touch $@
 
