@@ -41,7 +41,9 @@ def genomes(runner: Runner, seeds: int) -> pd.DataFrame:
             c_index, winners = judged(folds)
             for method, own in c_index.items():
                 cuts = np.mean([fold[method].n_cuts for fold in folds])
-                rows.append((name, method, np.nanmean(own), cuts, method in winners, split.guidance.signal_p))
+                rows.append(
+                    (name, method, np.nanmean(own), cuts, method in winners, split.all_genes.signal_p)
+                )
     columns = ["cohort", "method", "c_index", "cuts", "beats_chance", "signal_p"]
     return pd.DataFrame(rows, columns=columns).groupby(["cohort", "method"], sort=False).mean()
 

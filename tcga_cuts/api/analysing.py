@@ -12,10 +12,13 @@ from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.phrasing import suggest
 from tcga_cuts.base.tasks.runner import Runner
 from tcga_cuts.cohort.cohort import Cohort
+from tcga_cuts.methods.settings import Settings
+from tcga_cuts.sources.genes.choice_files import read_gene_choices
 from tcga_cuts.study import jobs as job_options
 from tcga_cuts.study import pipeline
 from tcga_cuts.study.jobs import AFTER_READING, DEMO, KEYS, SETTINGS, make_job, narrow
 from tcga_cuts.study.pipeline import Stage
+from tcga_cuts.study.preparation import Study, prepare
 
 log = logging.getLogger(__name__)
 
@@ -66,4 +69,10 @@ def analyse(
 
     store = None if resume is None else Path(resume)
     with nullcontext(jobs) if isinstance(jobs, Runner) else Runner(jobs, scheduler, store) as runner:
-        return Results(pipeline.analyse(narrow(cohort, job), job.settings, runner, until))
+        return Results(pipeline.analyse(study_of(narrow(cohort, job), job.settings), runner, until))
+
+
+def study_of(cohort: Cohort, settings: Settings) -> Study:
+    """The cohort ready to fit, with every file that the settings name read."""
+    choices = read_gene_choices(cohort, settings.gene_list, settings.candidates, settings.weights)
+    return prepare(cohort, settings, choices)

@@ -27,11 +27,11 @@ _ROWS_SHOWN = 10
 )
 def check_screen(targets: tuple[str, ...], out: Path | None, jobs: int | None, **options: Any) -> None:
     """Compare the screen with a cut-point log-rank ranking."""
+    from tcga_cuts.api.analysing import study_of
     from tcga_cuts.base.tasks.runner import Runner
     from tcga_cuts.cli.terminal import talking
     from tcga_cuts.output.destination import check_destination
     from tcga_cuts.output.screen_check import CHECK_FILES, write_screen_check
-    from tcga_cuts.study.preparation import prepare
     from tcga_cuts.study.targets import jobs_for
 
     queue, threads = jobs_for(targets, o.given(options), {}), Runner(jobs).threads
@@ -39,7 +39,7 @@ def check_screen(targets: tuple[str, ...], out: Path | None, jobs: int | None, *
         folder = out if out and len(queue) == 1 else (out or Path("results")) / job.folder_name
         check_destination(folder, CHECK_FILES, job.input_files)
         with talking():
-            study = prepare(load_cohort(job), job.settings)
+            study = study_of(load_cohort(job), job.settings)
             genes, found = write_screen_check(study, folder, o.command_line(), threads)
         cohort = study.cohort
         rows = f"{len(cohort.samples):,} samples ({len(cohort.excluded):,} left out)"

@@ -10,7 +10,7 @@ import numpy as np
 
 from tcga_cuts.base.arrays import Floats, Ints
 from tcga_cuts.methods.cutting.selection import finish
-from tcga_cuts.methods.fitting.fit import Fit, PerPoint, Yardstick
+from tcga_cuts.methods.fitting.fit import Comparator, Fit, PerPoint
 from tcga_cuts.methods.fitting.split import Split
 from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.numerics.panel.greedy import choose_cuts
@@ -32,19 +32,19 @@ class _Cuts(NamedTuple):
     points_by_size: Ints
 
 
-def fit_ridge_all(split: Split) -> Yardstick:
-    guidance, dataset = split.guidance, split.dataset
+def fit_ridge_all(split: Split) -> Comparator:
+    all_genes, dataset = split.all_genes, split.dataset
 
     def scores(rows: Ints) -> Floats:
-        clinical = (dataset.covariates[rows] * guidance.guide.covariate_coef).sum(axis=1)
-        return guidance.gene_scores(rows) + clinical
+        clinical = (dataset.covariates[rows] * all_genes.ridge.covariate_coef).sum(axis=1)
+        return all_genes.gene_scores(rows) + clinical
 
     likelihood = PartialLikelihood(cast(Survival, dataset.outcome.take(split.rows)), "efron")
-    return Yardstick(2 * (guidance.guide.edf - likelihood.log_likelihood(scores(split.rows))), scores)
+    return Comparator(2 * (all_genes.ridge.edf - likelihood.log_likelihood(scores(split.rows))), scores)
 
 
 def fit_panel(split: Split) -> Fit:
-    size = split.settings.panel_size if split.guidance.signal_p <= SIGNAL_LEVEL else 0
+    size = split.settings.panel_size if split.all_genes.signal_p <= SIGNAL_LEVEL else 0
     genes, terms, points_by_size = _choose(split, size)
     fit = replace(finish(split.of_genes(genes).sample, terms), genes=genes, points_by_size=points_by_size)
     if not len(terms):
@@ -58,15 +58,15 @@ def fit_panel(split: Split) -> Fit:
 
 
 def _choose(split: Split, size: int) -> _Cuts:
-    guidance, settings = split.guidance, split.settings
-    pool = np.sort(guidance.ranking.genes[np.argsort(-np.abs(guidance.z), kind="stable")[:_POOL]])
+    all_genes, settings = split.all_genes, split.settings
+    pool = np.sort(all_genes.ranking.genes[np.argsort(-np.abs(all_genes.z), kind="stable")[:_POOL]])
     candidates = split.of_genes(pool).candidates
     terms = candidates.usable(candidates.cuts(_middle_deciles, _CANDIDATES))
     chosen, points = choose_cuts(
         terms.indicators(candidates.values).T,
         terms.gene,
-        guidance.guide.score,
-        guidance.known,
+        all_genes.ridge.score,
+        all_genes.known,
         min(size, len(terms)),
         min(settings.max_cuts or _CUTS_PER_GENE, _CUTS_PER_GENE),
         max(_SHARE_APART, settings.min_share),

@@ -19,8 +19,8 @@ class Method(NamedTuple):
     cuts: bool = True
     any_outcome: bool = False  # binary, count and continuous as well as survival
     chosen_by_user: bool = True
-    saved: bool = True  # a yardstick is only compared with
-    guided: bool = False  # it starts from the ridge model of all genes, and not from the screen
+    saved: bool = True  # a comparator is only compared with
+    from_all_genes: bool = False  # it starts from the model of all genes, and not from the screen
 
     @property
     def fit(self) -> Callable[..., Any]:
@@ -49,7 +49,7 @@ METHODS = {
         default_under=("nested",),
         cuts=False,
         saved=False,
-        guided=True,
+        from_all_genes=True,
     ),
     "panel": Method(
         "Panel",
@@ -61,7 +61,7 @@ METHODS = {
         "Paul, Bair, Hastie and Tibshirani, 2008",
         options=(*_CANDIDATES, "panel_size"),
         default_under=("nested",),
-        guided=True,
+        from_all_genes=True,
     ),
     "binilasso": Method(
         "biniLasso",

@@ -6,7 +6,7 @@ import numpy as np
 
 from tcga_cuts.base.arrays import Floats, Ints
 from tcga_cuts.methods.cutting.selection import finish
-from tcga_cuts.methods.fitting.fit import Fit, Yardstick
+from tcga_cuts.methods.fitting.fit import Comparator, Fit
 from tcga_cuts.methods.fitting.split import Split
 from tcga_cuts.methods.fitting.tuning import Fold, cross_validate, held_out_deviance
 from tcga_cuts.numerics.outcomes import Survival
@@ -20,14 +20,14 @@ def fit_smooth(split: Split) -> GamFit:
     return fit_gam(split.sample.values, cast(Survival, split.sample.outcome), split.sample.covariates)
 
 
-def fit_cgam(split: Split) -> Yardstick:
+def fit_cgam(split: Split) -> Comparator:
     gam = fit_smooth(split)
 
     def scores(rows: Ints) -> Floats:
         sample = split.sample_of(rows)
         return gam.linear_predictor(sample.values, sample.covariates)
 
-    return Yardstick(gam.aic, scores, gam.status)
+    return Comparator(gam.aic, scores, gam.status)
 
 
 def fit_clinical(split: Split) -> Fit:

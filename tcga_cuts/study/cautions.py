@@ -40,9 +40,9 @@ def check_evaluable(study: Study) -> None:
 
 def check_fittable(study: Study) -> None:
     methods = study.settings.methods
-    if yardsticks := [name for name in methods if not METHODS[name].saved]:
-        message = f"{', '.join(yardsticks)} is only compared with, which `run` does and `fit` does not."
-        if len(yardsticks) == len(methods):
+    if comparators := [name for name in methods if not METHODS[name].saved]:
+        message = f"{', '.join(comparators)} is only compared with, which `run` does and `fit` does not."
+        if len(comparators) == len(methods):
             raise InputError(f"{message} Name another method.")
         if methods != default_methods(study.settings.protocol):
             log.warning("%s", message)
@@ -82,8 +82,8 @@ def review_screen(study: Study, split: Split) -> None:
 
 def review_signal(split: Split) -> float | None:
     """The signal test's p-value, if there was any gene to test."""
-    if len(split.guidance.ranking.genes):
-        return split.guidance.signal_p
+    if len(split.all_genes.ranking.genes):
+        return split.all_genes.signal_p
     log.warning(
         "Every gene is missing or at one value, such as zero, in half of the patients. So the panel and "
         "the model of all genes have no gene to use, and say nothing about signal."

@@ -3,46 +3,13 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable
-from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from tcga_cuts.base.errors import InputError
+from tcga_cuts.cohort.gene_choices import TermRow
 from tcga_cuts.cohort.matching import GeneIndex
 from tcga_cuts.methods.fitting.dataset import GivenTerms
-from tcga_cuts.sources.layout.small_files import read_table
-
-
-class TermRow(NamedTuple):
-    gene: str
-    cut: float | None
-    weight: float | None
-    source: str
-
-
-def read_term_rows(path: Path, needed: str) -> list[TermRow]:
-    """A table with the columns `gene` and `needed`, which is `cut` or `weight`. Weights may name a cut."""
-    table = read_table(path).rename(columns=lambda title: title.strip().casefold())
-    if not {"gene", needed} <= set(table.columns) or table.empty:
-        raise InputError(
-            f"{path.name} needs the columns gene and {needed}, with at least one row; it has "
-            f"{', '.join(table.columns)}."
-        )
-
-    def number(row: dict[str, str], column: str) -> float | None:
-        if column not in (needed, "cut") or (column != needed and not row.get(column)):
-            return None
-        try:
-            return float(row[column])
-        except ValueError:
-            raise InputError(
-                f"{path.name}: the {column} of {row['gene']} is '{row[column]}', not a number."
-            ) from None
-
-    return [
-        TermRow(r["gene"], number(r, "cut"), number(r, "weight"), path.name) for r in table.to_dict("records")
-    ]
 
 
 def given_terms(index: GeneIndex, cuts: Iterable[TermRow] | None, weights: Iterable[TermRow]) -> GivenTerms:

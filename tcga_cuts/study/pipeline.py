@@ -8,9 +8,7 @@ from threadpoolctl import threadpool_limits
 
 from tcga_cuts.base import progress
 from tcga_cuts.base.tasks.runner import Runner
-from tcga_cuts.cohort.cohort import Cohort
 from tcga_cuts.methods.fitting.split import Split
-from tcga_cuts.methods.settings import Settings
 from tcga_cuts.methods.table import METHODS
 from tcga_cuts.methods.uncut import fit_smooth
 from tcga_cuts.study.analysis import Analysis
@@ -27,7 +25,7 @@ from tcga_cuts.study.evaluation.stability import resampling
 from tcga_cuts.study.evaluation.times import landmark_time
 from tcga_cuts.study.idle_options import review_options
 from tcga_cuts.study.models.freezing import freeze
-from tcga_cuts.study.preparation import Study, prepare
+from tcga_cuts.study.preparation import Study
 from tcga_cuts.study.scan.named import named_genes
 from tcga_cuts.study.scan.scanning import scan_study
 
@@ -36,8 +34,9 @@ Stage = Literal["screen", "scan", "fit", "evaluate"]
 
 # One BLAS thread, here as in tasks, keeps every sum in the same order whatever --jobs is.
 @threadpool_limits.wrap(limits=1)
-def analyse(cohort: Cohort, settings: Settings, runner: Runner, until: Stage = "evaluate") -> Analysis:
-    study = prepare(cohort, settings)
+def analyse(study: Study, runner: Runner, until: Stage = "evaluate") -> Analysis:
+    """Everything that the stages up to `until` learn."""
+    cohort, settings = study.cohort, study.settings
     scans = until == "scan" or (until == "evaluate" and settings.nested)
     _check(study, until, scans)
     announce(study)
@@ -50,7 +49,7 @@ def analyse(cohort: Cohort, settings: Settings, runner: Runner, until: Stage = "
     if until == "screen":
         return analysis
 
-    if any(METHODS[method].guided for method in study.methods):
+    if any(METHODS[method].from_all_genes for method in study.methods):
         analysis.signal_p = review_signal(split)  # first, so that the workers share its sorted matrix
     with ExitStack() as started:  # workers take the folds and resamples while this process fits all rows
         if until == "evaluate":

@@ -2,7 +2,6 @@
 
 import logging
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 
@@ -11,13 +10,13 @@ from tcga_cuts.base.notes import Notes
 from tcga_cuts.cohort.cohort import Cohort
 from tcga_cuts.cohort.covariates import Covariate, describe, encode_all, find_column
 from tcga_cuts.cohort.design import noted, stratify
+from tcga_cuts.cohort.gene_choices import NO_CHOICES, GeneChoices, limit_to_listed
 from tcga_cuts.cohort.matching import GeneIndex
 from tcga_cuts.cohort.normalisation import normalise
 from tcga_cuts.methods.fitting.dataset import Dataset, require_enough_events
 from tcga_cuts.methods.settings import Settings
 from tcga_cuts.methods.table import METHODS
-from tcga_cuts.sources.genes.gene_lists import limit_to_listed
-from tcga_cuts.study.given_terms import given_terms, read_term_rows
+from tcga_cuts.study.given_terms import given_terms
 
 log = logging.getLogger(__name__)
 
@@ -37,7 +36,8 @@ class Study:
         return self.settings.methods + ("clinical",) * bool(self.covariates)
 
 
-def prepare(cohort: Cohort, settings: Settings) -> Study:
+def prepare(cohort: Cohort, settings: Settings, choices: GeneChoices = NO_CHOICES) -> Study:
+    """The cohort ready to fit. `choices` holds what the files that the settings name say."""
     settings = _for_family(settings, cohort.outcome.family)
     cohort = cohort.with_columns(settings.covariates, "used as a covariate")
     cohort = cohort.with_columns(settings.strata, "used in --strata")
@@ -56,20 +56,19 @@ def prepare(cohort: Cohort, settings: Settings) -> Study:
         cohort = cohort.without(dict.fromkeys(missing.tolist(), f"missing covariate {name}"))
     notes = Notes()
     cohort = noted(replace(cohort, expression=normalise(cohort.expression, settings.normalise, notes)), notes)
-    cohort = limit_to_listed(cohort, settings.gene_list, cohort.options.get("annotation"))
+    if choices.gene_list:
+        cohort = limit_to_listed(cohort, choices.gene_list)
     cohort = stratify(cohort, settings.strata)
     require_enough_events(cohort.outcome, cohort.name)
     covariates = tuple(describe(name, cohort.clinical[name]) for name in names)
 
-    cuts = read_term_rows(settings.candidates, "cut") if isinstance(settings.candidates, Path) else None
-    weights = read_term_rows(settings.weights, "weight") if settings.weights else []
-    given = given_terms(_index(cohort), cuts, weights)
+    given = given_terms(_index(cohort), choices.cuts, choices.weights)
     if given.cuts is not None:
         unlisted = set(range(len(cohort.expression.genes))) - {*given.cuts, *given.cut_weights}
         index = _index(cohort)
-        weights = [row for row in weights if index.find(row.gene) not in unlisted]
+        weights = [row for row in choices.weights if index.find(row.gene) not in unlisted]
         cohort = cohort.without_genes(dict.fromkeys(unlisted, "not in the table of candidates"))
-        given = given_terms(_index(cohort), cuts, weights)
+        given = given_terms(_index(cohort), choices.cuts, weights)
 
     # Numbered in the order of their names, so that folds do not depend on the order of the file's rows.
     units = np.unique(cohort.patients if settings.nested else cohort.samples, return_inverse=True)[1]

@@ -34,10 +34,10 @@ def c_index(dataset, method):
 
 def test_where_signal_is_spread_thinly_the_panel_keeps_more_of_it_than_a_lasso():
     datasets = [diffuse(seed)[0] for seed in range(3)]
-    guide, panel, lasso = (
+    ridge_all, panel, lasso = (
         np.mean([c_index(d, m) for d in datasets]) for m in ("ridge-all", "panel", "binilasso")
     )
-    assert guide > 0.68
+    assert ridge_all > 0.68
     assert panel > max(0.6, lasso + 0.02)
 
 

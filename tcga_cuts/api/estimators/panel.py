@@ -49,4 +49,4 @@ class CutPanel(CutEstimator):
     def _describe(self, split: Split, fit: Fit) -> None:
         self.points_: Ints = np.sign(fit.coef).astype(np.int64)
         self.hazard_ratio_per_point_: float = float(np.exp(fit.per_point.coef if fit.per_point else np.nan))
-        self.signal_p_: float = split.guidance.signal_p
+        self.signal_p_: float = split.all_genes.signal_p

@@ -12,12 +12,13 @@ from tcga_cuts.api.estimators.features import Column, clinical_columns, column_n
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.cohort.cohort import Cohort, Expression
 from tcga_cuts.cohort.covariates import describe, encode_all
+from tcga_cuts.cohort.gene_choices import TermRow
 from tcga_cuts.cohort.matching import GeneIndex
 from tcga_cuts.methods.fitting.dataset import Dataset, require_enough_events
 from tcga_cuts.methods.settings import Settings
 from tcga_cuts.numerics.outcomes import Outcome
 from tcga_cuts.sources.layout.gene_names import symbol_of
-from tcga_cuts.study.given_terms import TermRow, given_terms
+from tcga_cuts.study.given_terms import given_terms
 from tcga_cuts.study.preparation import Study
 
 GivenCuts: TypeAlias = Mapping[str, ArrayLike] | Mapping[int, ArrayLike] | Sequence[ArrayLike]

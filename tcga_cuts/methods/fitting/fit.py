@@ -20,7 +20,7 @@ class PerPoint(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Yardstick:
+class Comparator:
     """A model that is compared with, and that no table could hold."""
 
     aic: float

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from tcga_cuts.base import seeds
 from tcga_cuts.base.arrays import Bools, Ints
 from tcga_cuts.methods.fitting.dataset import Dataset
 from tcga_cuts.methods.fitting.folds import assign_folds
@@ -50,7 +51,7 @@ class Screener:
         folds = self.given_folds
         if folds is None:
             marked, units = self.dataset.outcome.take(self.rows).marked, self.dataset.units[self.rows]
-            seed = self.settings.seed, *self.label, 1
+            seed = self.settings.seed, *self.label, seeds.INNER_FOLDS
             folds = assign_folds(marked, units, self.settings.inner_folds, seed)
         return [np.flatnonzero(folds != fold) for fold in np.unique(folds)]
 

@@ -5,12 +5,13 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from tcga_cuts.base import seeds
 from tcga_cuts.base.arrays import Bools, Floats, Ints
+from tcga_cuts.methods.fitting.all_genes import AllGenes, learn_from_all_genes
 from tcga_cuts.methods.fitting.candidates import Candidates
 from tcga_cuts.methods.fitting.dataset import Dataset, Sample
 from tcga_cuts.methods.fitting.filling import fill_evenly
-from tcga_cuts.methods.fitting.fit import Fit, Yardstick
-from tcga_cuts.methods.fitting.guidance import Guidance, take_guidance
+from tcga_cuts.methods.fitting.fit import Comparator, Fit
 from tcga_cuts.methods.fitting.screener import Screener
 from tcga_cuts.methods.settings import Settings
 from tcga_cuts.numerics.screening.screen import Screen, Status
@@ -64,9 +65,10 @@ class Split:
         return self.candidates.why_none() | self.of_genes(refused).candidates.why_none()
 
     @cached_property
-    def guidance(self) -> Guidance:
-        test_seed = (self.settings.seed, *self._label, 4) if len(self.train) == len(self.rows) else None
-        return take_guidance(self.dataset, self.rows[self.train], test_seed)
+    def all_genes(self) -> AllGenes:
+        is_inner = len(self.train) < len(self.rows)
+        test_seed = None if is_inner else (self.settings.seed, *self._label, seeds.SIGNAL_TEST)
+        return learn_from_all_genes(self.dataset, self.rows[self.train], test_seed)
 
     @cached_property
     def candidates(self) -> Candidates:
@@ -89,7 +91,7 @@ class Split:
             return self.sample_of(self.rows)
         values, outcome = self._read(self.rows), self.dataset.outcome.take(self.rows)
         for place in np.flatnonzero(np.isnan(values).any(axis=0)):
-            seed = self.settings.seed, 5, self.genes[place]
+            seed = self.settings.seed, seeds.FILLING, self.genes[place]
             fill_evenly(values[:, place], self.train, outcome, self.dataset.units[self.rows], seed)
         return Sample(values, self.dataset.covariates[self.rows], outcome)
 
@@ -111,8 +113,8 @@ class Split:
         """The split whose genes the fit's terms count."""
         return self if fit.genes is None else self.of_genes(fit.genes)
 
-    def predict(self, fit: Fit | Yardstick, rows: Ints) -> Floats:
-        if isinstance(fit, Yardstick):
+    def predict(self, fit: Fit | Comparator, rows: Ints) -> Floats:
+        if isinstance(fit, Comparator):
             return fit.scores(rows)
         sample = self.for_fit(fit).sample_of(rows)
         return fit.linear_predictor(sample.values, sample.covariates)

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.special import log_ndtr, ndtri
 
+from tcga_cuts.base import seeds
 from tcga_cuts.base.arrays import Floats, Ints
 from tcga_cuts.numerics.scan.scores import Scores, Scoring
 from tcga_cuts.numerics.scan.search import SortedGenes, Trace, trace
@@ -40,7 +41,8 @@ class Examiner:
     def __init__(self, scoring: Scoring, seed: int) -> None:
         self._scoring, scores = scoring, scoring.scores()
         self._normal = np.empty((len(scores.score), _DRAWS))
-        self._normal[scores.by_score()] = np.random.default_rng([seed, 2]).standard_normal(self._normal.shape)
+        rng = np.random.default_rng([seed, seeds.SCAN_EFFECTS])
+        self._normal[scores.by_score()] = rng.standard_normal(self._normal.shape)
         self._noise = scores.noise(self._normal)
 
     def effect(self, gene: SortedGenes, coef: float, se: float, bar: float = 0) -> Effect:

@@ -10,6 +10,7 @@ import math
 import numpy as np
 from scipy.special import expit, log_ndtr, logit, ndtri_exp
 
+from tcga_cuts.base import seeds
 from tcga_cuts.base.arrays import Floats, Ints
 from tcga_cuts.numerics.scan.scores import Scores
 from tcga_cuts.numerics.scan.search import BALANCES, STATISTIC_STEP, BestCuts, best_cuts
@@ -94,7 +95,7 @@ def _gathered(scores: Floats) -> tuple[Floats, Floats]:
 
 def _permuted(scores: Scores, tails: Floats, seed: int) -> BestCuts:
     """Genes without ties in a random order, which does not depend on the order of the rows."""
-    rng, rows = np.random.default_rng([seed, 1]), len(scores.score)
+    rng, rows = np.random.default_rng([seed, seeds.SCAN_PERMUTATIONS]), len(scores.score)
     by_score = scores.by_score()
     inner: Ints = rng.permuted(np.tile(np.arange(rows), (_INNER, 1)), axis=1).copy(order="C")
     rises, parts = np.ones((_INNER, rows - 1), dtype=bool), []

@@ -60,7 +60,9 @@ class Stored:
     @property
     def yardstick(self) -> str | None:
         """The uncut model of all genes."""
-        return next((name for name in self.methods if METHODS[name].guided and not METHODS[name].cuts), None)
+        return next(
+            (name for name in self.methods if METHODS[name].from_all_genes and not METHODS[name].cuts), None
+        )
 
     @property
     def panels(self) -> dict[str, dict[str, Any]]:

@@ -1,16 +1,17 @@
-"""Limits a cohort to the genes of a list, or to those of another cohort's table."""
+"""Which of a cohort's genes a list names, or another cohort's table."""
 
 import re
 from itertools import chain
 from pathlib import Path
 
+from tcga_cuts.base.checksums import checksum
 from tcga_cuts.base.errors import InputError
-from tcga_cuts.base.notes import Notes
-from tcga_cuts.base.phrasing import count, some
+from tcga_cuts.base.phrasing import some
 from tcga_cuts.cohort.cohort import Cohort
+from tcga_cuts.cohort.gene_choices import GeneList
 from tcga_cuts.cohort.matching import GeneIndex, ensembl_id, lacks_symbols
 from tcga_cuts.sources.formats.cells import is_missing, is_number
-from tcga_cuts.sources.genes.annotation import SYMBOL_HEADINGS, changed_by_file, read_annotation, symbol_for
+from tcga_cuts.sources.genes.annotation import SYMBOL_HEADINGS, read_annotation, symbol_for
 from tcga_cuts.sources.genes.name_columns import header_and_columns
 from tcga_cuts.sources.layout.gene_names import symbol_of
 from tcga_cuts.sources.layout.vocabulary import GENE_HEADINGS, is_clinical_name, squash
@@ -18,14 +19,12 @@ from tcga_cuts.sources.layout.vocabulary import GENE_HEADINGS, is_clinical_name,
 _HEADINGS = {*GENE_HEADINGS, *SYMBOL_HEADINGS, "x", "id", "sample"}
 
 
-def limit_to_listed(cohort: Cohort, path: Path | None, annotation: Path | None = None) -> Cohort:
-    """Of the file's columns and its header, the one that names most genes is the list.
+def find_listed(cohort: Cohort, path: Path, annotation: Path | None = None) -> GeneList:
+    """The cohort's genes that a file lists. Of its columns and header, the one that names most is the list.
 
     `annotation` gives symbols to the ids of that list, for a cohort that has no such ids itself.
     """
-    if path is None:
-        return cohort
-    expression, notes = cohort.expression, Notes()
+    expression = cohort.expression
     index, lists = GeneIndex(expression.genes, expression.symbols), _possible_lists(path)
     translate = annotation and not any(map(ensembl_id, expression.genes[:100]))
     symbols = read_annotation(annotation, chain(*lists)) if annotation and translate else {}
@@ -34,7 +33,7 @@ def limit_to_listed(cohort: Cohort, path: Path | None, annotation: Path | None =
         return {name: index.find_all(name, symbol_for(name, symbols) or symbol_of(name)) for name in names}
 
     found = max(map(matches, lists), key=lambda found: len(set(chain(*found.values()))), default={})
-    kept = set(chain(*found.values()))
+    kept = frozenset(expression.genes[column] for column in chain(*found.values()))
     if not kept:
         has_ids = any(map(lacks_symbols, [expression.symbols, *lists]))
         remedy = (
@@ -44,14 +43,8 @@ def limit_to_listed(cohort: Cohort, path: Path | None, annotation: Path | None =
             f"{path.name} ({some(found, 3) or 'no names'}) has none of the genes of {cohort.name} "
             f"({some(expression.genes, 3)}). {remedy}"
         )
-    notes.say(
-        f"{path.name}: keeping the {len(kept):,} of {count(len(expression.genes), 'gene')} that it lists"
-    )
-    if absent := [name for name, own in found.items() if not own and _could_be_gene(name)]:
-        tell = notes.say if len(found) > len(expression.genes) else notes.warn
-        tell(f"{cohort.name} lacks {count(len(absent), 'gene')} of {path.name}: {some(absent, 10)}")
-    unlisted = dict.fromkeys(set(range(len(expression.genes))) - kept, "not in the gene list")
-    return changed_by_file(cohort, expression.without_genes(unlisted), path, notes)
+    absent = tuple(name for name, own in found.items() if not own and _could_be_gene(name))
+    return GeneList(path.name, checksum(path), kept, absent, len(found))
 
 
 def _possible_lists(path: Path) -> list[list[str]]:

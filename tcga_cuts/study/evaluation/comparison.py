@@ -7,12 +7,13 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
+from tcga_cuts.base import seeds
 from tcga_cuts.base.arrays import Ints
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.tasks.fingerprint import fingerprint
 from tcga_cuts.base.tasks.runner import Runner
 from tcga_cuts.methods.fitting.dataset import Dataset
-from tcga_cuts.methods.fitting.fit import Fit, Yardstick
+from tcga_cuts.methods.fitting.fit import Comparator, Fit
 from tcga_cuts.methods.fitting.folds import assign_folds
 from tcga_cuts.methods.fitting.split import Split
 from tcga_cuts.methods.settings import Settings
@@ -58,7 +59,7 @@ class Comparison:
 
 def outer_folds(dataset: Dataset, settings: Settings) -> Ints:
     events = dataset.outcome.marked
-    folds = assign_folds(events, dataset.units, settings.folds, (settings.seed, 0))
+    folds = assign_folds(events, dataset.units, settings.folds, (settings.seed, seeds.OUTER_FOLDS))
     if folds.max() + 1 < settings.folds:
         raise InputError(
             f"{settings.folds} folds need at least as many patients with an event, but there are "
@@ -92,7 +93,7 @@ def compare(plan: Plan, runner: Runner) -> Comparison:
 
 def training_split(plan: Plan, fold: int) -> Split:
     rows = np.flatnonzero(plan.folds != fold)
-    return Split(plan.dataset, plan.settings, rows, genes=plan.genes, label=(1, fold))
+    return Split(plan.dataset, plan.settings, rows, genes=plan.genes, label=(seeds.IN_OUTER_FOLD, fold))
 
 
 def score_fold(plan: Plan, fold: int) -> dict[str, FoldScore]:
@@ -101,7 +102,7 @@ def score_fold(plan: Plan, fold: int) -> dict[str, FoldScore]:
     return {name: score_fit(plan, split, METHODS[name].fit(split), held_out) for name in plan.methods}
 
 
-def score_fit(plan: Plan, split: Split, fit: Fit | Yardstick, held_out: Ints) -> FoldScore:
+def score_fit(plan: Plan, split: Split, fit: Fit | Comparator, held_out: Ints) -> FoldScore:
     outcome, covariates = cast(Survival, plan.dataset.outcome), plan.dataset.covariates
     trained_on, observed = outcome.take(split.rows), outcome.take(held_out)
     fitted = split.predict(fit, split.rows)

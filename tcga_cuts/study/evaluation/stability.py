@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tcga_cuts.base import seeds
 from tcga_cuts.base.arrays import Floats
 from tcga_cuts.base.tasks.fingerprint import fingerprint
 from tcga_cuts.base.tasks.runner import Runner
@@ -64,8 +65,8 @@ def resampling(dataset: Dataset, settings: Settings, runner: Runner) -> Iterator
 
 
 def resampled_split(dataset: Dataset, settings: Settings, number: int) -> Split:
-    rows = resample(dataset.outcome.marked, dataset.units, (settings.seed, 2, number))
-    return Split(dataset, settings, rows, label=(2, number))
+    rows = resample(dataset.outcome.marked, dataset.units, (settings.seed, seeds.IN_RESAMPLE, number))
+    return Split(dataset, settings, rows, label=(seeds.IN_RESAMPLE, number))
 
 
 def _select_again(plan: _Plan, number: int) -> dict[str, list[FoundCut]]:

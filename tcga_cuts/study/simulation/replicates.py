@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from numba.core.event import install_recorder
 
+from tcga_cuts.base import seeds
 from tcga_cuts.base.arrays import Floats
 from tcga_cuts.base.tasks.runner import Runner
 from tcga_cuts.methods.fitting.dataset import Dataset
@@ -89,7 +90,7 @@ def _timed_fit(method: str, patients: Patients, task: _Task) -> tuple[Fit, float
     if method == "binacox" and settings.limit == "one-step":  # it has no such rule
         settings = replace(settings, limit="at-most", max_cuts=None)
     while True:  # a fit during which numba compiled or loaded a kernel is timed again
-        split = Split(Dataset.of(*patients), settings, label=(3, task.number))
+        split = Split(Dataset.of(*patients), settings, label=(seeds.IN_REPLICATE, task.number))
         with install_recorder("numba:compiler_lock") as compiling:
             start = time.thread_time()
             fit = fit_method(split)

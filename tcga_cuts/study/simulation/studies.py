@@ -11,7 +11,7 @@ from tcga_cuts.base.phrasing import suggest
 from tcga_cuts.methods.settings import SPACINGS, Settings
 from tcga_cuts.methods.table import CHOICES, METHODS
 
-CUTTING_METHODS = tuple(name for name in CHOICES if METHODS[name].cuts and not METHODS[name].guided)
+CUTTING_METHODS = tuple(name for name in CHOICES if METHODS[name].cuts and not METHODS[name].from_all_genes)
 CUTS_PER_PREDICTOR = 2
 _INNER_FOLDS = 5
 _RANGES = {"sizes": (50, 1_000_000), "predictors": (1, 10_000), "replicates": (1, 100_000)}

@@ -3,16 +3,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from tcga_cuts.methods.fitting.all_genes import learn_from_all_genes
 from tcga_cuts.methods.fitting.dataset import Dataset
-from tcga_cuts.methods.fitting.guidance import take_guidance
 from tcga_cuts.numerics.panel.signal import known_directions, score_statistics
 from tcga_cuts.numerics.survival.partial_likelihood import PartialLikelihood
-from tests.numerics.panel.test_guide import correlated
+from tests.numerics.panel.test_ridge_all import correlated
 from tests.numerics.survival.synthetic import outcome_from
 
 
 def p_value(dataset):
-    return take_guidance(dataset, np.arange(len(dataset)), [0]).signal_p
+    return learn_from_all_genes(dataset, np.arange(len(dataset)), [0]).signal_p
 
 
 @pytest.mark.parametrize("design", ["plain", "covariate", "strata"])

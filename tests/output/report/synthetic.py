@@ -14,6 +14,7 @@ from tcga_cuts.output.csv_files import read_result_table, write_table
 from tcga_cuts.output.folder import write_results
 from tcga_cuts.output.report.page import write_report
 from tcga_cuts.study.pipeline import analyse
+from tcga_cuts.study.preparation import prepare
 
 ODD_NAMES = (
     *("<b>x</b>", "a$b$c", "../x", "HLA-DRB1", "hla-drb1", "基因一号", "=1+1", "NA"),
@@ -48,7 +49,7 @@ def synthetic_cohort(
 def reported(cohort, out, until="evaluate", **settings):
     with Runner(1, None, None) as runner:
         analysis = analyse(
-            cohort, Settings(**{"folds": 5, "bootstrap": 0, "bins": 15} | settings), runner, until
+            prepare(cohort, Settings(**{"folds": 5, "bootstrap": 0, "bins": 15} | settings)), runner, until
         )
     write_results(analysis, out, "tcga-cuts run --expression 'my <data>.csv'")
     if until == "evaluate":

@@ -6,8 +6,9 @@ import pandas as pd
 import pytest
 
 from tcga_cuts.base.errors import InputError
+from tcga_cuts.cohort import gene_choices
 from tcga_cuts.sources.genes.annotation import annotate
-from tcga_cuts.sources.genes.gene_lists import limit_to_listed
+from tcga_cuts.sources.genes.gene_lists import find_listed
 from tests.cohort.synthetic import make_cohort
 
 IDS, SYMBOLS = [f"ENSG0000000000{n}" for n in range(1, 5)], ["TP53", "HLA-A", "MKI67", "CA9"]
@@ -57,6 +58,10 @@ SAVED = [
     lambda text: gzip.compress(text.encode()),
     lambda t: t.replace("\n", "\r\n").encode("utf-16"),
 ]
+
+
+def limit_to_listed(cohort, *files):
+    return gene_choices.limit_to_listed(cohort, find_listed(cohort, *files))
 
 
 @pytest.fixture

@@ -10,6 +10,7 @@ from tcga_cuts.study.curves.gene_curves import ExpressionAxis, expression_axis, 
 from tcga_cuts.study.curves.printed_cuts import printed_cut
 from tcga_cuts.study.diagnostics.collect import diagnostics
 from tcga_cuts.study.pipeline import analyse
+from tcga_cuts.study.preparation import prepare
 from tests.output.report.synthetic import synthetic_cohort
 
 
@@ -56,7 +57,7 @@ def test_diagnostics_describe_the_right_genes_and_patients():
     cohort = synthetic_cohort(["NOISE", "UP", "DOWN"], [0, 1.6, -1.4], time_unit="days")
     settings = Settings(methods=("median",), top=2, folds=4, bootstrap=0, covariates=("age",))
     with Runner(1, None, None) as runner:
-        analysis = analyse(cohort, settings, runner)
+        analysis = analyse(prepare(cohort, settings), runner)
     found = json.loads(json.dumps(diagnostics(analysis), allow_nan=False))
 
     for column, gene, sign in (1, "UP", 1), (2, "DOWN", -1):

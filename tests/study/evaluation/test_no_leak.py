@@ -89,13 +89,13 @@ def test_no_method_learns_from_a_patient_that_it_is_scored_on(method, monkeypatc
         np.testing.assert_array_equal(before[:shared], after[:shared])
 
 
-def test_held_out_patients_leave_the_guide_and_the_signal_test_unchanged():
+def test_held_out_patients_leave_ridge_all_and_the_signal_test_unchanged():
     plan = plan_of("nested")
     changed = replace(plan, dataset=with_changed(plan.dataset, np.flatnonzero(plan.folds == 0)))
-    before, after = (training_split(own, 0).guidance for own in (plan, changed))
+    before, after = (training_split(own, 0).all_genes for own in (plan, changed))
     assert after.signal_p == before.signal_p
     np.testing.assert_array_equal(after.z, before.z)
-    np.testing.assert_array_equal(after.guide.weights, before.guide.weights)
+    np.testing.assert_array_equal(after.ridge.weights, before.ridge.weights)
 
 
 def test_the_same_change_does_leak_under_the_paper_protocol():

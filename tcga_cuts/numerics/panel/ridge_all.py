@@ -21,7 +21,7 @@ _EVIDENCE_PAST = 2.0
 
 
 @dataclass(frozen=True)
-class Guide:
+class RidgeAll:
     weights: Floats  # of each gene's ranks
     covariate_coef: Floats
     score: Floats  # the genes' part of the training rows' linear predictor
@@ -30,7 +30,7 @@ class Guide:
     components: Floats  # rows × few, each as long as its singular value
 
 
-def fit_guide(ranks: Floats, outcome: Survival, covariates: Floats) -> Guide:
+def fit_ridge_on_ranks(ranks: Floats, outcome: Survival, covariates: Floats) -> RidgeAll:
     """`ranks` is genes × rows. The penalty is the one with the best Laplace evidence."""
     directions, sizes = principal_components(ranks)
     components = directions * sizes
@@ -38,7 +38,7 @@ def fit_guide(ranks: Floats, outcome: Survival, covariates: Floats) -> Guide:
     mean, factor = covariate_standardiser(covariates, likelihood.sets)
     design = np.hstack([components, (covariates - mean) * factor])
     if not design.shape[1]:
-        return Guide(np.zeros(len(ranks)), np.empty(0), np.zeros(len(outcome)), math.inf, 0.0, components)
+        return RidgeAll(np.zeros(len(ranks)), np.empty(0), np.zeros(len(outcome)), math.inf, 0.0, components)
     penalised = np.arange(design.shape[1]) < len(sizes)
 
     coef = np.zeros(design.shape[1])
@@ -58,7 +58,7 @@ def fit_guide(ranks: Floats, outcome: Survival, covariates: Floats) -> Guide:
     weights = ranks @ (directions @ (coef[penalised] / sizes)).astype(ranks.dtype)
     score = (weights @ ranks).astype(np.float64)
     edf = float(np.sum(inverse * hessian))
-    return Guide(weights, coef[~penalised] * factor, score, float(penalty), edf, components)
+    return RidgeAll(weights, coef[~penalised] * factor, score, float(penalty), edf, components)
 
 
 def principal_components(ranks: Floats) -> tuple[Floats, Floats]:

@@ -4,7 +4,7 @@ from scipy.stats import rankdata, zscore
 from sksurv.linear_model import CoxPHSurvivalAnalysis
 from sksurv.util import Surv
 
-from tcga_cuts.numerics.panel import guide
+from tcga_cuts.numerics.panel import ridge_all
 from tcga_cuts.numerics.panel.ranks import rank_expressed, value_levels
 from tcga_cuts.numerics.survival.partial_likelihood import PartialLikelihood
 from tests.numerics.survival.synthetic import outcome_from
@@ -43,10 +43,10 @@ def correlated(rows, genes, seed=0):
 
 
 @pytest.mark.parametrize(("rows", "genes", "covariates"), [(70, 25, 0), (50, 90, 0), (70, 25, 1)])
-def test_the_guide_is_scikit_survivals_ridge_cox_at_the_same_penalty(rows, genes, covariates):
+def test_ridge_all_is_scikit_survivals_ridge_cox_at_the_same_penalty(rows, genes, covariates):
     ranks, outcome, factors = correlated(rows, genes)
     clinical = factors[:, 1 : 1 + covariates]
-    fit = guide.fit_guide(ranks, outcome, clinical)
+    fit = ridge_all.fit_ridge_on_ranks(ranks, outcome, clinical)
     alpha = np.append(np.full(genes, fit.penalty), np.zeros(covariates))
     theirs = CoxPHSurvivalAnalysis(alpha=alpha, tol=1e-12).fit(
         np.hstack([ranks.T, clinical]), Surv.from_arrays(outcome.event, outcome.time)
@@ -64,13 +64,13 @@ def test_the_penalty_has_better_evidence_than_its_neighbours_on_the_grid():
         volume = np.linalg.slogdet(np.eye(30) + likelihood.hessian(design, design @ coef) / penalty)[1]
         return likelihood.log_likelihood(design @ coef) - (penalty * coef @ coef + volume) / 2
 
-    chosen = guide.fit_guide(ranks, outcome, design[:, :0]).penalty
+    chosen = ridge_all.fit_ridge_on_ranks(ranks, outcome, design[:, :0]).penalty
     assert evidence(chosen) > max(evidence(chosen * 10**0.25), evidence(chosen / 10**0.25))
 
 
-def test_random_projections_give_a_large_cohort_nearly_the_exact_guide(monkeypatch):
+def test_random_projections_give_a_large_cohort_nearly_the_exact_fit(monkeypatch):
     ranks, outcome, factors = correlated(400, 500)
-    exact = guide.fit_guide(ranks, outcome, factors[:, :0])
-    monkeypatch.setattr(guide, "_LARGEST_EXACT", 100)
-    projected = guide.fit_guide(ranks, outcome, factors[:, :0])
+    exact = ridge_all.fit_ridge_on_ranks(ranks, outcome, factors[:, :0])
+    monkeypatch.setattr(ridge_all, "_LARGEST_EXACT", 100)
+    projected = ridge_all.fit_ridge_on_ranks(ranks, outcome, factors[:, :0])
     assert 0.999 < np.corrcoef(exact.score, projected.score)[0, 1] < 1
