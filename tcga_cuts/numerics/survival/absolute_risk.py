@@ -42,19 +42,27 @@ class AbsoluteRisk:
         self, eta: Floats, times: Floats, stratum: Ints | None = None, covariates: Floats | None = None
     ) -> Floats:
         """1 minus the cumulative incidence, rows × times. NaN in a stratum that training never saw."""
-        if (stratum is None and len(self.hazards) > 1) or (covariates is None and len(self.competing_coef)):
+        if stratum is None and len(self.hazards) > 1:
             raise ValueError("Give the strata and covariates that this risk was fitted with.")
-        curves, other = np.full((len(eta), len(times)), np.nan), np.zeros(len(eta))
-        if covariates is not None and len(self.competing_coef):
-            other = covariates @ self.competing_coef
+        curves, other = np.full((len(eta), len(times)), np.nan), self.competing_eta(covariates, len(eta))
         for code, rows in rows_by_stratum(stratum, len(eta)).items():
-            if code in self.competing:
-                curves[rows] = 1 - _incidence(
-                    self.hazards[code], self.competing[code], eta[rows], other[rows], times
-                )
-            elif code in self.hazards:
-                curves[rows] = np.exp(-self.hazards[code].at(eta[rows], times))
+            if code in self.hazards:
+                curves[rows] = self.survival_in(code, eta[rows], other[rows], times)
         return curves
+
+    def competing_eta(self, covariates: Floats | None, rows: int) -> Floats:
+        """Each row's linear predictor of the competing events; 0 if their hazard is the same for all."""
+        if not len(self.competing_coef):
+            return np.zeros(rows)
+        if covariates is None:
+            raise ValueError("Give the strata and covariates that this risk was fitted with.")
+        return covariates @ self.competing_coef
+
+    def survival_in(self, code: int, eta: Floats, competing_eta: Floats, times: Floats) -> Floats:
+        """As `survival`, for rows of one known stratum."""
+        if code in self.competing:
+            return 1 - _incidence(self.hazards[code], self.competing[code], eta, competing_eta, times)
+        return np.exp(-self.hazards[code].at(eta, times))
 
 
 def fit_absolute_risk(outcome: Survival, eta: Floats, covariates: Floats | None = None) -> AbsoluteRisk:
@@ -91,7 +99,6 @@ def _incidence(
         own = hazard.at(eta[rows], knots)
         both = own + competing.at(other[rows], knots)
         share = np.diff(own, prepend=0) / np.maximum(np.diff(both, prepend=0), np.finfo(float).tiny)
-        incidence[rows] = np.cumsum(-np.diff(np.exp(-both), prepend=1) * np.minimum(share, 1), axis=1)[
-            :, reached
-        ]
+        leaving = -np.diff(np.exp(-both), prepend=1)
+        incidence[rows] = np.cumsum(leaving * np.minimum(share, 1), axis=1)[:, reached]
     return incidence

@@ -8,8 +8,9 @@ import numpy as np
 
 from tcga_cuts.base.arrays import Floats
 from tcga_cuts.numerics.outcomes import Survival
+from tcga_cuts.numerics.survival.pairs import TIED
 from tcga_cuts.numerics.survival.product_limit import ended, enters_late, product_limit, rows_by_stratum
-from tcga_cuts.numerics.survival.scores import TIED, brier_horizon
+from tcga_cuts.numerics.survival.scores import brier_horizon
 
 FALSE_POSITIVES = np.linspace(0, 1, 101)
 _YEARS = (1, 3, 5)

@@ -7,9 +7,9 @@ from scipy.special import expit, logit
 
 from tcga_cuts.base.arrays import Floats
 from tcga_cuts.numerics.outcomes import Survival
+from tcga_cuts.numerics.survival.pairs import ComparablePairs
 from tcga_cuts.numerics.survival.product_limit import enters_late, product_limit
 from tcga_cuts.numerics.survival.refit import Z_95
-from tcga_cuts.numerics.survival.scores import comparable_pairs
 
 
 class Proportion(TypedDict):
@@ -31,6 +31,7 @@ def proportion(value: float, se: float) -> Proportion:
 
 
 def harrell_interval(outcome: Survival, risk: Floats) -> Proportion | None:
+    """Harrell's C with its 95% interval; None without a comparable pair."""
     return _interval(_concordance(outcome, risk, np.ones(len(risk))))
 
 
@@ -54,14 +55,13 @@ def _interval(found: tuple[float, Floats] | None) -> Proportion | None:
 
 def _concordance(outcome: Survival, risk: Floats, weight: Floats) -> tuple[float, Floats] | None:
     """C and each row's influence on it, with the weights held fixed: R's infinitesimal jackknife."""
-    compared, lead = np.zeros((2, len(risk)))  # over the pairs that each patient is in
-    for pairs in comparable_pairs(outcome, risk):
-        own = weight[pairs.events]
-        for sums, counted in ((compared, pairs.comparable), (lead, pairs.higher.view(np.int8) - pairs.lower)):
-            sums[pairs.others] += own @ counted
-            sums[pairs.events] += own * counted.sum(axis=1)
-    if not compared.any():
+    pairs = ComparablePairs(outcome)
+    weight = weight[pairs.events]
+    event_compared, event_agreeing = (weight * count for count in pairs.as_event(risk))
+    if not event_compared.any() or np.isnan(risk).any():
         return None
-    agreeing = (compared + lead) / 2
-    value = float(agreeing.sum() / compared.sum())
-    return value, (agreeing - value * compared) / (compared.sum() / 2)
+    value = float(event_agreeing.sum() / event_compared.sum())
+    compared, agreeing = pairs.as_survivor(risk, weight)
+    influence = agreeing - value * compared
+    influence[pairs.events] += event_agreeing - value * event_compared
+    return value, influence / event_compared.sum()

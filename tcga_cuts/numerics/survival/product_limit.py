@@ -20,9 +20,11 @@ class ProductLimit:
     variance: Floats  # by the delta method, which is Greenwood's when nothing competes
 
     def at(self, times: Floats | float) -> Floats:
+        """The curve at each of `times`, after any step there."""
         return np.append(1.0, self.survival)[np.searchsorted(self.time, times, side="right")]
 
     def before(self, times: Floats | float) -> Floats:
+        """The curve just before each of `times`."""
         return np.append(1.0, self.survival)[np.searchsorted(self.time, times, side="left")]
 
     def interval(self, times: Floats | float) -> tuple[Floats, Floats]:
@@ -78,10 +80,14 @@ def ended(outcome: Survival) -> Bools:
 
 
 def enters_late(outcome: Survival) -> bool:
+    """Whether any row is followed only from after time 0."""
     return outcome.entry is not None and bool((outcome.entry > 0).any())
 
 
 def rows_by_stratum(stratum: Ints | None, rows: int) -> dict[int, Ints]:
+    """Each stratum's code, ascending, with its rows. Without strata, all `rows` have the code 0."""
     if stratum is None:
         return {0: np.arange(rows)}
-    return {code: np.flatnonzero(stratum == code) for code in np.unique(stratum).tolist()}
+    order = np.argsort(stratum, kind="stable")
+    codes, starts = np.unique(stratum[order], return_index=True)
+    return dict(zip(codes.tolist(), np.split(order, starts)[1:], strict=True))

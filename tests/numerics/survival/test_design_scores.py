@@ -16,7 +16,7 @@ from tcga_cuts.numerics.survival.auc import FALSE_POSITIVES, auc_times, time_dep
 from tcga_cuts.numerics.survival.brier import integrated_brier
 from tcga_cuts.numerics.survival.concordance import harrell_gain, harrell_interval, proportion
 from tcga_cuts.numerics.survival.log_rank import log_rank_p
-from tcga_cuts.numerics.survival.product_limit import number_at_risk, product_limit
+from tcga_cuts.numerics.survival.product_limit import ended, number_at_risk, product_limit
 from tcga_cuts.numerics.survival.scores import harrell_c
 from tests.numerics.survival.synthetic import structured
 
@@ -84,7 +84,7 @@ def test_the_log_rank_test_matches_r():
     assert np.isnan(log_rank_p(outcome("stratum"), outcome("stratum").stratum))
 
 
-def test_plain_c_matches_scikit_survival_across_chunks():
+def test_plain_c_matches_scikit_survival():
     rng = np.random.default_rng(0)
     many, risk = Survival(rng.integers(1, 90, 900) * 1.0, rng.random(900) < 0.6), rng.integers(0, 30, 900) / 7
     assert harrell_c(many, risk) == concordance_index_censored(many.event, many.time, risk)[0]
@@ -160,3 +160,41 @@ def test_late_entry_has_no_brier_score_or_auc_but_entry_at_zero_is_plain():
     assert auc_times(late, 2) == {}
     assert integrated_brier(at_zero, at_zero, risk, ETA, 10) == integrated_brier(plain, plain, risk, ETA, 10)
     assert time_dependent_roc(at_zero, at_zero, ETA, 5).auc == time_dependent_roc(plain, plain, ETA, 5).auc
+
+
+def large_design(seed, rows):
+    """Synthetic, with strata, competing events, tied times and tied scores."""
+    rng = np.random.default_rng(seed)
+    eta, age = rng.normal(0, 1.5, rows), rng.normal(size=(rows, 1))
+    ends = rng.exponential([20 * np.exp(-eta), 40 * np.exp(-age[:, 0] / 2), np.full(rows, 30.0)])
+    kind, stratum = ends.argmin(axis=0), rng.integers(2, size=rows)
+    return Survival(np.ceil(ends.min(axis=0)), kind == 0, None, stratum, kind == 1), eta, age
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_c_and_its_interval_are_those_of_listing_every_pair(seed):
+    design, eta, _ = large_design(seed, 40 + 60 * seed)
+    design = replace(design, entry=np.floor(design.time * np.resize([0, 0.5, 0.9], len(eta))))
+    score = eta.round(seed % 3) + np.resize([0, 1e-9], len(eta))
+    when = design.time[:, None]
+    outlives = (design.time > when) | ((design.time == when) & ~design.event)
+    pairs = design.event[:, None] & outlives & (design.entry < when)
+    pairs &= np.equal.outer(design.stratum, design.stratum)
+    right = pairs * (1 + np.sign(np.subtract.outer(score, score).round(7))) / 2
+    c = right.sum() / pairs.sum()
+    influence = ((right - c * pairs).sum(axis=0) + (right - c * pairs).sum(axis=1)) / pairs.sum()
+    assert harrell_c(design, score) == c
+    assert harrell_interval(design, score) == pytest.approx(proportion(c, np.linalg.norm(influence)))
+
+
+@pytest.mark.parametrize("competing", [False, True])
+def test_a_large_cohorts_brier_score_is_the_sum_that_defines_it(competing):
+    design, eta, age = large_design(0, 8000)
+    design = design if competing else replace(design, competing=None)
+    risk, censoring = fit_absolute_risk(design, eta, age), product_limit(design, censoring=True)
+    days = np.arange(30.0)
+    over = design.time[:, None] <= days
+    weight = np.where(over, (ended(design) / censoring.before(design.time))[:, None], 1 / censoring.at(days))
+    error = (over & design.event[:, None]) - (1 - risk.survival(eta, days, design.stratum, age))
+    found = integrated_brier(design, design, risk, eta, 30.0, age)
+    assert found == pytest.approx(np.mean(weight * error**2), abs=1e-12)
