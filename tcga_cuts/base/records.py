@@ -1,7 +1,7 @@
-"""Typed records to and from JSON. A record is a frozen dataclass, and its annotations are the file's format.
+"""Typed records to and from JSON. A record is a dataclass or a `TypedDict`, and its annotations are the format.
 
 A field holds text, a number, a boolean, a `Literal` of words, another record, `X | None`, `tuple[X, ...]`,
-a tuple of fixed length, or `dict[str, X]`.
+`list[X]`, a tuple of fixed length, or `dict[str, X]`.
 """
 
 import math
@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import MISSING, Field, fields, is_dataclass
 from functools import cache
 from types import NoneType, UnionType
-from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
+from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints, is_typeddict
 
 import numpy as np
 
@@ -29,9 +29,11 @@ def require(holds: bool, otherwise: str) -> None:
 
 
 def to_json(record: Any) -> Any:
-    """The record as plain dicts, lists and scalars. A number that is not finite becomes None."""
+    """The record as plain dicts, lists and scalars. NaN becomes None, and an infinity "inf" or "-inf"."""
     if isinstance(record, float | np.floating):
-        return float(record) if math.isfinite(record) else None
+        if math.isinf(record):
+            return str(record)
+        return None if math.isnan(record) else float(record)
     if isinstance(record, np.ndarray | np.generic):
         return to_json(record.tolist())
     if isinstance(record, tuple | list):
@@ -47,7 +49,7 @@ def from_json(kind: type[Record], document: Any, where: str, *, null_is_nan: boo
     """The record of type `kind` that `document` holds; `DamageError` says what is wrong, starting at `where`.
 
     Unknown keys are passed over and a field with a default may be absent, so a format can grow.
-    With `null_is_nan`, a null in place of a float is NaN, which undoes `to_json`; otherwise it is damage.
+    With `null_is_nan`, a float may be NaN or infinite, as `to_json` writes them; otherwise that is damage.
     """
     record: Record = _reader(kind, null_is_nan)(document, where)
     return record
@@ -66,13 +68,13 @@ def _reader(kind: Any, null_is_nan: bool) -> _Reader:
         return lambda value, where: None if value is None else read(value, where)
     if origin is Literal:
         return _word_reader(arguments)
-    if origin is tuple and arguments[-1] is Ellipsis:
-        return _list_reader(arguments[0], null_is_nan)
+    if origin is list or (origin is tuple and arguments[-1] is Ellipsis):
+        return _list_reader(origin, arguments[0], null_is_nan)
     if origin is tuple:
         return _row_reader([_reader(argument, null_is_nan) for argument in arguments])
     if origin in (dict, Mapping):
         return _mapping_reader(_reader(arguments[1], null_is_nan))
-    if is_dataclass(kind):
+    if is_dataclass(kind) or is_typeddict(kind):
         return _record_reader(kind, null_is_nan)
     if kind not in _KINDS:
         raise TypeError(f"A record cannot hold {kind}.")
@@ -87,14 +89,14 @@ def _word_reader(words: tuple[str, ...]) -> _Reader:
     return read
 
 
-def _list_reader(item_kind: Any, null_is_nan: bool) -> _Reader:
+def _list_reader(container: type, item_kind: Any, null_is_nan: bool) -> _Reader:
     read_item = _reader(item_kind, null_is_nan)
 
-    def read(value: Any, where: str) -> tuple[Any, ...]:
+    def read(value: Any, where: str) -> Any:
         require(isinstance(value, list), f"{where} is not a list")
         if item_kind is float and _all_finite_floats(value):
-            return tuple(value)
-        return tuple(read_item(item, f"{where}[{at}]") for at, item in enumerate(value))
+            return container(value)
+        return container(read_item(item, f"{where}[{at}]") for at, item in enumerate(value))
 
     return read
 
@@ -119,8 +121,12 @@ def _mapping_reader(read_item: _Reader) -> _Reader:
 
 def _record_reader(kind: Any, null_is_nan: bool) -> _Reader:
     annotations = get_type_hints(kind)
-    readers = {field.name: _reader(annotations[field.name], null_is_nan) for field in fields(kind)}
-    needed = [field.name for field in fields(kind) if not _has_default(field)]
+    if is_typeddict(kind):
+        names = needed = list(annotations)
+    else:
+        names = [field.name for field in fields(kind)]
+        needed = [field.name for field in fields(kind) if not _has_default(field)]
+    readers = {name: _reader(annotations[name], null_is_nan) for name in names}
 
     def read(value: Any, where: str) -> Any:
         require(isinstance(value, dict), f"{where} is not an object")
@@ -134,8 +140,8 @@ def _record_reader(kind: Any, null_is_nan: bool) -> _Reader:
 
 def _scalar_reader(kind: type, null_is_nan: bool) -> _Reader:
     def read(value: Any, where: str) -> Any:
-        if kind is float and value is None and null_is_nan:
-            return math.nan
+        if kind is float and null_is_nan and value in (None, "nan", "inf", "-inf"):
+            return float(value or "nan")
         if kind is float and type(value) is int and abs(value) < 1e300:
             return float(value)
         if type(value) is not kind or not _is_usable(value):

@@ -31,10 +31,10 @@ def test_a_record_survives_json():
     assert from_json(Tree, json.loads(json.dumps(to_json(TREE))), "tree") == TREE
 
 
-def test_numpy_values_become_plain_and_what_is_not_finite_becomes_null():
+def test_numpy_values_become_plain_and_what_is_not_finite_is_kept():
     document = to_json(Leaf(np.str_("a"), np.array([1, np.nan, np.inf], dtype=np.float32)))
-    assert json.dumps(document, allow_nan=False) == '{"name": "a", "values": [1.0, null, null]}'
-    assert math.isnan(from_json(Leaf, document, "leaf", null_is_nan=True).values[1])
+    assert json.dumps(document, allow_nan=False) == '{"name": "a", "values": [1.0, null, "inf"]}'
+    np.testing.assert_equal(from_json(Leaf, document, "leaf", null_is_nan=True).values, [1, np.nan, np.inf])
 
 
 def test_a_format_can_grow():

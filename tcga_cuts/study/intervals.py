@@ -1,0 +1,16 @@
+"""An estimate with its interval, as the records for pages and figures hold it."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Interval:
+    """A value and its 95% confidence limits."""
+
+    value: float
+    low: float
+    high: float
+
+    def complement(self) -> "Interval":
+        """One minus a share: a risk in place of a survival."""
+        return Interval(1 - self.value, 1 - self.high, 1 - self.low)
