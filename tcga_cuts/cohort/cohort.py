@@ -32,6 +32,8 @@ class Expression:
     unit: str = ""
     excluded_genes: tuple[Exclusion, ...] = ()
     normalisation: str = ""  # "cpm" once raw counts have been divided by each sample's total
+    count_floor: float = 0.0  # counts per million below it were too few reads, and were raised to it
+    count_log_base: float = 0.0  # of the logarithms that the counts came as; 0 if they were not logged
 
     def __post_init__(self) -> None:
         if not self.symbols:
