@@ -23,4 +23,4 @@ def test_a_slip_gets_the_nearest_names():
     with pytest.raises(InputError, match=r"--show: there is no gene 'vegaf'\. Did you mean VEGFA or VEGFB"):
         INDEX.require("vegaf", "--show")
     with pytest.raises(InputError, match="--annotation"):
-        GeneIndex(GENES[:1], GENES[:1]).require("TP53", "--show")
+        GeneIndex(["ENSMUSG00000059552"], [""]).require("TP53", "--show")

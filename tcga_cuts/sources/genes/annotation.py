@@ -1,4 +1,4 @@
-"""Symbols for gene ids, from a GTF or GFF, a Xena probe map, or any table of id and symbol."""
+"""Symbols for gene ids: from the shipped table, a GTF or GFF, or any table of id and symbol."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -12,7 +12,8 @@ from tcga_cuts.base.notes import Notes
 from tcga_cuts.base.phrasing import count, some
 from tcga_cuts.cohort.cohort import Cohort, Expression
 from tcga_cuts.cohort.design import noted
-from tcga_cuts.cohort.matching import HOW_TO_GET_SYMBOLS, ensembl_id, lacks_symbols, unversioned
+from tcga_cuts.cohort.gene_identity import ENSEMBL_GENE, GeneNames, ensembl_id
+from tcga_cuts.cohort.matching import HOW_TO_GET_SYMBOLS, lacks_symbols, unversioned
 from tcga_cuts.sources.formats.cells import is_missing, is_number
 from tcga_cuts.sources.formats.decoding import open_text
 from tcga_cuts.sources.formats.delimited import numbered_lines
@@ -27,29 +28,59 @@ _OTHER_IDS = re.compile(r'(?:\tID=(?:gene[:-])?|GeneID:)([^";,\n]+)')
 _SYMBOLS = [
     re.compile(rf'[\t; ]{key}[ =]"?([^";\n]+)') for key in ("gene_name", "gene_symbol", "gene", "Name")
 ]
+_BARE_ID = re.compile(rf"{ENSEMBL_GENE.pattern}|(X|\?\|)?[0-9]+", re.IGNORECASE)
 _JUDGED_CELLS = 2000
 
 
 def annotate(cohort: Cohort, path: Path | None, *, with_list: bool = False) -> Cohort:
-    """Give the genes the symbols of an annotation. With none, say how to get symbols if they are lacking.
+    """The cohort with the symbols of an annotation, or with no `path` those of the shipped table.
 
     `with_list`: there is a gene list, whose ids the annotation may be meant for instead.
     """
     notes = Notes()
+    expression = with_symbols(cohort.expression, path, notes, with_list)
     if path is not None:
-        return changed_by_file(cohort, with_symbols(cohort.expression, path, notes, with_list), path, notes)
-    if lacks_symbols(cohort.expression.symbols):
+        return changed_by_file(cohort, expression, path, notes)
+    if lacks_symbols(expression.symbols):
         notes.say(HOW_TO_GET_SYMBOLS)
-    return noted(cohort, notes)
+    return noted(replace(cohort, expression=expression), notes)
 
 
 def changed_by_file(cohort: Cohort, expression: Expression, path: Path, notes: Notes) -> Cohort:
+    """The cohort with a new expression, and with the file that changed it among its checksums."""
     origin = replace(cohort.origin, checksums={**cohort.origin.checksums, path.name: checksum(path)})
     return noted(replace(cohort, expression=expression, origin=origin), notes)
 
 
-def with_symbols(expression: Expression, path: Path, notes: Notes, optional: bool = False) -> Expression:
-    """Genes that the annotation lacks keep the label that they had."""
+def with_symbols(
+    expression: Expression, path: Path | None, notes: Notes, optional: bool = False
+) -> Expression:
+    """The same genes, labelled by an annotation or else by the shipped table. The rest keep their labels."""
+    if path is None:
+        found = _shipped_symbols(expression, notes)
+    else:
+        found = _annotated_symbols(expression, path, notes, optional)
+    labels = tuple(new or old for new, old in zip(found, expression.symbols, strict=True))
+    return replace(expression, symbols=labels)
+
+
+def _shipped_symbols(expression: Expression, notes: Notes) -> list[str]:
+    """Only for genes that have nothing but an id: a symbol that the file gave stays as it is."""
+    is_bare = [bool(_BARE_ID.fullmatch(label)) for label in expression.symbols]
+    if not any(is_bare):
+        return [""] * len(is_bare)
+    names = GeneNames(expression.genes, expression.symbols)
+    found = [symbol if bare else "" for symbol, bare in zip(names.by_id, is_bare, strict=True)]
+    if named := sum(map(bool, found)):
+        kind = "Ensembl" if any(names.ensembl_ids) else "Entrez"
+        notes.say(
+            f"Symbols for {named:,} of {count(sum(is_bare), f'bare {kind} id')} come from the built-in table "
+            "of human genes; --annotation gives your own"
+        )
+    return found
+
+
+def _annotated_symbols(expression: Expression, path: Path, notes: Notes, optional: bool) -> list[str]:
     symbols = read_annotation(path, expression.genes)
     found = [symbol_for(gene, symbols) for gene in expression.genes]
     named, total = sum(map(bool, found)), count(len(found), "gene")
@@ -61,8 +92,7 @@ def with_symbols(expression: Expression, path: Path, notes: Notes, optional: boo
             f"{path.name} names none of the {total} ({some(expression.genes, 3)}); its ids are "
             f"{some(symbols, 3)}. Give --annotation a file with the same kind of id, or leave it out."
         )
-    labels = tuple(new or old for new, old in zip(found, expression.symbols, strict=True))
-    return replace(expression, symbols=labels)
+    return found
 
 
 def read_annotation(path: Path, genes: Iterable[str]) -> dict[str, str]:
@@ -80,6 +110,7 @@ def read_annotation(path: Path, genes: Iterable[str]) -> dict[str, str]:
 
 
 def symbol_for(gene: str, symbols: Mapping[str, str]) -> str:
+    """What `read_annotation` gave for this identifier, however it is written; "" if nothing."""
     return next((symbols[key] for key in _keys(gene) if key in symbols), "")
 
 

@@ -1,20 +1,24 @@
 """Which of a cohort's genes a list names, or another cohort's table."""
 
+import logging
 import re
 from itertools import chain
 from pathlib import Path
 
 from tcga_cuts.base.checksums import checksum
 from tcga_cuts.base.errors import InputError
-from tcga_cuts.base.phrasing import some
+from tcga_cuts.base.phrasing import count, some
 from tcga_cuts.cohort.cohort import Cohort
 from tcga_cuts.cohort.gene_choices import GeneList
-from tcga_cuts.cohort.matching import GeneIndex, ensembl_id, lacks_symbols
+from tcga_cuts.cohort.gene_identity import ensembl_id
+from tcga_cuts.cohort.matching import GeneIndex, Match, lacks_symbols
 from tcga_cuts.sources.formats.cells import is_missing, is_number
 from tcga_cuts.sources.genes.annotation import SYMBOL_HEADINGS, read_annotation, symbol_for
 from tcga_cuts.sources.genes.name_columns import header_and_columns
 from tcga_cuts.sources.layout.gene_names import symbol_of
 from tcga_cuts.sources.layout.vocabulary import GENE_HEADINGS, is_clinical_name, squash
+
+log = logging.getLogger(__name__)
 
 _HEADINGS = {*GENE_HEADINGS, *SYMBOL_HEADINGS, "x", "id", "sample"}
 
@@ -29,11 +33,12 @@ def find_listed(cohort: Cohort, path: Path, annotation: Path | None = None) -> G
     translate = annotation and not any(map(ensembl_id, expression.genes[:100]))
     symbols = read_annotation(annotation, chain(*lists)) if annotation and translate else {}
 
-    def matches(names: list[str]) -> dict[str, list[int]]:
-        return {name: index.find_all(name, symbol_for(name, symbols) or symbol_of(name)) for name in names}
+    def matches(names: list[str]) -> dict[str, Match]:
+        labels = [symbol_for(name, symbols) or symbol_of(name) for name in names]
+        return dict(zip(names, index.look_up(names, labels), strict=True))
 
-    found = max(map(matches, lists), key=lambda found: len(set(chain(*found.values()))), default={})
-    kept = frozenset(expression.genes[column] for column in chain(*found.values()))
+    found = max(map(matches, lists), key=lambda found: len(_columns_of(found)), default={})
+    kept = frozenset(expression.genes[column] for column in _columns_of(found))
     if not kept:
         has_ids = any(map(lacks_symbols, [expression.symbols, *lists]))
         remedy = (
@@ -43,8 +48,15 @@ def find_listed(cohort: Cohort, path: Path, annotation: Path | None = None) -> G
             f"{path.name} ({some(found, 3) or 'no names'}) has none of the genes of {cohort.name} "
             f"({some(expression.genes, 3)}). {remedy}"
         )
-    absent = tuple(name for name, own in found.items() if not own and _could_be_gene(name))
+    absent = tuple(name for name, own in found.items() if not own.columns and _could_be_gene(name))
+    if aliased := [name for name, own in found.items() if own.by_alias]:
+        pairs = (f"{name} as {expression.symbols[found[name].columns[0]]}" for name in aliased)
+        log.info("%s: %s matched by alias: %s", path.name, count(len(aliased), "gene"), some(pairs, 20))
     return GeneList(path.name, checksum(path), kept, absent, len(found))
+
+
+def _columns_of(found: dict[str, Match]) -> set[int]:
+    return {column for match in found.values() for column in match.columns}
 
 
 def _possible_lists(path: Path) -> list[list[str]]:
