@@ -20,6 +20,7 @@ class Fold(NamedTuple):
 
     losses: Callable[[Floats, float], Floats]
     weight: float  # held-out events, or rows
+    predictors: Sequence[Floats] = ()  # of all rows, at each step that `losses` has reached
 
 
 def held_out_deviance(sample: Sample, train: Ints, predictors: Callable[[Floats, float], Floats]) -> Fold:
@@ -28,13 +29,14 @@ def held_out_deviance(sample: Sample, train: Ints, predictors: Callable[[Floats,
     `predictors` is called as `Fold.losses` is, and gives a linear predictor of all rows for each penalty.
     """
     everyone, training = sample.likelihood(), sample.likelihood(train)
+    reached: list[Floats] = []
 
     def losses(penalties: Floats, then: float) -> Floats:
-        return np.array(
-            [everyone.deviance(eta) - training.deviance(eta) for eta in predictors(penalties, then)]
-        )
+        etas = predictors(penalties, then)
+        reached.extend(etas)
+        return np.array([everyone.deviance(eta) - training.deviance(eta) for eta in etas])
 
-    return Fold(losses, everyone.weight - training.weight)
+    return Fold(losses, everyone.weight - training.weight, reached)
 
 
 @dataclass(frozen=True)
@@ -44,12 +46,16 @@ class CvCurve:
     se: Floats
     chosen: int
     ending: str  # "turned", "end of grid" or "fit failed"
+    inner_predictors: tuple[Floats, ...] = ()  # each fold's linear predictor of all rows, at `chosen`
 
 
 def cross_validate(
     folds: Sequence[Fold], penalties: Floats, rule: str, *, dispersion: bool = False, stop_early: bool = True
 ) -> CvCurve:
-    """With `dispersion`, losses are squared errors, and are taken in units of the error's variance."""
+    """The mean held-out loss and its standard error at each penalty reached, with the step chosen by `rule`.
+
+    With `dispersion`, losses are squared errors, and are taken in units of the error's variance.
+    """
     weights = np.array([fold.weight for fold in folds])
     losses = np.empty((0, len(folds)))
     ending = "end of grid"
@@ -63,14 +69,18 @@ def cross_validate(
             break
         totals = losses.sum(axis=1)
         margin = _DEVIANCE_PAST * (totals.min() / weights.sum() if dispersion else 1.0)
-        if stop_early and len(totals) - totals.argmin() > _STEPS_PAST and totals[-1] - totals.min() > margin:
+        steps_past, rise = len(totals) - totals.argmin(), totals[-1] - totals.min()
+        if stop_early and steps_past > _STEPS_PAST and rise > margin:
             ending = "turned"
             break
     mean = losses.sum(axis=1) / weights.sum()
     counted = weights > 0
     squares = (losses[:, counted] / weights[counted] - mean[:, None]) ** 2 @ weights[counted]
     se = np.sqrt(squares / weights.sum() / max(counted.sum() - 1, 1))
-    return CvCurve(penalties[: len(mean)], mean, se, _choose(mean, se, rule), ending)
+    chosen = _choose(mean, se, rule)
+    all_reached = all(len(fold.predictors) > chosen for fold in folds)
+    predictors = tuple(fold.predictors[chosen] for fold in folds) if all_reached else ()
+    return CvCurve(penalties[: len(mean)], mean, se, chosen, ending, predictors)
 
 
 def _choose(mean: Floats, se: Floats, rule: str) -> int:
