@@ -4,19 +4,18 @@ That score is far less noisy than the survival times, whose best few of 20,000 g
 """
 
 from dataclasses import replace
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
 from tcga_cuts.base.arrays import Floats, Ints
 from tcga_cuts.methods.cutting.selection import finish
-from tcga_cuts.methods.fitting.fit import Comparator, Fit, PerPoint
+from tcga_cuts.methods.fitting.candidates import Candidates
+from tcga_cuts.methods.fitting.fit import Fit, PerPoint
 from tcga_cuts.methods.fitting.split import Split
-from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.numerics.panel.greedy import choose_cuts
 from tcga_cuts.numerics.refit import refit
 from tcga_cuts.numerics.solver.candidates import Terms
-from tcga_cuts.numerics.survival.partial_likelihood import PartialLikelihood
 
 SIGNAL_LEVEL = 0.10  # stricter levels empty the panel in folds of cohorts whose signal is real
 _POOL = 300
@@ -26,21 +25,10 @@ _SHARE_APART = 0.25
 _LEAST_PER_POINT = 0.01  # so that more points mean more risk even where held-out patients disagree
 
 
-class _Cuts(NamedTuple):
-    genes: Ints
+class PanelCuts(NamedTuple):
+    genes: Ints  # the columns that the terms count
     terms: Terms
-    points_by_size: Ints
-
-
-def fit_ridge_all(split: Split) -> Comparator:
-    all_genes, dataset = split.all_genes, split.dataset
-
-    def scores(rows: Ints) -> Floats:
-        clinical = (dataset.covariates[rows] * all_genes.ridge.covariate_coef).sum(axis=1)
-        return all_genes.gene_scores(rows) + clinical
-
-    likelihood = PartialLikelihood(cast(Survival, dataset.outcome.take(split.rows)), "efron")
-    return Comparator(2 * (all_genes.ridge.edf - likelihood.log_likelihood(scores(split.rows))), scores)
+    points_by_size: Ints  # sizes × terms; the last row is the panel's
 
 
 def fit_panel(split: Split) -> Fit:
@@ -50,23 +38,30 @@ def fit_panel(split: Split) -> Fit:
     if not len(terms):
         return fit
     # Training scores overstate what a point is worth, so each patient is scored by a panel fitted to others.
-    design = np.column_stack([split.dataset.covariates[split.rows], _held_out_points(split)])
+    inner_scores = tuple(_totals(inner) for inner in split.inner)
+    design = np.column_stack([split.dataset.covariates[split.rows], _held_out(split, inner_scores)])
     worth = refit(design, split.dataset.outcome.take(split.rows))
     per_point = PerPoint(float(worth.coef[-1]), float(worth.se[-1]))
     coef = points_by_size[-1] * max(per_point.coef, _LEAST_PER_POINT)
-    return replace(fit, coef=coef, covariate_coef=worth.coef[:-1], per_point=per_point)
+    return replace(
+        fit, coef=coef, covariate_coef=worth.coef[:-1], per_point=per_point, inner_scores=inner_scores
+    )
 
 
-def _choose(split: Split, size: int) -> _Cuts:
-    all_genes, settings = split.all_genes, split.settings
-    pool = np.sort(all_genes.ranking.genes[np.argsort(-np.abs(all_genes.z), kind="stable")[:_POOL]])
-    candidates = split.of_genes(pool).candidates
+def strongest_genes(z: Floats) -> Ints:
+    """The places, ascending, of the genes among which a panel's cuts are sought."""
+    return np.sort(np.argsort(-np.abs(z), kind="stable")[:_POOL])
+
+
+def cut_to_score(candidates: Candidates, score: Floats, known: Floats, size: int) -> PanelCuts:
+    """Up to `size` cuts whose points imitate `score`, beyond the `known` directions. It needs no outcome."""
+    settings = candidates.settings
     terms = candidates.usable(candidates.cuts(_middle_deciles, _CANDIDATES))
     chosen, points = choose_cuts(
         terms.indicators(candidates.values).T,
         terms.gene,
-        all_genes.ridge.score,
-        all_genes.known,
+        score,
+        known,
         min(size, len(terms)),
         min(settings.max_cuts or _CUTS_PER_GENE, _CUTS_PER_GENE),
         max(_SHARE_APART, settings.min_share),
@@ -74,7 +69,13 @@ def _choose(split: Split, size: int) -> _Cuts:
     terms = terms.take(np.sort(chosen))
     used, gene = np.unique(terms.gene, return_inverse=True)
     points = points[:, np.argsort(chosen)] if len(chosen) else np.zeros((1, 0), dtype=np.int64)
-    return _Cuts(pool[used], replace(terms, gene_count=len(used), gene=gene), points)
+    return PanelCuts(candidates.genes[used], replace(terms, gene_count=len(used), gene=gene), points)
+
+
+def _choose(split: Split, size: int) -> PanelCuts:
+    all_genes = split.all_genes
+    pool = all_genes.ranking.genes[strongest_genes(all_genes.z)]
+    return cut_to_score(split.of_genes(pool).candidates, all_genes.ridge.score, all_genes.known, size)
 
 
 def _middle_deciles(values: Floats, count: int) -> list[Floats]:
@@ -82,12 +83,16 @@ def _middle_deciles(values: Floats, count: int) -> list[Floats]:
     return list(np.sort(values, axis=0)[np.arange(2, 2 + count) * len(values) // 10].T)
 
 
-def _held_out_points(split: Split) -> Floats:
-    """Each row's total under the panel of the inner fold that held it out, less that fold's training mean."""
+def _totals(inner: Split) -> Floats:
+    """The total of every row, held out or not, under the panel of an inner fold."""
+    genes, terms, points_by_size = _choose(inner, inner.settings.panel_size)
+    return terms.indicators(inner.of_genes(genes).sample.values) @ points_by_size[-1]
+
+
+def _held_out(split: Split, inner_scores: tuple[Floats, ...]) -> Floats:
+    """Each row's total in the inner fold that held it out, less that fold's training mean."""
     totals = np.zeros(len(split.rows))
-    for inner in split.inner:
-        genes, terms, points_by_size = _choose(inner, split.settings.panel_size)
-        own = terms.indicators(inner.of_genes(genes).sample.values) @ points_by_size[-1]
+    for inner, own in zip(split.inner, inner_scores, strict=True):
         held_out = np.delete(np.arange(len(own)), inner.train)
         totals[held_out] = own[held_out] - own[inner.train].mean()
     return totals

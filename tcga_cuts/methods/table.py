@@ -42,7 +42,7 @@ METHODS = {
     "ridge-all": Method(
         "Ridge, all genes",
         "#332288",
-        "panel:fit_ridge_all",
+        "ridge_all:fit_ridge_all",
         "A ridge Cox model of the ranks of all expressed genes, with the penalty of best Laplace evidence, "
         "measured how well expression predicts at all.",
         options=("weights",),

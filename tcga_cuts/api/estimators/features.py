@@ -14,7 +14,6 @@ from tcga_cuts.base.arrays import Floats
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.phrasing import some, suggest
 from tcga_cuts.cohort.covariates import Covariate
-from tcga_cuts.study.models.alignment import recoded
 
 Matrix: TypeAlias = pd.DataFrame | ArrayLike
 Column: TypeAlias = str | int  # a name, or a position
@@ -93,7 +92,7 @@ def fitted_covariates(frame: pd.DataFrame, covariates: Sequence[Covariate]) -> p
     columns = {}
     for covariate in covariates:
         given = frame[covariate.name].astype(object)
-        column = recoded(covariate, given)
+        column = covariate.recoded(given)
         if (odd := column.isna().to_numpy()).any():
             expected = f"one of {', '.join(covariate.levels)}" if covariate.levels else "a number"
             raise InputError(f"The covariate '{covariate.name}' holds {given[odd].iloc[0]}, not {expected}.")

@@ -21,12 +21,13 @@ class PerPoint(NamedTuple):
 
 @dataclass(frozen=True)
 class Comparator:
-    """A model that is compared with, and that no table could hold."""
+    """A fit that gives scores, but has no terms that a table could hold."""
 
     aic: float
     scores: Callable[[Ints], Floats]  # of any rows of the dataset
     status: str = "ok"
     n_cuts: int = 0
+    covariate_coef: Floats | None = None  # None if their part of the score cannot be told from the genes'
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ class Fit:
     genes: Ints | None = None  # the dataset's columns that the terms count, where not the screen's
     points_by_size: Ints | None = None  # of a panel: the terms' points when it had 1, 2, ... cuts
     per_point: PerPoint | None = None
+    inner_scores: tuple[Floats, ...] = ()  # of a panel: the totals of all rows under each inner fold's cuts
 
     @property
     def points(self) -> Ints | None:

@@ -1,5 +1,6 @@
 """Finding a model's genes and covariates among a new cohort's columns."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass
 
@@ -11,9 +12,9 @@ from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.notes import Notes
 from tcga_cuts.base.phrasing import count, some
 from tcga_cuts.cohort.cohort import Expression
-from tcga_cuts.cohort.covariates import Covariate
 from tcga_cuts.cohort.design import stratum_labels
 from tcga_cuts.cohort.matching import HOW_TO_GET_SYMBOLS, GeneIndex, lacks_symbols
+from tcga_cuts.cohort.spellings import spelling_key
 from tcga_cuts.study.models.model import GeneEffect, Model
 
 
@@ -88,7 +89,7 @@ def align_covariates(model: Model, clinical: pd.DataFrame, where: str) -> tuple[
     reasons: dict[int, str] = {}
     for effect, column in zip(model.covariates, columns.values(), strict=True):
         assert column is not None
-        aligned[effect.name] = recoded(effect.covariate, column).to_numpy()
+        aligned[effect.name] = effect.covariate.recoded(column).to_numpy()
         expected = f"one of {', '.join(effect.levels)}" if effect.levels else "a number"
         for row in np.flatnonzero(aligned[effect.name].isna()).tolist():
             cell = column.iloc[row]
@@ -120,8 +121,8 @@ def align_strata(model: Model, clinical: pd.DataFrame, where: str, notes: Notes)
         )
         return np.full(len(clinical), -1)
     known = [baseline.stratum for baseline in model.baselines]
-    codes = {spell(label): code for spell in (_spelling, str) for code, label in enumerate(known)}
-    found = np.array([codes.get(label, codes.get(_spelling(label), -1)) for label in labels])
+    codes = {spell(label): code for spell in (_stratum_key, str) for code, label in enumerate(known)}
+    found = np.array([codes.get(label, codes.get(_stratum_key(label), -1)) for label in labels])
     if unseen := [labels[row] or "not given" for row in np.flatnonzero(found < 0)]:
         notes.warn(
             f"Patients in a stratum that training never saw are {ranked}: {count(len(unseen), 'sample')} "
@@ -152,14 +153,5 @@ def _column(name: str, clinical: pd.DataFrame) -> pd.Series | None:
     return next((clinical[title] for title in alike), None)
 
 
-def recoded(covariate: Covariate, column: pd.Series) -> pd.Series:
-    """The column in the training cohort's spelling, and missing where it has none."""
-    if not covariate.levels:
-        return pd.to_numeric(column, errors="coerce").replace([np.inf, -np.inf], np.nan)
-    levels = {_spelling(level): level for level in covariate.levels}
-    return column.map(lambda cell: cell if cell in covariate.levels else levels.get(_spelling(cell)))
-
-
-def _spelling(level: object) -> str:
-    """The level 2 is text in a cohort that also has 2b, and a number in one that does not."""
-    return " ".join(str(level).casefold().split()).removesuffix(".0")
+def _stratum_key(label: str) -> tuple[str, ...]:
+    return tuple(map(spelling_key, re.split("[=,]", label)))

@@ -50,7 +50,9 @@ def freeze(study: Study, split: Split, method: str, fit: Fit) -> Model:
         time_unit=origin.time_unit,
         genes=tuple(_gene_effect(study, split, fit, place) for place in used),
         covariates=tuple(
-            CovariateEffect(own.name, own.levels, *(tuple(coef[start:end].tolist()) for coef in coefs))
+            CovariateEffect(
+                own.name, own.levels, *(tuple(coef[start:end].tolist()) for coef in coefs), own.knots
+            )  # type: ignore[call-arg, arg-type]
             for own, (start, end) in zip(study.covariates, pairwise(ends), strict=True)
         ),
         offset=fit.intercept - centre,
@@ -70,6 +72,8 @@ def freeze(study: Study, split: Split, method: str, fit: Fit) -> Model:
             late,
         ),
         normalisation=expression.normalisation or ("none" if as_given else "auto"),
+        count_floor=expression.count_floor,
+        count_log_base=expression.count_log_base,
         shares_of_measured=True,
         has_points=fit.points is not None,
         strata=study.settings.strata if cohort.strata else (),

@@ -54,10 +54,11 @@ class CovariateEffect:
     coef: tuple[float, ...]  # per unit, or for each level but the first
     coef_without_genes: tuple[float, ...] = ()  # in the clinical model; none where that was not stored
     competing_coef: tuple[float, ...] = ()  # on the hazard of the competing events
+    knots: tuple[float, ...] = ()  # of a number whose effect is a curve
 
     @property
     def covariate(self) -> Covariate:
-        return Covariate(self.name, self.levels)
+        return Covariate(self.name, self.levels, self.knots)
 
 
 @dataclass(frozen=True)
@@ -114,6 +115,8 @@ class Model:
     has_points: bool = False
     strata: tuple[str, ...] = ()  # the columns
     stratum_baselines: tuple[Baseline, ...] = ()
+    count_floor: float = 0.0  # counts per million below it are too few reads, and are raised to it
+    count_log_base: float = 0.0  # of the logarithms that the training counts came as; 0 if not logged
 
     def score(self, values: Floats, clinical: pd.DataFrame) -> Floats:
         """The linear predictor. `values` has a column for each of the model's genes, in its order."""

@@ -82,7 +82,7 @@ def test_a_version_1_file_gives_the_predictions_of_its_own_numbers(apply, new):
         (b"[" * 100_000, "not JSON"),
         (b"[1, 2]", "not a tcga-cuts model"),
         (b'{"format_version": 1, "command": "run"}', "not a tcga-cuts model"),
-        (b'{"format_version": 3}', "Upgrade"),
+        (b'{"format_version": 4}', "Upgrade"),
         (b'{"format_version": 1, "method": "binilasso"}', "damaged: model has no family"),
     ],
     ids=range(7),
