@@ -13,6 +13,7 @@ from tcga_cuts.base.arrays import Bools
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.phrasing import shorten, suggest
 from tcga_cuts.cohort.covariates import find_column, level_names
+from tcga_cuts.cohort.spellings import spelling_key
 
 _CONDITION = re.compile(
     r"""\s*(?:(?P<quote>["'`])(?P<quoted>.+?)(?P=quote)\s*|(?P<bare>[^=<>]*?))"""
@@ -37,6 +38,7 @@ class Condition(NamedTuple):
 
 
 def parse_condition(text: str) -> Condition:
+    """The column, relation and value of one --where."""
     found = _CONDITION.fullmatch(text)
     column = (found["quoted"] or found["bare"]).strip() if found else ""
     if not found or not column or not found["value"].strip():
@@ -81,10 +83,10 @@ def _listed(condition: Condition) -> list[str]:
 
 
 def _levels_meant(value: str, levels: list[str], column: str) -> set[str]:
-    """Those spelled so in any letter case, or the same number, or the stage with its substages."""
-    spellings = {value.casefold(), value.strip("'\"").casefold()}
+    """Any spelling of the level, or the same number, or the stage with its substages."""
+    spellings = {spelling_key(value), spelling_key(value.strip("'\""))}
     number = _number(value)
-    alike = {level for level in levels if level.casefold() in spellings or _number(level) == number}
+    alike = {level for level in levels if spelling_key(level) in spellings or _number(level) == number}
     stage = _stage(value) if "stage" in column.casefold() else ""
     return alike or {level for level in levels if stage and _stage(level).startswith(stage)}
 
@@ -114,5 +116,5 @@ def _number(text: str) -> float:
 
 def _stage(text: str) -> str:
     """Stage IIB as 2b, which sorts; empty if the text is not a stage."""
-    found = _STAGE.fullmatch(text.casefold())
+    found = _STAGE.fullmatch(spelling_key(text))
     return _ROMAN.get(found[1], found[1]) + (found[2] or "") if found else ""

@@ -13,6 +13,7 @@ from tcga_cuts.base.phrasing import count, shorten, some
 from tcga_cuts.cohort.cohort import Cohort, Origin
 from tcga_cuts.cohort.conditions import parse_condition, rows_outside
 from tcga_cuts.cohort.covariates import MOST_LEVELS, find_column, level_names
+from tcga_cuts.cohort.spellings import one_spelling, respellings
 from tcga_cuts.cohort.time_units import PER_YEAR, unit_name
 from tcga_cuts.numerics.outcomes import Survival
 
@@ -26,7 +27,22 @@ def noted(cohort: Cohort, notes: Notes) -> Cohort:
 
 
 def with_notes(origin: Origin, notes: Notes) -> Origin:
+    """The origin with the lines and warnings of `notes` after its own."""
     return replace(origin, notes=(*origin.notes, *notes.lines), warnings=(*origin.warnings, *notes.warnings))
+
+
+def with_one_spelling(cohort: Cohort, columns: Sequence[str]) -> Cohort:
+    """The cohort with each level of these clinical columns in its commonest spelling, and a note of it."""
+    notes, respelled = Notes(), {}
+    for name in columns:
+        if changes := respellings(cohort.clinical[name]):
+            respelled[name] = one_spelling(cohort.clinical[name])
+            listed = some((f"'{other}' as '{usual}'" for other, usual in sorted(changes.items())), 8)
+            notes.say(
+                f"{name}: levels that differ only in case, spacing or a full stop are one level ({listed}), "
+                f"which leaves {respelled[name].nunique()}. To keep them apart, rename them."
+            )
+    return noted(replace(cohort, clinical=cohort.clinical.assign(**respelled)), notes)
 
 
 def keep_where(cohort: Cohort, conditions: Sequence[str]) -> Cohort:
@@ -109,6 +125,7 @@ def stratify(cohort: Cohort, columns: Sequence[str]) -> Cohort:
     cohort = cohort.with_columns(columns, "used in --strata")
     for column in columns:
         name = find_column(column, cohort.clinical, "for --strata")
+        cohort = with_one_spelling(cohort, [name])
         _require_few_levels(name, cohort.clinical[name].dropna())
         missing = np.flatnonzero(cohort.clinical[name].isna()).tolist()
         cohort = cohort.without(dict.fromkeys(missing, f"missing {name}, which --strata needs"))

@@ -1,77 +1,134 @@
-"""Raw counts measure sequencing depth as well as expression, and depth can track the outcome.
+"""Counts measure sequencing depth as well as expression, and depth can track the outcome.
 
-Each sample is divided by its own total. That needs no other sample, so it cannot leak across folds.
+Each sample is divided by its own total. A gene with few reads still shows the depth afterwards: its zeros
+mark the shallow libraries, and so does the size of a single read. So values too low for a shallow library
+to measure are raised to one floor, where they tie. No outcome has a say in any of this.
 """
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from tcga_cuts.base.arrays import Floats
+from tcga_cuts.base.arrays import Floats, Ints
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.notes import Notes
 from tcga_cuts.base.phrasing import count, some
-from tcga_cuts.cohort.cohort import Expression
+from tcga_cuts.cohort.cohort import Exclusion, Expression
+from tcga_cuts.cohort.count_forms import RAW, CountForm, find_count_form, sample_totals
 
 CPM = "counts per million"
 FEWEST_GENES = 200  # with fewer, a sample's total follows its genes' biology as much as its depth
-_SMALLEST_TOP_COUNT = 50  # whole numbers below this are scores, copy numbers or mutation calls
-_SAME_TOTAL = 0.01  # totals this close to their median have been normalised and rounded
-_CELLS_PER_CHUNK = 1 << 20
+FEWEST_READS = 10
+FEW_READS = "too few reads to tell from sequencing depth; --normalise cpm keeps it"
+_SHALLOW = 0.1  # the quantile of the totals that stands for a shallow library
+_LEAST_SHARE = 0.05  # of the samples; no cut leaves fewer on one side
 
 
 def normalise(expression: Expression, mode: str, notes: Notes) -> Expression:
-    """`mode` is auto, cpm or none. Call this before any gene is left out by choice."""
-    if mode == "none" or expression.normalisation or (mode == "auto" and not is_raw_counts(expression)):
+    """Counts in any form as counts per million, and anything else as it is.
+
+    `mode` is auto, cpm (divide whatever the values are, and set no floor) or none. Call this before any gene
+    is left out by choice.
+    """
+    if mode == "none" or expression.normalisation:
         return expression
-    genes = count(len(expression.genes), "gene")
-    if mode == "auto" and len(expression.genes) < FEWEST_GENES:
+    form, genes = find_count_form(expression), count(len(expression.genes), "gene")
+    if mode == "cpm":
+        notes.say(f"{describe_division(expression, form or RAW)}.")
+        return counts_per_million(expression, form or RAW)
+    if form is None:
+        return expression
+    if len(expression.genes) < FEWEST_GENES:
         notes.warn(
-            f"The values look like raw counts, but {genes} are too few to tell a sample's sequencing depth "
+            f"The values look like {form}, but {genes} are too few to tell a sample's sequencing depth "
             "from, so they are used as given, and a cut may only reflect depth. Give the whole matrix with "
             "--gene-list, or normalised values; --normalise none ends this warning."
         )
         return expression
-    normalised = counts_per_million(expression)
     notes.say(
-        f"{'The values are raw counts. ' * (mode == 'auto')}Each sample is divided by its total over "
-        f"{genes}, so cuts are in {CPM} (--normalise none keeps the values as given)."
+        f"The values are {form}, which follow sequencing depth. {describe_division(expression, form)} "
+        "(--normalise none keeps the values as given)."
     )
-    return normalised
+    return _without_few_reads(expression, form, notes)
+
+
+def describe_division(expression: Expression, form: CountForm) -> str:
+    """What `counts_per_million` does, as a sentence without its full stop."""
+    first = "turned back into counts and " if form.base else ""
+    genes = count(len(expression.genes), "gene")
+    return f"Each sample is {first}divided by its total over {genes}, so cuts are in {CPM}"
 
 
 def is_raw_counts(expression: Expression) -> bool:
-    """Whole numbers, none negative, whose totals differ between samples (if there are several)."""
-    largest = 0.0
-    for chunk in _chunks(expression.values):
-        if ((chunk < 0) | (chunk > np.floor(chunk))).any():
-            return False
-        largest = max(largest, float(np.where(np.isfinite(chunk), chunk, 0).max(initial=0)))
-    totals = _totals(expression.values)
-    differ = len(totals) == 1 or np.ptp(totals) > _SAME_TOTAL * np.median(totals)
-    return bool(largest >= _SMALLEST_TOP_COUNT and differ)
+    """Whether the values are counts, in any form, that still show each sample's depth."""
+    return not expression.normalisation and find_count_form(expression) is not None
 
 
-def counts_per_million(expression: Expression) -> Expression:
-    if any((chunk < 0).any() for chunk in _chunks(expression.values)):
+def counts_per_million(expression: Expression, form: CountForm = RAW, floor: float = 0.0) -> Expression:
+    """Every gene in single precision, raised to `floor`. A sample's values owe nothing to the others."""
+    totals = checked_totals(expression, form)
+    return _divided(expression, form, totals, floor, np.arange(len(expression.genes)))
+
+
+def checked_totals(expression: Expression, form: CountForm) -> Floats:
+    """Each sample's reads, which are refused unless it can be divided by them."""
+    if not form.base and np.fmin.reduce(expression.values, axis=None) < 0:
         raise InputError("Some values are negative, so they are not counts. Use --normalise none.")
-    totals = _totals(expression.values)
+    totals = sample_totals(expression.values, form)
     if empty := [expression.samples[row] for row in np.flatnonzero(totals == 0)]:
         raise InputError(
             f"These samples have no counts at all: {some(empty)}. Leave them out with --exclude."
         )
-    values = np.empty(expression.values.shape, dtype=np.float32)
+    return totals
+
+
+def floor_for(totals: Floats) -> float:
+    """What `FEWEST_READS` come to in a shallow library, in counts per million and to two digits."""
+    return float(f"{FEWEST_READS / np.quantile(totals, _SHALLOW) * 1e6:.2g}")
+
+
+def _without_few_reads(expression: Expression, form: CountForm, notes: Notes) -> Expression:
+    totals = checked_totals(expression, form)
+    floor = floor_for(totals)
+    above, measured = np.zeros((2, len(expression.genes)), dtype=np.int32)
+    for values, total in zip(expression.values, totals, strict=True):
+        above += form.counts(values) > floor * total / 1e6
+        measured += ~np.isnan(values)
+    is_kept = above >= _LEAST_SHARE * measured
+    if not (is_kept & (measured > 0)).any():
+        raise InputError(
+            f"No gene has {FEWEST_READS} reads in a shallow library (the median sample has "
+            f"{np.median(totals):,.0f} in all), so any cut would reflect sequencing depth. --normalise cpm "
+            "analyses them all the same."
+        )
+    line = (
+        f"Below {floor:,g} {CPM} ({FEWEST_READS} reads in a shallow library) a value tells more of depth "
+        f"than of the gene, so all lower values count as {floor:,g}"
+    )
+    if not is_kept.all():
+        line += f". That leaves out {count(int((~is_kept).sum()), 'gene')} that seldom or never exceed it"
+    notes.say(f"{line} (--normalise cpm keeps every gene and value).")
+    return _divided(expression, form, totals, floor, np.flatnonzero(is_kept))
+
+
+def _divided(expression: Expression, form: CountForm, totals: Floats, floor: float, kept: Ints) -> Expression:
+    values = np.empty((len(totals), len(kept)), dtype=np.float32)
     for row, total in enumerate(totals):  # in double precision, so that the result is rounded once
-        values[row] = expression.values[row].astype(np.float64) / total * 1e6
-    return replace(expression, values=values, unit=CPM, normalisation="cpm")
-
-
-def _totals(values: Floats) -> Floats:
-    sums = [chunk.sum(axis=1, dtype=np.float64, where=np.isfinite(chunk)) for chunk in _chunks(values)]
-    return np.concatenate(sums)
-
-
-def _chunks(values: Floats) -> Iterator[Floats]:
-    rows = max(1, _CELLS_PER_CHUNK // max(values.shape[1], 1))
-    return (values[first : first + rows] for first in range(0, len(values), rows))
+        counts = form.counts(expression.values[row].take(kept)).astype(np.float64)
+        values[row] = np.maximum(counts / total * 1e6, floor)
+    genes, symbols = expression.genes, expression.symbols
+    left_out = [
+        Exclusion(genes[column], FEW_READS, "" if symbols[column] == genes[column] else symbols[column])
+        for column in np.setdiff1d(np.arange(len(genes)), kept)
+    ]
+    return replace(
+        expression,
+        genes=tuple(genes[column] for column in kept),
+        symbols=tuple(symbols[column] for column in kept),
+        values=values,
+        excluded_genes=(*expression.excluded_genes, *left_out),
+        unit=CPM,
+        normalisation="cpm",
+        count_floor=floor,
+        count_log_base=form.base,
+    )

@@ -8,8 +8,9 @@ import numpy as np
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.notes import Notes
 from tcga_cuts.cohort.cohort import Cohort
-from tcga_cuts.cohort.covariates import Covariate, describe, encode_all, find_column
-from tcga_cuts.cohort.design import noted, stratify
+from tcga_cuts.cohort.covariates import Covariate, describe_covariates, encode_all, find_column
+from tcga_cuts.cohort.depth import warn_of_depth
+from tcga_cuts.cohort.design import noted, stratify, with_one_spelling
 from tcga_cuts.cohort.gene_choices import NO_CHOICES, GeneChoices, limit_to_listed
 from tcga_cuts.cohort.matching import GeneIndex
 from tcga_cuts.cohort.normalisation import normalise
@@ -33,12 +34,42 @@ class Study:
     @property
     def methods(self) -> tuple[str, ...]:
         """The chosen methods, and with covariates the model that has only those."""
-        return self.settings.methods + ("clinical",) * bool(self.covariates)
+        return (*self.settings.methods, "clinical") if self.covariates else self.settings.methods
 
 
 def prepare(cohort: Cohort, settings: Settings, choices: GeneChoices = NO_CHOICES) -> Study:
     """The cohort ready to fit. `choices` holds what the files that the settings name say."""
     settings = _for_family(settings, cohort.outcome.family)
+    cohort, names = _with_covariates(cohort, settings)
+    cohort = stratify(cohort, settings.strata)
+    require_enough_events(cohort.outcome, cohort.name)
+
+    notes = Notes()
+    covariates = describe_covariates(names, cohort.clinical, cohort.outcome, notes)
+    terms = encode_all(covariates, cohort.clinical)
+    expression = normalise(cohort.expression, settings.normalise, notes)
+    warn_of_depth(cohort.expression, cohort.outcome, notes, terms, is_divided=bool(expression.normalisation))
+    cohort = noted(replace(cohort, expression=expression), notes)
+    if choices.gene_list:
+        cohort = limit_to_listed(cohort, choices.gene_list)
+
+    given = given_terms(_index(cohort), choices.cuts, choices.weights)
+    if given.cuts is not None:
+        unlisted = set(range(len(cohort.expression.genes))) - {*given.cuts, *given.cut_weights}
+        index = _index(cohort)
+        weights = [row for row in choices.weights if index.find(row.gene) not in unlisted]
+        cohort = cohort.without_genes(dict.fromkeys(unlisted, "not in the table of candidates"))
+        given = given_terms(_index(cohort), choices.cuts, weights)
+
+    # Numbered in the order of their names, so that folds do not depend on the order of the file's rows.
+    units = np.unique(cohort.patients if settings.nested else cohort.samples, return_inverse=True)[1]
+    straight = encode_all([replace(own, knots=()) for own in covariates], cohort.clinical)
+    dataset = Dataset(cohort.expression.values, cohort.outcome, terms, units, given, straight)
+    return Study(cohort, settings, dataset, covariates)
+
+
+def _with_covariates(cohort: Cohort, settings: Settings) -> tuple[Cohort, list[str]]:
+    """The patients who have every covariate, and the covariates' columns."""
     cohort = cohort.with_columns(settings.covariates, "used as a covariate")
     cohort = cohort.with_columns(settings.strata, "used in --strata")
     names = list(dict.fromkeys(find_column(name, cohort.clinical) for name in settings.covariates))
@@ -54,28 +85,7 @@ def prepare(cohort: Cohort, settings: Settings, choices: GeneChoices = NO_CHOICE
                 f"{cohort.name}: no patient has a value for the covariate '{name}'. Leave it out."
             )
         cohort = cohort.without(dict.fromkeys(missing.tolist(), f"missing covariate {name}"))
-    notes = Notes()
-    cohort = noted(replace(cohort, expression=normalise(cohort.expression, settings.normalise, notes)), notes)
-    if choices.gene_list:
-        cohort = limit_to_listed(cohort, choices.gene_list)
-    cohort = stratify(cohort, settings.strata)
-    require_enough_events(cohort.outcome, cohort.name)
-    covariates = tuple(describe(name, cohort.clinical[name]) for name in names)
-
-    given = given_terms(_index(cohort), choices.cuts, choices.weights)
-    if given.cuts is not None:
-        unlisted = set(range(len(cohort.expression.genes))) - {*given.cuts, *given.cut_weights}
-        index = _index(cohort)
-        weights = [row for row in choices.weights if index.find(row.gene) not in unlisted]
-        cohort = cohort.without_genes(dict.fromkeys(unlisted, "not in the table of candidates"))
-        given = given_terms(_index(cohort), choices.cuts, weights)
-
-    # Numbered in the order of their names, so that folds do not depend on the order of the file's rows.
-    units = np.unique(cohort.patients if settings.nested else cohort.samples, return_inverse=True)[1]
-    dataset = Dataset(
-        cohort.expression.values, cohort.outcome, encode_all(covariates, cohort.clinical), units, given
-    )
-    return Study(cohort, settings, dataset, covariates)
+    return with_one_spelling(cohort, names), names
 
 
 def _index(cohort: Cohort) -> GeneIndex:

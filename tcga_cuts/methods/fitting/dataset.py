@@ -1,6 +1,7 @@
 """A cohort as arrays, which is all that the numerical code knows of it."""
 
 from collections.abc import Mapping
+from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from tcga_cuts.base.arrays import Floats, Ints
 from tcga_cuts.base.errors import InputError
+from tcga_cuts.cohort.splines import choose_knots, with_splines
 from tcga_cuts.numerics.outcomes import Outcome
 from tcga_cuts.numerics.panel.ranks import value_levels
 from tcga_cuts.numerics.solver.likelihoods import Likelihood
@@ -41,6 +43,7 @@ class Dataset:
     covariates: Floats  # rows × any number
     units: Ints  # rows that share a number are one patient's, and stay on one side of every fold
     given: GivenTerms = field(default_factory=GivenTerms)
+    straight_covariates: Floats | None = None  # without their curves; None if they are never to have any
 
     @classmethod
     def of(cls, values: Floats, outcome: Outcome) -> "Dataset":
@@ -52,6 +55,15 @@ class Dataset:
     @cached_property
     def levels(self) -> Ints:
         return value_levels(self.values)
+
+    def curved_on(self, rows: Ints) -> "Dataset":
+        """The dataset in which only `rows` have decided which covariates are curves, and with what knots."""
+        if (straight := self.straight_covariates) is None:
+            return self
+        knots = choose_knots(straight[rows], self.outcome.take(rows))
+        curved = copy(self)  # unlike `replace`, this keeps the sorted matrix
+        object.__setattr__(curved, "covariates", with_splines(straight, knots))
+        return self if np.array_equal(curved.covariates, self.covariates) else curved
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from tcga_cuts import InputError, analyse, load_cohort, load_model
+from tests.cohort.synthetic_depth import depth_only
 from tests.study.models.released.make import synthetic_counts
 
 TRAINING, NEW = synthetic_counts(0, 150), synthetic_counts(1, 60)
@@ -41,7 +42,7 @@ def test_depth_does_not_move_a_prediction_and_the_score_is_the_files_own(model, 
     document, cpm = json.loads((tmp_path / "model.json").read_text()), per_million(NEW)
     steps = [(gene["gene"], step) for gene in document["genes"] for step in gene["cuts"]]
     expected = document["offset"] + sum(step["coef"] * (cpm[gene] >= step["cut"]) for gene, step in steps)
-    assert document["format_version"] == 2
+    assert document["format_version"] >= 2
     assert expected.nunique() > 2
     for table in (NEW, with_values(NEW[GENES] * DEPTH), NEW.head(1)):
         assert scores(load_model(tmp_path / "model.json"), table) == pytest.approx(
@@ -86,3 +87,26 @@ def test_a_covariate_that_reads_like_a_gene_is_not_divided_or_counted():
 def test_a_model_of_values_as_given_stays_version_1(tmp_path):
     fit(TRAINING, normalise="none").save(tmp_path / "model.json")
     assert json.loads((tmp_path / "model.json").read_text())["format_version"] == 1
+
+
+@pytest.mark.parametrize("form", ["expected", "log2", "log2 of never whole", "ln"])
+def test_a_sample_in_any_form_is_scored_alone_as_in_a_batch(form, tmp_path):
+    cohort = load_cohort(expression=depth_only(0, form, patients=100, genes=250, effect=1.5))
+    analyse(cohort, until="fit", methods="ridge", top=2, jobs=1).models["ridge"].save(tmp_path / "model.json")
+    model, new = load_model(tmp_path / "model.json"), depth_only(1, form, patients=30, genes=250)
+    batch = scores(model, new)
+    assert len(set(batch)) > 2
+    assert [scores(model, new.iloc[[row]])[0] for row in range(4)] == batch[:4]
+    assert np.corrcoef(scores(model, depth_only(1, patients=30, genes=250)), batch)[0, 1] > 0.9
+
+
+def test_few_reads_are_raised_to_the_training_floor_and_a_shallow_sample_is_named(caplog):
+    training = depth_only(0, reads=20, patients=100, genes=250, effect=1.5)
+    result = analyse(load_cohort(expression=training), until="fit", methods="ridge", top=None, jobs=1)
+    model, values = result.models["ridge"], training.filter(regex="^G")
+    totals = values.sum(axis=1)
+    floor = float(f"{10 / totals.quantile(0.1) * 1e6:.2g}")
+    floored = training.assign(**(values.div(totals, axis=0) * 1e6).clip(lower=floor))
+    assert scores(model, training) == pytest.approx(scores(model, floored, normalise="none"))
+    scores(model, depth_only(1, reads=1, patients=1, genes=250))
+    assert "far less deeply than the training cohort" in caplog.text
