@@ -64,8 +64,7 @@ def find_count_form(expression: Expression) -> CountForm | None:
         return None
     if (form := heaped_form(judged)) is not None:
         counts = form.counts(judged)
-        is_count_sized = np.nanmax(counts) >= _SMALLEST_TOP_COUNT or _is_noisier_when_shallow(counts)
-        return form if is_count_sized and _common_factor(counts).std() >= _SOME_FACTOR else None
+        return form if _are_count_sized(counts) and _common_factor(counts).std() >= _SOME_FACTOR else None
     if np.nanmin(judged) < 0:
         return None
     form = CountForm(2.0) if np.nanmax(judged) < LARGEST_LOGARITHM else RAW
@@ -127,6 +126,12 @@ def _are_whole_counts(values: Floats, judged: Floats) -> bool:
     return bool(lowest >= 0 and highest >= _SMALLEST_TOP_COUNT and differ)
 
 
+def _are_count_sized(counts: Floats) -> bool:
+    """Large numbers; or, as few reads give, many zeros and yet more steps than a score has."""
+    highest = np.nanmax(counts)
+    return bool(highest >= _SMALLEST_TOP_COUNT or (highest > 10 and np.mean(counts < 0.5) >= 0.05))
+
+
 def _heaped_share(counts: Floats) -> float:
     """The share that is whole, or 0 if chance could give as much.
 
@@ -139,8 +144,10 @@ def _heaped_share(counts: Floats) -> float:
     low = counts[counts < max(8, np.ceil(limit)) + 0.5]
     whole = np.round(low[np.abs(low - np.round(low)) <= _NEAR_WHOLE])
     by_chance = 2 * _NEAR_WHOLE * len(low)
-    is_heaped = len(whole) >= by_chance + 6 * math.sqrt(by_chance) and len(np.unique(whole)) >= 3
-    return len(whole) / len(low) if is_heaped else 0.0
+    if len(whole) < by_chance + 6 * math.sqrt(by_chance):
+        return 0.0
+    is_one_heap = np.unique(whole, return_counts=True)[1].max() > 0.7 * len(whole)
+    return 0.0 if is_one_heap else len(whole) / len(low)
 
 
 def _behave_as_estimates(counts: Floats, is_logged: bool) -> bool:
@@ -152,8 +159,9 @@ def _behave_as_estimates(counts: Floats, is_logged: bool) -> bool:
     has_parts_of_a_read = np.mean((counts > 0) & (counts < 0.25)) > 0.02
     if not follows_totals or has_parts_of_a_read:
         return False
-    # Once logged, an array's values are as large as counts.
-    return bool(not is_logged and np.nanmean(counts) >= _MANY_READS) or _is_noisier_when_shallow(counts)
+    if np.nanmean(counts) >= _MANY_READS:  # as an array's are too, when its logarithms are undone
+        return not is_logged or _is_noisier_when_shallow(counts)
+    return bool((counts == 0).any()) and _is_noisier_when_shallow(counts)
 
 
 def _common_factor(counts: Floats) -> Floats:
@@ -164,12 +172,15 @@ def _common_factor(counts: Floats) -> Floats:
 
 
 def _is_noisier_when_shallow(counts: Floats) -> bool:
-    """Whether the weakest genes stray further from their share of the total where that total is low."""
+    """Whether weak genes, more than strong ones, stray from their share of the total where that is low."""
     table = pd.DataFrame(counts[np.nansum(counts, axis=1) > 0])
     totals = table.sum(axis=1)
     shares = table.div(totals, axis=0).loc[:, table.mean() >= 0.5]
     usual = shares.mean()
-    straying = (shares / usual - 1).abs().loc[:, usual <= usual.quantile(0.25)].mean(axis=1)
-    if straying.nunique() < 2 or totals.nunique() < 2:
+    straying = (shares / usual - 1).abs()
+    weak = straying.loc[:, usual <= usual.quantile(0.25)].mean(axis=1)
+    strong = straying.loc[:, usual >= usual.median()].mean(axis=1)
+    excess = (weak - strong).fillna(0)
+    if excess.nunique() < 2 or totals.nunique() < 2:
         return False
-    return bool(straying.rank().corr(totals.rank()) < -max(0.3, 3 / math.sqrt(len(table))))
+    return bool(excess.rank().corr(totals.rank()) < -max(0.3, 3 / math.sqrt(len(table))))

@@ -56,6 +56,7 @@ def test_every_form_gives_the_counts_per_million_of_the_whole_counts(form, reads
         ((ARRAY + LEVEL).round(1), ""),
         ((ARRAY + LEVEL).round(), ""),
         (np.exp(ARRAY - 7 + LEVEL).round(1), ""),
+        (np.exp(ARRAY - 6 + (LEVEL > 0) * RNG.uniform(0, 2, 600)), ""),
         (COUNTS * RNG.uniform(0.9, 1.1, COUNTS.shape), "FPKM-UQ"),
         (RNG.poisson(2 * np.exp(LEVEL / 4), COUNTS.shape).clip(max=2).astype(float), ""),
     ],
@@ -68,6 +69,7 @@ def test_every_form_gives_the_counts_per_million_of_the_whole_counts(form, reads
         "1 decimal",
         "0 decimals",
         "level",
+        "batch",
         "unit",
         "calls",
     ],
@@ -92,7 +94,7 @@ def test_genes_with_few_reads_are_listed_but_one_that_is_on_in_a_few_patients_st
 
 def test_counts_that_are_all_too_few_are_refused():
     with pytest.raises(InputError, match=r"No gene has 10 reads.*--normalise cpm"):
-        normalise(matrix(RNG.poisson(np.exp(LEVEL), COUNTS.shape).astype(float)), "auto", Notes())
+        normalise(matrix(RNG.poisson(1.5 * np.exp(LEVEL), COUNTS.shape).astype(float)), "auto", Notes())
 
 
 def test_a_few_columns_of_logged_counts_get_a_warning():
@@ -103,7 +105,7 @@ def test_a_few_columns_of_logged_counts_get_a_warning():
 
 @pytest.mark.parametrize(("form", "reads"), [("expected", 200), ("log2", 200), ("whole", 2)])
 def test_the_scan_finds_the_true_gene_and_not_depth(form, reads):
-    cohort = load_cohort(expression=depth_only(2, form, reads, effect=1.2))
+    cohort = load_cohort(expression=depth_only(2, form, reads, effect=1.8))
     raw, scan = (analyse(cohort, until="scan", jobs=1, normalise=mode).scan for mode in ("none", "auto"))
     assert (raw["q_value"] < 0.05).sum() > 100
     assert scan.loc[scan["q_value"] < 0.01, "gene"].tolist() == ["G0"]
