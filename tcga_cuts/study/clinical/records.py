@@ -3,14 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from tcga_cuts.study.intervals import Interval
+
 Unit = Literal["point", "SD"]  # of the genes' score: a panel counts points
-
-
-@dataclass(frozen=True)
-class Interval:
-    value: float
-    low: float | None
-    high: float | None
 
 
 @dataclass(frozen=True)
