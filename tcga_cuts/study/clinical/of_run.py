@@ -72,7 +72,6 @@ def _added_value(
         by_fold = list(zip(folds, _scores_by_fold(comparison, method), strict=True))
         genes = np.array([fold.c_index(own) for fold, own in by_fold])
         both = np.array([fold.c_index(fold.both(own)) for fold, own in by_fold])
-        separable = all(math.isfinite(own[method].c_genes) == math.isfinite(own[method].c_index) for own in comparison.scores)
         score = _held_out_score(comparison, method)
         adjusted = score.adjusted(outcome, terms, rows)
         # The folds share patients, so the hazard ratio's p-value is too small to decide alone.
@@ -80,7 +79,7 @@ def _added_value(
         return MethodValue(
             method=method,
             c_clinical=_interval(c_index_over_folds(clinical)),
-            c_genes=_interval(c_index_over_folds(genes)) if separable else None,
+            c_genes=_interval(c_index_over_folds(genes)) if comparison.scores[0][method].genes_alone else None,
             c_both=_interval(c_index_over_folds(both)),
             gain=_interval(over_folds(both - clinical)),
             unit=score.unit,

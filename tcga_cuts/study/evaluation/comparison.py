@@ -1,6 +1,6 @@
 """The outer cross-validation: every method fitted without a fold, then scored on it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import NamedTuple, cast
@@ -22,7 +22,10 @@ from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.numerics.survival.absolute_risk import fit_absolute_risk
 from tcga_cuts.numerics.survival.brier import integrated_brier
 from tcga_cuts.numerics.survival.scores import brier_horizon, harrell_c
+from tcga_cuts.study.evaluation.gene_scores import gene_part, inner_score, separates
 from tcga_cuts.study.evaluation.risk_groups import risk_groups, risk_thresholds
+
+_PARTS = 3
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,7 @@ class Plan:
     genes: Ints | None  # under `paper`, those screened on all rows
     horizon: float | None  # of the Brier score; None for each fold's own last time
     landmark: float  # when held-out survival is predicted for
+    combines: bool = False  # the genes' score will be combined with clinical factors
 
 
 class FoldScore(NamedTuple):
@@ -49,6 +53,10 @@ class FoldScore(NamedTuple):
     survival: list[float]
     points: list[int]  # of a panel: how many of its cuts a row is on the riskier side of
     c_by_size: list[float]  # of its first 1, 2, ... cuts, up to the most allowed
+    gene_score: list[float]  # without the covariates, less the training rows' mean; a panel's is in points
+    genes_alone: bool  # False if the covariates could not be taken out of `gene_score`
+    c_genes: float
+    inner_score: Sequence[float] = ()  # of the training rows, as if held out; only if the plan combines
 
 
 @dataclass(frozen=True)
@@ -56,8 +64,14 @@ class Comparison:
     plan: Plan
     scores: list[dict[str, FoldScore]]  # per fold, by method
 
+    def held_out(self, method: str, field: str) -> np.ndarray:
+        """One of a `FoldScore`'s lists for all patients, in the cohort's order."""
+        by_fold = np.concatenate([getattr(scores[method], field) for scores in self.scores])
+        return by_fold[np.argsort(np.argsort(self.plan.folds, kind="stable"))]
+
 
 def outer_folds(dataset: Dataset, settings: Settings) -> Ints:
+    """Each row's fold, from 0."""
     events = dataset.outcome.marked
     folds = assign_folds(events, dataset.units, settings.folds, (settings.seed, seeds.OUTER_FOLDS))
     if folds.max() + 1 < settings.folds:
@@ -68,9 +82,10 @@ def outer_folds(dataset: Dataset, settings: Settings) -> Ints:
     return folds
 
 
-def plan_comparison(whole: Split, methods: tuple[str, ...], landmark: float) -> Plan:
+def plan_comparison(whole: Split, methods: tuple[str, ...], landmark: float, *, combines: bool = False) -> Plan:
+    """All that a worker needs to score any one fold."""
     dataset, settings = whole.dataset, replace(whole.settings, bootstrap=0, show=())
-    plan = Plan(dataset, settings, methods, outer_folds(dataset, settings), None, None, landmark)
+    plan = Plan(dataset, settings, methods, outer_folds(dataset, settings), None, None, landmark, combines)
     if settings.nested:
         return replace(plan, horizon=brier_horizon(cast(Survival, dataset.outcome)))
     return replace(plan, genes=whole.genes)
@@ -87,26 +102,48 @@ def comparing(plan: Plan, runner: Runner) -> Iterator[Callable[[], Comparison]]:
 
 
 def compare(plan: Plan, runner: Runner) -> Comparison:
+    """Every fold's scores."""
     with comparing(plan, runner) as comparison:
         return comparison()
 
 
 def training_split(plan: Plan, fold: int) -> Split:
+    """The rows outside the fold."""
     rows = np.flatnonzero(plan.folds != fold)
     return Split(plan.dataset, plan.settings, rows, genes=plan.genes, label=(seeds.IN_OUTER_FOLD, fold))
 
 
 def score_fold(plan: Plan, fold: int) -> dict[str, FoldScore]:
+    """Each method, fitted without the fold and scored on it."""
     split = training_split(plan, fold)
     held_out = np.flatnonzero(plan.folds == fold)
-    return {name: score_fit(plan, split, METHODS[name].fit(split), held_out) for name in plan.methods}
+    parts, scores = _parts(plan, split, fold) if plan.combines else [], {}
+    for name in plan.methods:
+        fit = METHODS[name].fit(split)
+        scores[name] = score_fit(plan, split, fit, held_out)
+        if plan.combines and METHODS[name].chosen_by_user:
+            scores[name] = scores[name]._replace(inner_score=inner_score(split, name, fit, parts).tolist())
+    return scores
+
+
+def _parts(plan: Plan, split: Split, fold: int) -> list[Split]:
+    """For methods that keep no scores of inner folds. A split computes nothing until one of them asks."""
+    dataset, label = split.dataset, (seeds.IN_OUTER_FOLD, fold, seeds.INNER_FOLDS)
+    events, units = dataset.outcome.marked[split.rows], dataset.units[split.rows]
+    part_of = assign_folds(events, units, _PARTS, (plan.settings.seed, *label))
+    return [
+        Split(dataset, plan.settings, split.rows[part_of != part], genes=plan.genes, label=(*label, part))
+        for part in range(part_of.max() + 1)
+    ]
 
 
 def score_fit(plan: Plan, split: Split, fit: Fit | Comparator, held_out: Ints) -> FoldScore:
+    """The figures and predictions of `fit`, which was made on `split`, for the rows `held_out`."""
     outcome, covariates = cast(Survival, plan.dataset.outcome), plan.dataset.covariates
     trained_on, observed = outcome.take(split.rows), outcome.take(held_out)
-    fitted = split.predict(fit, split.rows)
-    eta, fitted = split.predict(fit, held_out) - fitted.mean(), fitted - fitted.mean()
+    fitted, eta = split.predict(fit, split.rows), split.predict(fit, held_out)
+    of_genes = gene_part(split, fit, eta, held_out) - gene_part(split, fit, fitted, split.rows).mean()
+    eta, fitted = eta - fitted.mean(), fitted - fitted.mean()
     risk = fit_absolute_risk(trained_on, fitted, covariates[split.rows])
     survival = risk.survival(eta, np.array([plan.landmark]), observed.stratum, covariates[held_out])
     # Under `paper` the censoring curve is the fold's own, as in pec.
@@ -123,6 +160,9 @@ def score_fit(plan: Plan, split: Split, fit: Fit | Comparator, held_out: Ints) -
         survival=survival[:, 0].tolist(),
         points=points,
         c_by_size=c_by_size,
+        gene_score=of_genes.round(12).tolist(),
+        genes_alone=separates(split, fit),
+        c_genes=harrell_c(observed, of_genes) if separates(split, fit) else np.nan,
     )
 
 
