@@ -5,14 +5,15 @@ import pandas as pd
 
 from tcga_cuts.cohort.cohort import Cohort
 from tcga_cuts.numerics.outcomes import Survival
-from tcga_cuts.numerics.scan.maxstat import maximally_selected_all
 from tcga_cuts.numerics.screening.screen import STATUS_NAMES
 from tcga_cuts.output.tables import conformed
 from tcga_cuts.study.analysis import Analysis
+from tcga_cuts.study.cut_details import best_splits
 from tcga_cuts.study.preparation import Study
 
 
 def cohort_table(study: Study) -> pd.DataFrame:
+    """A row for each sample that was analysed: its outcome, stratum and covariates."""
     cohort = study.cohort
     table = pd.DataFrame({"sample": cohort.samples, "patient": cohort.patients})
     if isinstance(outcome := cohort.outcome, Survival):
@@ -32,6 +33,7 @@ def cohort_table(study: Study) -> pd.DataFrame:
 
 
 def excluded_table(cohort: Cohort) -> pd.DataFrame:
+    """A row for each sample that was left out, with the reason."""
     return conformed("excluded", cohort.excluded)
 
 
@@ -64,11 +66,8 @@ def screen_table(analysis: Analysis) -> pd.DataFrame:
 
 def maxstat_table(analysis: Analysis) -> pd.DataFrame:
     """Each screened gene's best single split, whether or not the joint model uses it."""
-    cohort, split = analysis.study.cohort, analysis.split
-    rows = []
-    for column, best in zip(
-        split.genes, maximally_selected_all(split.sample.values, cohort.survival), strict=True
-    ):
+    cohort, rows = analysis.study.cohort, []
+    for column, best in best_splits(analysis).items():
         figures = (best.cut, best.last_low, best.statistic, best.p_value) if best else (np.nan,) * 4
         rows.append((cohort.expression.genes[column], cohort.expression.symbols[column], *figures))
     return conformed("maxstat", rows)

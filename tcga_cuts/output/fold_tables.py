@@ -14,29 +14,38 @@ from tcga_cuts.study.evaluation.summary import beats_chance, c_index_over_folds,
 
 def metrics_table(comparison: Comparison) -> pd.DataFrame:
     """An undefined score is left blank, and so is a ratio to it or to 0."""
-    rows = []
-    for method in comparison.plan.methods:
-        for fold, scores in enumerate(comparison.scores, start=1):
-            own, gam = scores[method], scores["cgam"]
-            ratios = [getattr(own, name) / (getattr(gam, name) or np.nan) for name in SCORES]
-            rows.append((method, fold, own.aic, own.ibs, own.c_index, own.n_cuts, *ratios, own.status))
+    rows = [
+        {
+            "method": method,
+            "fold": fold + 1,
+            **{name: getattr(scores[method], name) for name in (*SCORES, "n_cuts", "status", "c_genes")},
+            **{f"rel_{name}": comparison.relative(method, fold, name) for name in SCORES},
+            "c_index_of": comparison.c_index_of(method),
+        }
+        for method in comparison.plan.methods
+        for fold, scores in enumerate(comparison.scores)
+    ]
     return conformed("metrics", rows)
 
 
 def summary_table(metrics: pd.DataFrame) -> pd.DataFrame:
+    """A row for each method of `metrics_table`: its means over the folds."""
     rows = []
     for method, own in metrics.groupby("method", sort=False):
-        row = {"method": method}
+        row = {"method": method, "c_index_of": own["c_index_of"].iloc[0]}
         for name in METRICS:
             estimate = over_folds(own[name].to_numpy(dtype=float))
             row |= {name: estimate.mean, f"{name}_sd": estimate.sd}
         c_index = c_index_over_folds(own["c_index"].to_numpy(dtype=float))
         interval = {"c_index_low": c_index.low, "c_index_high": c_index.high, "c_index_folds": c_index.folds}
+        genes = c_index_over_folds(own["c_genes"].to_numpy(dtype=float))
+        row |= {"c_genes": genes.mean, "c_genes_low": genes.low, "c_genes_high": genes.high}
         rows.append(row | interval | {"beats_chance": beats_chance(c_index)})
     return conformed("summary", rows)
 
 
 def held_out_table(comparison: Comparison, samples: Sequence[str]) -> pd.DataFrame:
+    """A row for each method and sample, from the fold that held the sample out."""
     rows = [
         (method, fold + 1, samples[row], *predicted)
         for method in comparison.plan.methods
@@ -47,6 +56,7 @@ def held_out_table(comparison: Comparison, samples: Sequence[str]) -> pd.DataFra
             scores[method].risk_group,
             scores[method].survival,
             scores[method].points,
+            scores[method].gene_score if scores[method].genes_alone else (),
         )
     ]
     return conformed("held_out", rows)

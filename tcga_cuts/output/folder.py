@@ -8,11 +8,13 @@ import pandas as pd
 from tcga_cuts.base.atomic import write_json
 from tcga_cuts.methods.table import METHODS
 from tcga_cuts.output import cohort_tables, cut_tables, fold_tables
+from tcga_cuts.output.clinical_tables import clinical_tables, compared_table
 from tcga_cuts.output.csv_files import write_table
 from tcga_cuts.output.run_record import run_record
 from tcga_cuts.output.scan import scan_document, scan_table
 from tcga_cuts.output.tables import TABLES
 from tcga_cuts.study.analysis import Analysis
+from tcga_cuts.study.cut_details import model_details
 from tcga_cuts.study.diagnostics.collect import diagnostics
 from tcga_cuts.study.models.file import save_model
 
@@ -25,6 +27,7 @@ RESULT_FILES = (
 
 
 def write_results(analysis: Analysis, out: Path, command: str = "") -> None:
+    """Every table, model and record of the analysis. The pages are drawn from these afterwards."""
     out.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=out, prefix=".writing-") as aside:
         staged = Path(aside)
@@ -54,11 +57,13 @@ def result_tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
     if analysis.scan:
         tables["scan"] = scan_table(study, analysis.scan)
     if analysis.fits or analysis.comparison:
-        tables |= {"cuts": cut_tables.cuts_table(analysis), "tuning": cut_tables.tuning_table(analysis)}
+        details = {method: model_details(analysis, method) for method in analysis.fits}
+        tables["cuts"] = cut_tables.cuts_table(analysis, details)
+        tables["tuning"] = cut_tables.tuning_table(analysis)
         if study.settings.boundary_terms:
-            tables["boundary_terms"] = cut_tables.cuts_table(analysis, boundary=True)
+            tables["boundary_terms"] = cut_tables.cuts_table(analysis, details, boundary=True)
         if study.covariates:
-            tables["covariates"] = cut_tables.covariates_table(analysis)
+            tables["covariates"] = cut_tables.covariates_table(analysis, details)
         if "maxstat" in analysis.fits:
             tables["maxstat"] = cohort_tables.maxstat_table(analysis)
     if analysis.resamples:
@@ -68,6 +73,9 @@ def result_tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
         tables["summary"] = fold_tables.summary_table(tables["metrics"])
         tables["held_out"] = fold_tables.held_out_table(analysis.comparison, study.cohort.samples)
         tables["auc"] = fold_tables.auc_table(analysis.comparison, study.cohort.origin.time_unit)
+    if analysis.clinical and analysis.compared:
+        tables |= clinical_tables(analysis.clinical)
+        tables["compared"] = compared_table(analysis.compared, study.cohort.samples)
     return tables
 
 

@@ -1,10 +1,12 @@
 """The result tables, declared once for whatever writes, returns or reads them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import pandas as pd
+
+from tcga_cuts.study.intervals import Interval
 
 Columns = Mapping[str, type]
 
@@ -16,6 +18,7 @@ class ResultTable(NamedTuple):
 
     @property
     def types(self) -> dict[str, type]:
+        """Every declared column, in order."""
         return {**self.columns, **self.later}
 
 
@@ -29,6 +32,8 @@ RATIO = ("hazard_ratio", "ci_low", "ci_high")
 MARGINAL_RATIO = tuple(f"marginal_{name}" for name in RATIO)
 
 _REFIT = _all(float, "refit_coef", "refit_se") | {"status": str}
+# `c_index` is of the genes, the clinical covariates or both; `c_genes` is always of the genes alone.
+_OF_GENES = {"c_index_of": str, "c_genes": float}
 _CUTS = ResultTable(
     _all(str, "method", "gene")
     | _all(float, "cut", "coef", *RATIO)
@@ -63,12 +68,14 @@ TABLES = {
     ),
     "resamples": ResultTable({"method": str, "resample": int, "gene": str, "cut": float, "coef": float}),
     "metrics": ResultTable(
-        {"method": str, "fold": int} | _all(float, *METRICS) | {"n_cuts": int, "status": str}
+        {"method": str, "fold": int} | _all(float, *METRICS) | {"n_cuts": int, "status": str},
+        _OF_GENES,
     ),
     "summary": ResultTable(
         {"method": str}
         | _all(float, *(name + end for name in METRICS for end in ("", "_sd")), "c_index_low", "c_index_high")
-        | {"c_index_folds": int, "beats_chance": bool}
+        | {"c_index_folds": int, "beats_chance": bool},
+        _OF_GENES | _all(float, "c_genes_low", "c_genes_high"),
     ),
     "held_out": ResultTable(
         {
@@ -79,7 +86,7 @@ TABLES = {
             "risk_group": str,
             "survival": float,
         },
-        {"points": int},
+        {"points": int, "gene_score": float},
     ),
     "auc": ResultTable({"method": str, "fold": int, "time": float, "auc": float}),
     "scan": ResultTable(
@@ -88,7 +95,35 @@ TABLES = {
         | _all(float, "corrected_hazard_ratio", "corrected_low", "corrected_high")
         | {"shape": str}
     ),
+    "patients": ResultTable(
+        _all(str, "group", "factor", "level")
+        | {"n": int}
+        | _all(float, "percent", "median", "lower_quartile", "upper_quartile", "p_value")
+    ),
+    "cox": ResultTable(
+        _all(str, "method", "factor", "term", "reference")
+        | {"adjusted": bool, "n": int, "events": int}
+        | _all(float, *RATIO, "p_value")
+        | {"status": str}
+    ),
+    "added_value": ResultTable(
+        {"method": str}
+        | _all(float, "c_clinical", "c_genes", "c_both", "gain", "gain_low", "gain_high", *RATIO, "p_value")
+        | {"adds": bool, "per": str, "status": str, "genes_add": bool, "genes_p_value": float}
+        | {"factors": str, "n": int, "events": int}
+    ),
+    "decision_curve": ResultTable(
+        _all(str, "method", "model") | _all(float, "time", "risk_threshold", "net_benefit")
+    ),
+    "compared": ResultTable(
+        {"sample": str} | _all(float, "genes", "risk_clinical", "risk_genes", "risk_both"), open_ended=True
+    ),
 }
+
+
+def limits(columns: Sequence[str], interval: Interval | None) -> dict[str, float]:
+    """The value and its two limits under the three `columns`; nothing without an interval."""
+    return dict(zip(columns, (interval.value, interval.low, interval.high), strict=True)) if interval else {}
 
 
 def conformed(name: str, rows: pd.DataFrame | Iterable[Any]) -> pd.DataFrame:

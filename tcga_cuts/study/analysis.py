@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from tcga_cuts.methods.fitting.fit import Fit
 from tcga_cuts.methods.fitting.split import Split
 from tcga_cuts.numerics.smooth.gam import GamFit
+from tcga_cuts.study.clinical.of_run import ComparedPatients
+from tcga_cuts.study.clinical.records import ClinicalFindings
 from tcga_cuts.study.evaluation.comparison import Comparison
 from tcga_cuts.study.evaluation.stability import Resamples
 from tcga_cuts.study.models.model import Model
@@ -23,6 +25,8 @@ class Analysis:
     comparison: Comparison | None = None
     signal_p: float | None = None
     scan: ScanResult | None = None
+    clinical: ClinicalFindings | None = None
+    compared: ComparedPatients | None = None
 
     @property
     def screened(self) -> bool:

@@ -1,5 +1,6 @@
 """The stages in order."""
 
+from collections.abc import Callable
 from contextlib import ExitStack
 from itertools import chain
 from typing import Literal
@@ -20,7 +21,10 @@ from tcga_cuts.study.cautions import (
     review_screen,
     review_signal,
 )
-from tcga_cuts.study.evaluation.comparison import comparing, plan_comparison
+from tcga_cuts.study.clinical.factors import Factors, announce_factors, choose_factors
+from tcga_cuts.study.clinical.of_run import findings_of_run
+from tcga_cuts.study.clinical.verdict import signal_beyond
+from tcga_cuts.study.evaluation.comparison import Comparison, Plan, comparing, plan_comparison
 from tcga_cuts.study.evaluation.stability import resampling
 from tcga_cuts.study.evaluation.times import landmark_time
 from tcga_cuts.study.idle_options import review_options
@@ -36,10 +40,11 @@ Stage = Literal["screen", "scan", "fit", "evaluate"]
 @threadpool_limits.wrap(limits=1)
 def analyse(study: Study, runner: Runner, until: Stage = "evaluate") -> Analysis:
     """Everything that the stages up to `until` learn."""
-    cohort, settings = study.cohort, study.settings
-    scans = until == "scan" or (until == "evaluate" and settings.nested)
+    scans = until == "scan" or (until == "evaluate" and study.settings.nested)
     _check(study, until, scans)
     announce(study)
+    evaluates = until == "evaluate"
+    factors = _factors(study) if evaluates else Factors(len(study.dataset))
     split = Split(study.dataset, study.settings, threads=runner.threads)
     analysis = Analysis(study, split)
     if until == "scan":
@@ -52,20 +57,40 @@ def analyse(study: Study, runner: Runner, until: Stage = "evaluate") -> Analysis
     if any(METHODS[method].from_all_genes for method in study.methods):
         analysis.signal_p = review_signal(split)  # first, so that the workers share its sorted matrix
     with ExitStack() as started:  # workers take the folds and resamples while this process fits all rows
-        if until == "evaluate":
-            landmark = landmark_time(study.cohort.survival, cohort.origin.time_unit)
-            plan = plan_comparison(split, (*study.methods, "cgam"), landmark)
-            comparison = started.enter_context(comparing(plan, runner))
+        if evaluates:
+            comparison = started.enter_context(comparing(_plan(analysis, factors), runner))
         resamples = started.enter_context(resampling(study.dataset, study.settings, runner))
         _fit_all_rows(analysis)
         if scans:
             cut = (split.for_fit(fit).genes[fit.terms.gene].tolist() for fit in analysis.fits.values())
             analysis.scan = scan_study(study, runner.threads, also=chain.from_iterable(cut))
-        if until == "evaluate":
-            analysis.gam = fit_smooth(split)
-            analysis.comparison = comparison()
+        if evaluates:
+            _evaluate(analysis, factors, comparison)
         analysis.resamples = resamples()
     return analysis
+
+
+def _factors(study: Study) -> Factors:
+    covariates, settings = [covariate.name for covariate in study.covariates], study.settings
+    factors = choose_factors(study.cohort, settings.compare, covariates, settings.strata)
+    announce_factors(factors)
+    return factors
+
+
+def _plan(analysis: Analysis, factors: Factors) -> Plan:
+    cohort = analysis.study.cohort
+    landmark = landmark_time(cohort.survival, cohort.origin.time_unit)
+    methods = (*analysis.study.methods, "cgam")
+    return plan_comparison(analysis.split, methods, landmark, combines=bool(factors.each))
+
+
+def _evaluate(analysis: Analysis, factors: Factors, folds: Callable[[], Comparison]) -> None:
+    """What needs no fold comes first, while the workers are still at them."""
+    study = analysis.study
+    analysis.gam = fit_smooth(analysis.split)
+    signal_p = signal_beyond(study.dataset, factors, study.cohort.patients) if factors.each else None
+    analysis.comparison = folds()
+    analysis.clinical, analysis.compared = findings_of_run(study.cohort, factors, analysis.comparison, signal_p)
 
 
 def _check(study: Study, until: Stage, scans: bool) -> None:

@@ -1,5 +1,6 @@
 """Which clinical factors the genes are compared with, and how each enters a model."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -17,6 +18,8 @@ from tcga_cuts.methods.fitting.dataset import FEWEST_EVENTS
 from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.study.clinical.levels import merge_rare_levels
 from tcga_cuts.study.clinical.usual_factors import USUAL, Reading, read_factor, usual_factor
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -103,6 +106,17 @@ def choose_factors(
             if name not in taken and (found := choice.usual_column(name)):
                 choice.add_if_common(name, found)
     return choice.factors
+
+
+def announce_factors(factors: Factors) -> None:
+    """Log what the genes are compared with, and among whom."""
+    if factors.each:
+        names, compared = ", ".join(factors.names), len(factors.complete)
+        lacking = factors.patients - compared
+        among = f", among the {compared:,} patients who have them all" if lacking else ""
+        log.info("The genes are compared with %s%s.", names, among)
+    for line in factors.notes:
+        log.info("%s", line)
 
 
 class _Choice:

@@ -1,11 +1,11 @@
 """Whether the genes tell anything that the clinical factors do not."""
 
+from collections.abc import Sequence
 from typing import cast
 
 import numpy as np
 
 from tcga_cuts.base import seeds
-from tcga_cuts.base.arrays import Ints
 from tcga_cuts.methods.fitting.dataset import Dataset
 from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.numerics.panel.ranks import rank_expressed
@@ -19,12 +19,13 @@ LEVEL = 0.05
 _PERMUTATIONS_SEED = (0, seeds.SIGNAL_TEST)  # not the user's, so that no seed can change the verdict
 
 
-def signal_beyond(dataset: Dataset, factors: Factors, patients: Ints) -> float | None:
+def signal_beyond(dataset: Dataset, factors: Factors, patients: Sequence[str]) -> float | None:
     """The p-value of the signal test given the factors; None if there is no gene to test.
 
-    It uses no fold and no model of the genes. `patients` numbers each row's patient, who counts once.
+    It uses no fold and no model of the genes. `patients` names each row's patient, who counts once.
     """
-    rows = factors.complete[np.sort(np.unique(patients[factors.complete], return_index=True)[1])]
+    units = np.unique(patients, return_inverse=True)[1]
+    rows = np.sort(factors.complete[np.unique(units[factors.complete], return_index=True)[1]])
     allowed = np.delete(np.arange(dataset.values.shape[1]), dataset.given.barred_genes)
     _, ranks = rank_expressed(dataset.levels, rows, allowed)
     if not len(ranks):
@@ -34,7 +35,7 @@ def signal_beyond(dataset: Dataset, factors: Factors, patients: Ints) -> float |
     stratum = np.zeros(len(rows), dtype=np.int64) if outcome.stratum is None else outcome.stratum
     directions, sizes = principal_components(ranks)
     residuals, known = fit_null(outcome, terms).residuals, known_directions(terms, stratum)
-    return signal_p_value(ranks, directions * sizes, residuals, known, stratum, patients[rows], _PERMUTATIONS_SEED)
+    return signal_p_value(ranks, directions * sizes, residuals, known, stratum, units[rows], _PERMUTATIONS_SEED)
 
 
 def raises_hazard(adjusted: Effect, p_value: float | None) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import NamedTuple, cast
+from typing import Literal, NamedTuple, cast
 
 import numpy as np
 
@@ -63,6 +63,17 @@ class FoldScore(NamedTuple):
 class Comparison:
     plan: Plan
     scores: list[dict[str, FoldScore]]  # per fold, by method
+
+    def c_index_of(self, method: str) -> Literal["genes", "clinical", "both"]:
+        """What the method's score, and so its C-index, draws on."""
+        if method == "clinical":
+            return "clinical"
+        return "both" if self.plan.dataset.covariates.shape[1] else "genes"
+
+    def relative(self, method: str, fold: int, metric: str) -> float:
+        """The method's figure over the Cox-GAM's in the same fold; NaN if that is undefined or 0."""
+        own, gam = (getattr(self.scores[fold][name], metric) for name in (method, "cgam"))
+        return own / gam if gam else np.nan
 
     def held_out(self, method: str, field: str) -> np.ndarray:
         """One of a `FoldScore`'s lists for all patients, in the cohort's order."""
