@@ -28,7 +28,9 @@ def clinical_tables(findings: ClinicalFindings) -> dict[str, pd.DataFrame]:
 def compared_table(compared: ComparedPatients, samples: Sequence[str]) -> pd.DataFrame:
     """compared.csv: each patient's values behind those tables, so that they can be checked elsewhere."""
     table = pd.DataFrame({"sample": samples, "genes": compared.score.values})
-    table = conformed("compared", table.assign(**{f"risk_{name}": own for name, own in compared.risks.items()}))
+    table = conformed(
+        "compared", table.assign(**{f"risk_{name}": own for name, own in compared.risks.items()})
+    )
     for factor in compared.factors.each:
         table[f"factor {factor.name}" if factor.name in table else factor.name] = factor.values
     return table
@@ -36,7 +38,11 @@ def compared_table(compared: ComparedPatients, samples: Sequence[str]) -> pd.Dat
 
 def _patient_rows(table: PatientTable) -> Iterator[Row]:
     for column, group in enumerate(table.groups):
-        counts = {"patients": group.patients, "events": group.events, "competing events": group.competing_events}
+        counts = {
+            "patients": group.patients,
+            "events": group.events,
+            "competing events": group.competing_events,
+        }
         rows: list[Row] = [{"factor": name, "n": n} for name, n in counts.items() if n is not None]
         rows.append({"factor": "follow-up", "n": group.patients, "median": group.median_follow_up})
         for own in table.characteristics:
@@ -53,7 +59,12 @@ def _patient_rows(table: PatientTable) -> Iterator[Row]:
 
 def _cox_rows(findings: ClinicalFindings) -> Iterator[Row]:
     for row in findings.cox.rows:
-        named = {"method": findings.method, "factor": row.factor, "term": row.term, "reference": row.reference}
+        named = {
+            "method": findings.method,
+            "factor": row.factor,
+            "term": row.term,
+            "reference": row.reference,
+        }
         for adjusted, effect in ((False, row.alone), (True, row.adjusted)):
             if effect and effect.status != "reference":
                 yield named | {"adjusted": adjusted, "p_value": effect.p_value} | _effect_cells(effect)
@@ -77,7 +88,9 @@ def _added_value_rows(added: AddedValue) -> Iterator[Row]:
 
 
 def _effect_cells(effect: Effect) -> Row:
-    return {"n": effect.patients, "events": effect.events, "status": effect.status} | limits(RATIO, effect.hazard_ratio)
+    return {"n": effect.patients, "events": effect.events, "status": effect.status} | limits(
+        RATIO, effect.hazard_ratio
+    )
 
 
 def _curve_rows(findings: ClinicalFindings) -> Iterator[Row]:

@@ -13,7 +13,9 @@ from tcga_cuts.study.cut_details import CutDetails, ModelDetails, TermEffect
 _RATIO_NAMES = {"binary": "odds_ratio", "count": "rate_ratio", "continuous": "difference"}
 
 
-def cuts_table(analysis: Analysis, details: Mapping[str, ModelDetails], *, boundary: bool = False) -> pd.DataFrame:
+def cuts_table(
+    analysis: Analysis, details: Mapping[str, ModelDetails], *, boundary: bool = False
+) -> pd.DataFrame:
     """A row for each method's cuts, or else for its boundary terms."""
     rows = [
         {"method": method} | _cut_row(cut)
@@ -30,7 +32,9 @@ def covariates_table(analysis: Analysis, details: Mapping[str, ModelDetails]) ->
     rows = [
         {"method": method, "term": label, "coef": coef} | _refitted(effect)
         for method, own in details.items()
-        for label, coef, effect in zip(labels, analysis.fits[method].covariate_coef, own.covariates, strict=True)
+        for label, coef, effect in zip(
+            labels, analysis.fits[method].covariate_coef, own.covariates, strict=True
+        )
     ]
     return _named_for_family(conformed("covariates", rows), analysis)
 
@@ -78,7 +82,9 @@ def _cut_row(cut: CutDetails) -> dict[str, Any]:
 
 
 def _refitted(effect: TermEffect) -> dict[str, Any]:
-    return {"refit_coef": effect.coef, "refit_se": effect.se, "status": effect.status} | limits(RATIO, effect.ratio)
+    return {"refit_coef": effect.coef, "refit_se": effect.se, "status": effect.status} | limits(
+        RATIO, effect.ratio
+    )
 
 
 def _named_for_family(table: pd.DataFrame, analysis: Analysis) -> pd.DataFrame:

@@ -18,8 +18,9 @@ def metrics_table(comparison: Comparison) -> pd.DataFrame:
         {
             "method": method,
             "fold": fold + 1,
-            **{name: getattr(scores[method], name) for name in (*SCORES, "n_cuts", "status", "c_genes")},
+            **{name: getattr(scores[method], name) for name in (*SCORES, "n_cuts", "status")},
             **{f"rel_{name}": comparison.relative(method, fold, name) for name in SCORES},
+            "c_genes": np.nan if method == "clinical" else scores[method].c_genes,
             "c_index_of": comparison.c_index_of(method),
         }
         for method in comparison.plan.methods

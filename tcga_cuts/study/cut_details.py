@@ -15,7 +15,7 @@ from tcga_cuts.numerics.survival.refit import Z_95, Refit
 from tcga_cuts.study.analysis import Analysis
 from tcga_cuts.study.clinical.final_cox import final_cox
 from tcga_cuts.study.diagnostics.thresholds import share_between, threshold_evidence
-from tcga_cuts.study.evaluation.stability import FoundCut, Stability, cut_stability, found_cuts
+from tcga_cuts.study.evaluation.stability import CutStability, FoundCut, cut_stability, found_cuts
 from tcga_cuts.study.intervals import Interval
 
 _UNDEFINED = Interval(math.nan, math.nan, math.nan)
@@ -55,7 +55,7 @@ class CutDetails:
     sides: Sides
     alone: TermEffect
     in_model: TermEffect
-    stability: Stability | None = None
+    stability: CutStability | None = None
     position_span: float = math.nan  # the share of patients between the ends of the position's interval
     gene_q_value: float = math.nan
     threshold: str = ""
@@ -76,9 +76,20 @@ def model_details(analysis: Analysis, method: str) -> ModelDetails:
     for term, ((effect, step), (gene, cut, _)) in enumerate(zip(named, found, strict=True)):
         values = dataset.values[:, gene].astype(np.float64)
         sides, alone = _alone(values, cut, dataset.outcome)
-        points, boundary = None if fit.points is None else int(fit.points[term]), bool(fit.terms.boundary[term])
+        points, boundary = (
+            None if fit.points is None else int(fit.points[term]),
+            bool(fit.terms.boundary[term]),
+        )
         details = CutDetails(
-            effect.gene, effect.symbol, step.cut, step.coef, points, boundary, sides, alone, in_model[first + term]
+            effect.gene,
+            effect.symbol,
+            step.cut,
+            step.coef,
+            points,
+            boundary,
+            sides,
+            alone,
+            in_model[first + term],
         )
         if own := stability.get(term):
             span = share_between(values, own.position_low, own.position_high)
@@ -138,13 +149,13 @@ def _effect(fit: Refit, term: int, family: str) -> TermEffect:
     return TermEffect(status, float(logs[0]), se, Interval(*ratio.tolist()))
 
 
-def _stability(analysis: Analysis, method: str, found: list[FoundCut]) -> dict[int, Stability]:
+def _stability(analysis: Analysis, method: str, found: list[FoundCut]) -> dict[int, CutStability]:
     """By term. A boundary term has none, as it is not chosen."""
     if not analysis.resamples or method not in analysis.resamples[0]:
         return {}
     resamples = [resample[method] for resample in analysis.resamples]
     chosen = np.flatnonzero(~analysis.fits[method].terms.boundary).tolist()
-    stability: dict[int, Stability] = {}
+    stability: dict[int, CutStability] = {}
     for gene, grouped in groupby(chosen, key=lambda term: found[term].gene):
         terms, values = list(grouped), analysis.study.dataset.values[:, gene]
         figures = cut_stability([found[term] for term in terms], values, resamples)

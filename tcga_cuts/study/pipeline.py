@@ -72,7 +72,7 @@ def analyse(study: Study, runner: Runner, until: Stage = "evaluate") -> Analysis
 
 def _factors(study: Study) -> Factors:
     covariates, settings = [covariate.name for covariate in study.covariates], study.settings
-    factors = choose_factors(study.cohort, settings.compare, covariates, settings.strata)
+    factors = choose_factors(study.cohort, None, covariates, settings.strata)
     announce_factors(factors)
     return factors
 
@@ -90,7 +90,9 @@ def _evaluate(analysis: Analysis, factors: Factors, folds: Callable[[], Comparis
     analysis.gam = fit_smooth(analysis.split)
     signal_p = signal_beyond(study.dataset, factors, study.cohort.patients) if factors.each else None
     analysis.comparison = folds()
-    analysis.clinical, analysis.compared = findings_of_run(study.cohort, factors, analysis.comparison, signal_p)
+    analysis.clinical, analysis.compared = findings_of_run(
+        study.cohort, factors, analysis.comparison, signal_p
+    )
 
 
 def _check(study: Study, until: Stage, scans: bool) -> None:

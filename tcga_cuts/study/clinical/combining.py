@@ -1,4 +1,4 @@
-"""The clinical factors, the genes' score and both: fitted on a fold's training patients, scored on the rest."""
+"""The clinical factors, the genes and both: fitted on the training patients, scored on the rest."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -52,7 +52,7 @@ class ClinicalFold:
         return harrell_c(self.outcome.take(self.held_out), score[self.held_out])
 
     def risk(self, predictor: Floats, time: float, *, with_factors: bool = True) -> Floats:
-        """Each held-out patient's chance of the event by `time`. The factors also bear on competing events."""
+        """Each held-out patient's chance of the event by `time`, allowing for competing events."""
         terms = self.terms if with_factors else self.terms[:, :0]
         model = fit_absolute_risk(self.outcome.take(self.train), predictor[self.train], terms[self.train])
         rows, stratum = self.held_out, self.outcome.take(self.held_out).stratum

@@ -62,7 +62,9 @@ def _rows(part: _Terms, adjusted: list[Effect], outcome: Survival, *, of_genes: 
     alone = _with_reference(effects(part.values[known], outcome.take(known)), part)
     adjusted = adjusted and _with_reference(adjusted, part)
     for at, label in enumerate(part.labels):
-        yield CoxRow(part.name, label, part.reference, of_genes, alone[at], adjusted[at] if adjusted else None)
+        yield CoxRow(
+            part.name, label, part.reference, of_genes, alone[at], adjusted[at] if adjusted else None
+        )
 
 
 def _with_reference(fitted: list[Effect], part: _Terms) -> list[Effect]:

@@ -28,6 +28,7 @@ class Factor:
     values: pd.Series  # a number or a level for each patient, and NaN where it is not known
     levels: tuple[str, ...] = ()  # none for a number; the first is the reference
     unit: str = "unit"  # of a number
+    is_covariate: bool = False  # so the model's score and risk groups already draw on it
 
     @property
     def known(self) -> Bools:
@@ -70,7 +71,7 @@ class Factors:
         return np.hstack([np.empty((self.patients, 0)), *(factor.straight_terms for factor in self.each)])
 
     def terms(self, outcome: Survival, learn_from: Ints) -> Floats:
-        """All rows × terms. A number is a curve if that fits the complete rows `learn_from` clearly better."""
+        """All rows × terms. A number is a curve if one fits the rows `learn_from` clearly better."""
         return with_splines(self.straight_terms, self._knots(outcome, learn_from))
 
     def knots_by_factor(self, outcome: Survival) -> list[Knots]:
@@ -94,11 +95,13 @@ def choose_factors(
     choice = _Choice(cohort)
     stratified = {name.casefold() for name in strata}
     for name in covariates:
-        choice.add(name, choice.column_for(name), asked=False)
+        choice.add(name, choice.column_for(name), is_covariate=True)
     for name in compare or ():
         column = choice.column_for(name)
         if column.casefold() in stratified:
-            raise InputError(f"'{name}' is a stratum, so patients are compared within it. Leave it out of --compare.")
+            raise InputError(
+                f"'{name}' is a stratum, so patients are compared within it. Leave it out of --compare."
+            )
         choice.add(name, column, asked=True)
     if compare is None:
         taken = set(map(usual_factor, (*choice.columns, *strata)))
@@ -156,13 +159,13 @@ class _Choice:
         elif reading.levels and len(merge_rare_levels(reading, fewest_levels=1)[0].levels) < 2:
             self._note(f"Not compared with {name}: nearly every patient has the same.")
         else:
-            self.add(name, column, asked=False)
+            self.add(name, column)
 
-    def add(self, name: str, column: str, *, asked: bool) -> None:
+    def add(self, name: str, column: str, *, asked: bool = False, is_covariate: bool = False) -> None:
         if column in self.columns:
             return
         reading, merged = merge_rare_levels(self._read(column))
-        factor = Factor(name, reading.values.reset_index(drop=True), reading.levels, reading.unit)
+        factor = Factor(name, reading.values.reset_index(drop=True), reading.levels, reading.unit, is_covariate)
         widened = replace(self.factors, each=(*self.factors.each, factor))
         if problem := self._problem(factor, widened):
             if asked:

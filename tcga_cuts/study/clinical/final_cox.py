@@ -66,7 +66,9 @@ def _by_lifelines(terms: Floats, outcome: Survival, start: Floats) -> Floats | N
     # Its warnings are of what the statuses already say, or of its own use of pandas.
     with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
         try:
-            model = CoxPHFitter().fit(table, "time", "event", initial_point=start, fit_options=_TIGHT, **design)
+            model = CoxPHFitter().fit(
+                table, "time", "event", initial_point=start, fit_options=_TIGHT, **design
+            )
         except ConvergenceError:
             return None
     found = np.array([model.params_, model.standard_errors_])

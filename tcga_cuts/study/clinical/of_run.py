@@ -35,14 +35,16 @@ class ComparedPatients(NamedTuple):
 def findings_of_run(
     cohort: Cohort, factors: Factors, comparison: Comparison, signal_p: float | None
 ) -> tuple[ClinicalFindings, ComparedPatients]:
-    """The tables and the curve are of the first method with cuts. `signal_p` is the test given the factors."""
+    """The tables and the curve are of the first method with cuts. `signal_p` is from `signal_beyond`."""
     outcome, plan = cohort.survival, comparison.plan
     methods = [name for name in METHODS if name in plan.methods and METHODS[name].chosen_by_user]
     lead = next((name for name in methods if METHODS[name].cuts), methods[0])
     score, labels = _held_out_score(comparison, lead), comparison.held_out(lead, "risk_group")
     added_value, risks = None, {"genes": 1 - comparison.held_out(lead, "survival")}
     if factors.each:
-        folds = [ClinicalFold.of(outcome, factors, plan.folds == fold) for fold in range(len(comparison.scores))]
+        folds = [
+            ClinicalFold.of(outcome, factors, plan.folds == fold) for fold in range(len(comparison.scores))
+        ]
         added_value = _added_value(outcome, factors, comparison, methods, folds, signal_p)
         risks = held_out_risks(folds, _scores_by_fold(comparison, lead), plan.landmark)
     findings = ClinicalFindings(
@@ -79,7 +81,9 @@ def _added_value(
         return MethodValue(
             method=method,
             c_clinical=_interval(c_index_over_folds(clinical)),
-            c_genes=_interval(c_index_over_folds(genes)) if comparison.scores[0][method].genes_alone else None,
+            c_genes=_interval(c_index_over_folds(genes))
+            if comparison.scores[0][method].genes_alone
+            else None,
             c_both=_interval(c_index_over_folds(both)),
             gain=_interval(over_folds(both - clinical)),
             unit=score.unit,

@@ -57,7 +57,11 @@ def findings_of_score(
 
 def added_by_score(cohort: Cohort, factors: Factors, score: GeneScore) -> AddedValue | None:
     """The added value alone; None without factors."""
-    return _added_value(cohort.survival, factors, score, _repeated_folds(cohort, factors)) if factors.each else None
+    return (
+        _added_value(cohort.survival, factors, score, _repeated_folds(cohort, factors))
+        if factors.each
+        else None
+    )
 
 
 def _repeated_folds(cohort: Cohort, factors: Factors) -> list[list[ClinicalFold]]:
@@ -67,17 +71,27 @@ def _repeated_folds(cohort: Cohort, factors: Factors) -> list[list[ClinicalFold]
     for repeat in range(_REPEATS if factors.each else 1):
         fold_of = np.full(len(outcome), -1)
         fold_of[rows] = assign_folds(outcome.event[rows], patients[rows], _FOLDS, (repeat, seeds.OUTER_FOLDS))
-        repeats.append([ClinicalFold.of(outcome, factors, fold_of == fold) for fold in range(fold_of.max() + 1)])
+        repeats.append(
+            [ClinicalFold.of(outcome, factors, fold_of == fold) for fold in range(fold_of.max() + 1)]
+        )
     return repeats
 
 
-def _added_value(outcome: Survival, factors: Factors, score: GeneScore, repeats: list[list[ClinicalFold]]) -> AddedValue:
+def _added_value(
+    outcome: Survival, factors: Factors, score: GeneScore, repeats: list[list[ClinicalFold]]
+) -> AddedValue:
     """Held-out C-indices, with the jackknife's standard errors at the fits to all patients."""
     folds, rows = [fold for repeat in repeats for fold in repeat], factors.complete
     clinical = np.array([fold.c_index(fold.clinical) for fold in folds])
     both = np.array([fold.c_index(fold.both(score.values)) for fold in folds])
-    whole, compared = ClinicalFold.of(outcome, factors, np.zeros(len(outcome), dtype=bool)), outcome.take(rows)
-    of_clinical, of_both = whole.clinical[rows], whole.fit(np.column_stack([whole.terms, score.values]))[0][rows]
+    whole, compared = (
+        ClinicalFold.of(outcome, factors, np.zeros(len(outcome), dtype=bool)),
+        outcome.take(rows),
+    )
+    of_clinical, of_both = (
+        whole.clinical[rows],
+        whole.fit(np.column_stack([whole.terms, score.values]))[0][rows],
+    )
 
     gain, paired = over_folds(both - clinical).mean, harrell_gain(compared, of_both, of_clinical)
     adjusted = score.adjusted(outcome, whole.terms, rows)
@@ -86,7 +100,9 @@ def _added_value(outcome: Survival, factors: Factors, score: GeneScore, repeats:
         c_clinical=_c_index(compared, of_clinical, over_folds(clinical).mean),
         c_genes=_c_index(compared, score.values[rows]),
         c_both=_c_index(compared, of_both, over_folds(both).mean),
-        gain=Interval(gain, gain - Z_95 * paired[1], gain + Z_95 * paired[1]) if paired and math.isfinite(gain) else None,
+        gain=Interval(gain, gain - Z_95 * paired[1], gain + Z_95 * paired[1])
+        if paired and math.isfinite(gain)
+        else None,
         unit=score.unit,
         adjusted=adjusted,
         p_value=adjusted.p_value,
@@ -96,7 +112,7 @@ def _added_value(outcome: Survival, factors: Factors, score: GeneScore, repeats:
 
 
 def _c_index(outcome: Survival, score: Floats, held_out: float | None = None) -> Interval | None:
-    """The score's own C-index, or else `held_out`, with the interval that the score's standard error gives."""
+    """The score's own C-index, or else `held_out`, with an interval from the score's standard error."""
     if not (over_chance := harrell_gain(outcome, score, np.zeros(len(score)))):
         return None
     value = 0.5 + over_chance[0] if held_out is None else held_out

@@ -10,7 +10,15 @@ from tcga_cuts.base.arrays import Bools, Floats, Ints
 from tcga_cuts.cohort.cohort import Exclusion
 from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.study.clinical.factors import Factor, Factors
-from tcga_cuts.study.clinical.records import Characteristic, Count, Flow, Group, Level, PatientTable, Quartiles
+from tcga_cuts.study.clinical.records import (
+    Characteristic,
+    Count,
+    Flow,
+    Group,
+    Level,
+    PatientTable,
+    Quartiles,
+)
 from tcga_cuts.study.curves.kaplan_meier import median_follow_up
 
 
@@ -49,13 +57,16 @@ def _group(label: str, outcome: Survival) -> Group:
 
 
 def _characteristic(factor: Factor, members: list[Bools]) -> Characteristic:
+    """A covariate helped to form the groups, so that they differ in it is no finding, and is not tested."""
     missing = tuple(int((rows & ~factor.known).sum()) for rows in members)
     if not factor.levels:
         values = [factor.values[rows & factor.known].to_numpy(dtype=np.float64) for rows in members]
-        return Characteristic(factor.name, missing, tuple(map(_quartiles, values)), (), _rank_test(values[1:]))
-    counts = np.array([[(factor.values[rows] == level).sum() for rows in members] for level in factor.levels])
-    levels = tuple(Level(level, tuple(own)) for level, own in zip(factor.levels, counts.tolist(), strict=True))
-    return Characteristic(factor.name, missing, (), levels, _count_test(counts[:, 1:]))
+        p_value = None if factor.is_covariate else _rank_test(values[1:])
+        return Characteristic(factor.name, missing, tuple(map(_quartiles, values)), (), p_value)
+    counts = [[int((factor.values[rows] == level).sum()) for rows in members] for level in factor.levels]
+    levels = tuple(map(Level, factor.levels, map(tuple, counts)))
+    p_value = None if factor.is_covariate else _count_test(np.array(counts)[:, 1:])
+    return Characteristic(factor.name, missing, (), levels, p_value)
 
 
 def _quartiles(values: Floats) -> Quartiles | None:

@@ -135,7 +135,9 @@ def _stage(cell: str) -> tuple[int, str] | None:
 def _grade(cell: str) -> tuple[int, str] | None:
     if found := _GRADE.fullmatch(cell.casefold()):
         return _number(found[1]), cell
-    return next(((rank, cell) for word, rank in _GRADE_WORDS.items() if cell.casefold().startswith(word)), None)
+    return next(
+        ((rank, cell) for word, rank in _GRADE_WORDS.items() if cell.casefold().startswith(word)), None
+    )
 
 
 def _number(numeral: str) -> int:

@@ -35,7 +35,9 @@ def signal_beyond(dataset: Dataset, factors: Factors, patients: Sequence[str]) -
     stratum = np.zeros(len(rows), dtype=np.int64) if outcome.stratum is None else outcome.stratum
     directions, sizes = principal_components(ranks)
     residuals, known = fit_null(outcome, terms).residuals, known_directions(terms, stratum)
-    return signal_p_value(ranks, directions * sizes, residuals, known, stratum, units[rows], _PERMUTATIONS_SEED)
+    return signal_p_value(
+        ranks, directions * sizes, residuals, known, stratum, units[rows], _PERMUTATIONS_SEED
+    )
 
 
 def raises_hazard(adjusted: Effect, p_value: float | None) -> bool:

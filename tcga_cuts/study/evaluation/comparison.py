@@ -93,7 +93,9 @@ def outer_folds(dataset: Dataset, settings: Settings) -> Ints:
     return folds
 
 
-def plan_comparison(whole: Split, methods: tuple[str, ...], landmark: float, *, combines: bool = False) -> Plan:
+def plan_comparison(
+    whole: Split, methods: tuple[str, ...], landmark: float, *, combines: bool = False
+) -> Plan:
     """All that a worker needs to score any one fold."""
     dataset, settings = whole.dataset, replace(whole.settings, bootstrap=0, show=())
     plan = Plan(dataset, settings, methods, outer_folds(dataset, settings), None, None, landmark, combines)
