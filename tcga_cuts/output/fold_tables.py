@@ -47,19 +47,16 @@ def summary_table(metrics: pd.DataFrame) -> pd.DataFrame:
 
 def held_out_table(comparison: Comparison, samples: Sequence[str]) -> pd.DataFrame:
     """A row for each method and sample, from the fold that held the sample out."""
-    rows = [
-        (method, fold + 1, samples[row], *predicted)
-        for method in comparison.plan.methods
-        for fold, scores in enumerate(comparison.scores)
-        for row, *predicted in zip_longest(
-            np.flatnonzero(comparison.plan.folds == fold).tolist(),
-            scores[method].risk_score,
-            scores[method].risk_group,
-            scores[method].survival,
-            scores[method].points,
-            scores[method].gene_score if scores[method].genes_alone else (),
-        )
-    ]
+    rows: list[tuple[object, ...]] = []
+    for method in comparison.plan.methods:
+        for fold, scores in enumerate(comparison.scores):
+            own, names = (
+                scores[method],
+                [samples[row] for row in np.flatnonzero(comparison.plan.folds == fold)],
+            )
+            gene_score = own.gene_score if own.genes_alone else []
+            columns = names, own.risk_score, own.risk_group, own.survival, own.points, gene_score
+            rows += [(method, fold + 1, *cells) for cells in zip_longest(*columns)]
     return conformed("held_out", rows)
 
 

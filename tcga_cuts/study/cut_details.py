@@ -8,12 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from tcga_cuts.base.arrays import Floats
-from tcga_cuts.numerics.outcomes import Outcome, Survival
+from tcga_cuts.numerics.outcomes import Outcome
 from tcga_cuts.numerics.refit import refit
 from tcga_cuts.numerics.scan.maxstat import MaxStat, maximally_selected_all
 from tcga_cuts.numerics.survival.refit import Z_95, Refit
 from tcga_cuts.study.analysis import Analysis
-from tcga_cuts.study.clinical.final_cox import final_cox
 from tcga_cuts.study.diagnostics.thresholds import share_between, threshold_evidence
 from tcga_cuts.study.evaluation.stability import CutStability, FoundCut, cut_stability, found_cuts
 from tcga_cuts.study.intervals import Interval
@@ -109,15 +108,12 @@ def best_splits(analysis: Analysis) -> dict[int, MaxStat | None]:
 
 
 def _in_model(analysis: Analysis, method: str) -> list[TermEffect]:
-    """The covariates' terms, then the cuts."""
+    """The covariates' terms, then the cuts, from the same fit as the model's AIC."""
     fit = analysis.fits[method]
     terms = range(len(fit.covariate_coef) + len(fit.terms))
     if fit.refit is None:
         return [TermEffect("not refitted") for _ in terms]
-    sample, joint = analysis.split.for_fit(fit).sample, fit.refit
-    if isinstance(sample.outcome, Survival):
-        joint = final_cox(np.hstack([sample.covariates, fit.terms.indicators(sample.values)]), sample.outcome)
-    return [_effect(joint, term, sample.outcome.family) for term in terms]
+    return [_effect(fit.refit, term, analysis.study.cohort.outcome.family) for term in terms]
 
 
 def _alone(values: Floats, cut: float, outcome: Outcome) -> tuple[Sides, TermEffect]:

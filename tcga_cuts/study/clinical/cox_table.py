@@ -58,7 +58,7 @@ def _terms(factor: Factor, knots: Knots) -> _Terms:
 
 
 def _rows(part: _Terms, adjusted: list[Effect], outcome: Survival, *, of_genes: bool) -> Iterator[CoxRow]:
-    known = ~np.isnan(part.values).any(axis=1)
+    known = np.flatnonzero(~np.isnan(part.values).any(axis=1))
     alone = _with_reference(effects(part.values[known], outcome.take(known)), part)
     adjusted = adjusted and _with_reference(adjusted, part)
     for at, label in enumerate(part.labels):

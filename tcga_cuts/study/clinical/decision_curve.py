@@ -19,7 +19,7 @@ def decision_curve(outcome: Survival, risks: Mapping[str, Floats], time: float) 
 
     Only the rows that every model predicts for count. None if none of them is followed for that long.
     """
-    predicted = np.isfinite(list(risks.values())).all(axis=0)
+    predicted = np.isfinite(np.sum(list(risks.values()), axis=0))
     outcome = outcome.take(predicted)
     if not predicted.any() or _observed_risk(outcome, time) is None:
         return None

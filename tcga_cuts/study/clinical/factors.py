@@ -165,7 +165,9 @@ class _Choice:
         if column in self.columns:
             return
         reading, merged = merge_rare_levels(self._read(column))
-        factor = Factor(name, reading.values.reset_index(drop=True), reading.levels, reading.unit, is_covariate)
+        factor = Factor(
+            name, reading.values.reset_index(drop=True), reading.levels, reading.unit, is_covariate
+        )
         widened = replace(self.factors, each=(*self.factors.each, factor))
         if problem := self._problem(factor, widened):
             if asked:
