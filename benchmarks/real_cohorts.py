@@ -4,8 +4,8 @@ import os
 import sys
 from pathlib import Path
 
+from tcga_cuts.api.jobs import load_cohort, make_job
 from tcga_cuts.cohort.cohort import Cohort
-from tcga_cuts.study.jobs import load_cohort, make_job
 
 PAPER_TABLES = ("brca", "gbm", "kirc")
 _PORPOISE = {"event_value": "0"}

@@ -14,6 +14,7 @@ import numpy as np
 
 from benchmarks.measuring import Row, show
 from benchmarks.real_cohorts import data_folder
+from tcga_cuts.api.jobs import load_cohort, make_job
 from tcga_cuts.methods.settings import Settings
 from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.numerics.scan.genome import q_values, scan_genes
@@ -21,7 +22,6 @@ from tcga_cuts.numerics.scan.scores import Scoring
 from tcga_cuts.numerics.scan.search import best_cuts
 from tcga_cuts.numerics.scan.tails import SearchNull
 from tcga_cuts.numerics.survival.refit import Z_95, refit_cox
-from tcga_cuts.study.jobs import load_cohort, make_job
 from tcga_cuts.study.preparation import prepare
 from tests.numerics.scan.synthetic import drawn_outcome, examined, normal_scores
 

@@ -5,7 +5,7 @@
 
 from benchmarks.real_cohorts import LARGER_COHORTS, larger_cohort
 from tcga_cuts.methods.fitting.dataset import Dataset
-from tcga_cuts.methods.settings import WORDS
+from tcga_cuts.methods.settings import SCREEN_SCALES
 from tcga_cuts.numerics.screening.screen import screen_genes
 from tcga_cuts.study.screen_check import agreement, log_ranks
 
@@ -18,7 +18,7 @@ def main() -> None:
     for name in LARGER_COHORTS:
         cohort = larger_cohort(name)
         values, outcome = cohort.expression.values, cohort.survival
-        for scale in WORDS["screen_on"]:
+        for scale in SCREEN_SCALES:
             screen = screen_genes(values, outcome, top=TOP, scale=scale)
             found = agreement(screen, log_ranks(Dataset.of(values, outcome), outcome, screen), TOP)
             print(

@@ -15,10 +15,10 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from benchmarks.real_cohorts import data_folder, larger_cohort
+from tcga_cuts.api.jobs import load_cohort, make_job
 from tcga_cuts.methods.fitting.folds import assign_folds, resample
 from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.numerics.screening.screen import best_genes, screen_genes
-from tcga_cuts.study.jobs import load_cohort, make_job
 
 
 def cohorts(quick: bool) -> Iterator[tuple[str, np.ndarray, Survival]]:

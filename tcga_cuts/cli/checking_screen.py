@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from tcga_cuts.cli import options as o
-from tcga_cuts.study.jobs import load_cohort
+from tcga_cuts.api.jobs import load_cohort
+from tcga_cuts.cli.declared import command, command_line, targets_of
+from tcga_cuts.cli.queueing import queue_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -16,31 +17,24 @@ if TYPE_CHECKING:
 _ROWS_SHOWN = 10
 
 
-@click.command(
-    "check-screen",
-    cls=o.SectionedCommand,
-    params=[
-        o.TARGETS,
-        *(*o.OWN_FILES, *o.OUTCOME, *o.LAYOUT, *o.DOWNLOAD, *o.ROWS, *o.SCREEN, *o.OUT),
-        o.option("--jobs", "N", "Threads to use.  [default: all cores]", type=int),
-    ],
-)
-def check_screen(targets: tuple[str, ...], out: Path | None, jobs: int | None, **options: Any) -> None:
+@command("check-screen", targets_of("check-screen"))
+def check_screen(
+    targets: tuple[str, ...], out: Path | None = None, jobs: int | None = None, **options: Any
+) -> None:
     """Compare the screen with a cut-point log-rank ranking."""
     from tcga_cuts.api.analysing import study_of
     from tcga_cuts.base.tasks.runner import Runner
     from tcga_cuts.cli.terminal import talking
     from tcga_cuts.output.destination import check_destination
     from tcga_cuts.output.screen_check import CHECK_FILES, write_screen_check
-    from tcga_cuts.study.targets import jobs_for
 
-    queue, threads = jobs_for(targets, o.given(options), {}), Runner(jobs).threads
+    queue, threads = queue_of("check-screen", targets, options), Runner(jobs).threads
     for job in queue:
         folder = out if out and len(queue) == 1 else (out or Path("results")) / job.folder_name
         check_destination(folder, CHECK_FILES, job.input_files)
         with talking():
             study = study_of(load_cohort(job), job.settings)
-            genes, found = write_screen_check(study, folder, o.command_line(), threads)
+            genes, found = write_screen_check(study, folder, command_line(), threads)
         cohort = study.cohort
         rows = f"{len(cohort.samples):,} samples ({len(cohort.excluded):,} left out)"
         _show(

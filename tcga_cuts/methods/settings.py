@@ -1,127 +1,185 @@
-"""Every choice that can change a result, checked once for the command line, pipeline files and Python."""
+"""The options of the analysis: every choice that can change a result once the cohort has been read."""
 
 from dataclasses import dataclass
-from numbers import Integral, Real
 from pathlib import Path
+from typing import Any
 
 from tcga_cuts.base.errors import InputError
+from tcga_cuts.base.options.commands import ANALYSING, COMPARING, FITTING, SCREENING
+from tcga_cuts.base.options.declaring import Group, option, options_of, settle
+from tcga_cuts.base.options.kinds import (
+    File,
+    Limit,
+    NamesOrFile,
+    Number,
+    Several,
+    Switch,
+    Text,
+    Whole,
+    Word,
+    text_of,
+)
 from tcga_cuts.base.phrasing import suggest
 from tcga_cuts.methods.table import CHOICES, default_methods
 from tcga_cuts.numerics.solver import MOST_CANDIDATES
 
-WORDS = {
-    "protocol": ("nested", "paper"),
-    "limit": ("at-most", "exactly", "one-step"),
-    "rule": ("min", "1se"),
-    "screen_on": ("values", "ranks"),
-    "stage_one": ("two-step", "converged"),
-    "normalise": ("auto", "cpm", "none"),
-}
+PROTOCOLS = ("nested", "paper")
+NORMALISATIONS = ("auto", "cpm", "none")
+SCREEN_SCALES = ("values", "ranks")
+RULES = ("min", "1se")
 SPACINGS = ("quantile", "equal-width")
 
-_BY_PROTOCOL = {
-    "nested": {
-        "methods": default_methods("nested"),
-        "inner_folds": 5,
-        "min_share": 0.05,
-        "screen_on": "values",
-        "stage_one": "two-step",
-        "normalise": "auto",
-    },
-    "paper": {
-        "methods": default_methods("paper"),
-        "inner_folds": 10,
-        "min_share": 0.0,
-        "screen_on": "values",
-        "stage_one": "two-step",
-        "normalise": "none",
-    },
-}
-_LEAST = {
-    "max_cuts": 1,
-    "top": 1,
-    "bins": 1,
-    "folds": 2,
-    "inner_folds": 2,
-    "bootstrap": 0,
-    "seed": 0,
-    "panel_size": 1,
-}
+
+class _SpacingOrFile(File):
+    def read(self, name: str, value: Any) -> str | Path:
+        text = text_of(name, value)
+        if text in SPACINGS:
+            return text
+        if isinstance(value, Path) or Path(text).is_file():
+            return Path(text)
+        raise InputError(
+            f"{name} is '{text}', which is neither a spacing nor a file. {suggest(text, SPACINGS)}"
+        )
+
+    def from_folder(self, value: Any, folder: Path) -> Any:
+        is_table = value not in SPACINGS and (folder / str(value)).is_file()
+        return folder / value if is_table else value
+
+
+class _Methods(Several):
+    def read(self, name: str, value: Any) -> tuple[str, ...]:
+        named = dict.fromkeys(super().read(name, value))
+        methods = tuple(method for method in named if method != "cgam")  # which always runs
+        for method in methods:
+            if method not in CHOICES:
+                raise InputError(f"There is no method '{method}'. {suggest(method, CHOICES)}")
+        if not methods:
+            raise InputError(f"Name at least one method: {', '.join(CHOICES)}.")
+        return methods
+
+
+class _ColumnsOrNone(Several):
+    def read(self, name: str, value: Any) -> tuple[str, ...]:
+        columns = super().read(name, value)
+        return () if [column.lower() for column in columns] == ["none"] else columns
+
+
+_ANY = Group("Analysis", ANALYSING)
+_SCREEN = Group("Analysis", SCREENING)
+_FIT = Group("Analysis", FITTING)
 
 
 @dataclass(frozen=True)
 class Settings:
-    protocol: str = "nested"
-    max_cuts: int | None = 2
-    limit: str = "at-most"
-    top: int | None = 50  # None keeps every gene
-    bins: int = 50
-    candidates: str | Path = "quantile"  # a spacing, or a table of genes and cuts
-    weights: Path | None = None
-    boundary_terms: bool = False
-    covariates: tuple[str, ...] = ()
-    strata: tuple[str, ...] = ()
-    gene_list: Path | None = None
-    panel_size: int = 15
-    show: tuple[str, ...] = ()  # genes that the scan describes and draws, however they rank
-    folds: int = 10
-    rule: str = "min"
-    bootstrap: int = 100
-    seed: int = 0
-    # The protocol decides these unless they are given.
-    methods: tuple[str, ...] = None  # type: ignore[assignment]
-    inner_folds: int = None  # type: ignore[assignment]
-    min_share: float = None  # type: ignore[assignment]
-    screen_on: str = None  # type: ignore[assignment]
-    stage_one: str = None  # type: ignore[assignment]
-    normalise: str = None  # type: ignore[assignment]
+    """A value of None, where the type has none, asks for the protocol's default."""
+
+    protocol: str = option(
+        Group("Analysis", (*SCREENING, "scan")),
+        Word(*PROTOCOLS),
+        "nested",
+        "nested holds on new patients; paper reproduces the publication.",
+    )
+
+    # The design
+    covariates: tuple[str, ...] = option(
+        _ANY, Several(Text()), (), "Clinical columns to adjust for, such as age,stage."
+    )
+    strata: tuple[str, ...] = option(
+        _ANY,
+        Several(Text()),
+        (),
+        "Clinical columns whose levels each get a baseline hazard, such as a batch.",
+    )
+    compare: tuple[str, ...] | None = option(  # None is those found, and () is none
+        Group("Analysis", (*COMPARING, "validate", "pool")),
+        _ColumnsOrNone(Text(), "A,B|none"),
+        None,
+        "Clinical factors that the genes are measured against. They change no model of genes.",
+        otherwise="those found of age, stage, grade and sex",
+    )
+
+    # The genes
+    gene_list: Path | tuple[str, ...] | None = option(
+        Group("Genes", (*SCREENING, "scan")),
+        NamesOrFile(),
+        None,
+        "Use only these genes: a list, or another cohort's expression table.",
+    )
+    normalise: str = option(
+        Group("Genes", ANALYSING),
+        Word(*NORMALISATIONS),
+        "auto",
+        "auto makes raw counts into counts per million.",
+        paper="none",
+    )
+    show: tuple[str, ...] = option(
+        Group("Genes", (*COMPARING, "scan", "pool")),
+        Several(Text(), "GENES"),
+        (),
+        "Genes to draw beside the best, by symbol or id: CA9,VEGFA.",
+    )
+
+    # The screen
+    top: int | None = option(_SCREEN, Limit("K|all"), 50, "Genes kept by AIC, and as many by IBS.")
+    screen_on: str = option(
+        _SCREEN, Word(*SCREEN_SCALES), "values", "Screen on the values as given or on their ranks."
+    )
+
+    # The fits
+    methods: tuple[str, ...] = option(
+        _FIT,
+        _Methods(Text(lower_case=True)),
+        default_methods("nested"),
+        f"Any of {', '.join(CHOICES)}.",
+        paper=default_methods("paper"),
+    )
+    panel_size: int = option(_FIT, Whole("K"), 15, "The most cuts in a panel.")
+    max_cuts: int | None = option(_FIT, Limit("M|none"), 2, "Cuts per gene.")
+    limit: str = option(_FIT, Word("at-most", "exactly", "one-step"), "at-most", "How that limit is met.")
+    bins: int = option(_FIT, Whole("D", most=MOST_CANDIDATES), 50, "Candidate cuts per gene.")
+    candidates: str | Path = option(
+        _FIT,
+        _SpacingOrFile("quantile|equal-width|FILE"),
+        "quantile",
+        "The spacing of the candidates, or a table of gene and cut.",
+    )
+    min_share: float = option(
+        _FIT, Number("SHARE", below=0.5), 0.05, "The least share on each side of a cut.", paper=0.0
+    )
+    weights: Path | None = option(
+        _FIT, File(), None, "Penalty multipliers: a table of gene, weight and, if wanted, cut."
+    )
+    boundary_terms: bool = option(
+        _FIT, Switch(), False, "Leave each gene's lowest and highest candidate unpenalised."
+    )
+    stage_one: str = option(
+        _FIT, Word("two-step", "converged"), "two-step", "How miniLasso fits each indicator."
+    )
+    rule: str = option(_FIT, Word(*RULES), "min", "Take the best lambda, or the largest within one SE of it.")
+
+    # The folds and resamples
+    inner_folds: int = option(_FIT, Whole("F", least=2), 5, "Folds that choose lambda.", paper=10)
+    folds: int = option(Group("Analysis", COMPARING), Whole("F", least=2), 10, "Folds of the comparison.")
+    bootstrap: int = option(
+        _FIT, Whole("B", least=0), 100, "Resamples for the stability of cuts.", by_command={"fit": 0}
+    )
+    seed: int = option(
+        _ANY,
+        Whole(least=0),
+        0,
+        "Seeds the folds, resamples and permutations.",
+    )
 
     def __post_init__(self) -> None:
-        self._check_word("protocol")
-        for name, value in _BY_PROTOCOL[self.protocol].items():
-            if getattr(self, name) is None:
-                object.__setattr__(self, name, value)
-        for name in WORDS:
-            self._check_word(name)
-        for name in _LEAST:
-            self._check_count(name)
-        self._check_methods()
-        if self.bins > MOST_CANDIDATES:
-            raise InputError(f"bins is {self.bins}; the most is {MOST_CANDIDATES}.")
-        if not isinstance(self.min_share, Real) or not 0 <= self.min_share < 0.5:
-            raise InputError(f"min-share is {self.min_share!r}; it must be from 0 up to, but not, 0.5.")
+        settle(self, protocol=str(self.protocol).lower())
         if self.max_cuts is None and self.limit != "at-most":
             raise InputError(f"The limit '{self.limit}' needs a number of cuts: set max-cuts.")
-        if isinstance(self.candidates, str) and self.candidates not in SPACINGS:
-            raise InputError(
-                f"candidates is '{self.candidates}', which is neither a spacing nor a file. "
-                + suggest(self.candidates, SPACINGS)
-            )
+        if self.gene_list == ():
+            raise InputError("gene-list is an empty list. Name some genes, or leave it out.")
 
     @property
     def nested(self) -> bool:
         return self.protocol == "nested"
 
-    def _check_word(self, name: str) -> None:
-        if (value := getattr(self, name)) not in WORDS[name]:
-            raise InputError(
-                f"{name.replace('_', '-')} cannot be {value!r}. {suggest(str(value), WORDS[name])}"
-            )
 
-    def _check_count(self, name: str) -> None:
-        value = getattr(self, name)
-        if value is None and name in ("max_cuts", "top"):
-            return
-        if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < _LEAST[name]:
-            raise InputError(
-                f"{name.replace('_', '-')} is {value!r}; it must be a whole number, {_LEAST[name]} or more."
-            )
-
-    def _check_methods(self) -> None:
-        methods = tuple(dict.fromkeys(name for name in self.methods if name != "cgam"))  # which always runs
-        for name in methods:
-            if name not in CHOICES:
-                raise InputError(f"There is no method '{name}'. {suggest(name, CHOICES)}")
-        if not methods:
-            raise InputError(f"Name at least one method: {', '.join(CHOICES)}.")
-        object.__setattr__(self, "methods", methods)
+WORDS = {name: own.kind.words for name, own in options_of(Settings).items() if isinstance(own.kind, Word)}

@@ -2,13 +2,13 @@
 
 import json
 import platform
-from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from tcga_cuts.base.checksums import checksum
 from tcga_cuts.base.errors import InputError
+from tcga_cuts.base.options.declaring import options_of, recorded
 from tcga_cuts.base.version import VERSION
 from tcga_cuts.cohort.cohort import Cohort
 from tcga_cuts.numerics.outcomes import Survival
@@ -24,14 +24,15 @@ _PLAIN_DESIGN = {"warnings": [], "normalisation": "none", "subgroup": [], "strat
 
 
 def study_record(study: Study, command: str) -> dict[str, Any]:
-    """What every command that reads a cohort records."""
-    cohort, settings, outcome = study.cohort, asdict(study.settings), study.cohort.outcome
-    tables = {name: value for name, value in settings.items() if isinstance(value, Path)}
-    checksums = {path.name: checksum(path) for path in tables.values()}
+    """What every command that reads a cohort records. `options` are those given that are no settings."""
+    cohort, outcome = study.cohort, study.cohort.outcome
+    settings = {name: getattr(study.settings, name) for name in options_of(study.settings)}
+    checksums = {path.name: checksum(path) for path in settings.values() if isinstance(path, Path)}
     return {
         "format_version": FORMAT,
         "command": command,
-        "settings": settings | {name: path.name for name, path in tables.items()},
+        "settings": {name: recorded(value) for name, value in settings.items()},
+        "options": {name: recorded(value) for name, value in cohort.options.items() if name not in settings},
         "seed": settings["seed"],
         "versions": {"tcga-cuts": VERSION, "python": platform.python_version()}
         | {library: version(library) for library in _LIBRARIES},
@@ -97,4 +98,4 @@ def read_run_record(folder: Path) -> dict[str, Any]:
         raise InputError(
             f"{folder} has results of format {found}; this release reads {FORMAT}. Upgrade tcga-cuts."
         )
-    return {"signal_p": None} | record
+    return {"signal_p": None, "options": {}} | record

@@ -9,19 +9,29 @@ from tcga_cuts.methods.table import METHODS
 
 log = logging.getLogger(__name__)
 
-_REFUSED = ("panel_size", "show")  # scripts may rely on the others being accepted, so those only warn
+# A release accepted these where they had no effect, so scripts may rely on that. No new option belongs here.
+_ONLY_WARNED_OF = frozenset(
+    {"max_cuts", "limit", "top", "bins", "candidates", "weights", "boundary_terms", "min_share", "stage_one"}
+    | {"methods", "screen_on", "rule", "folds", "inner_folds", "bootstrap", "seed"}
+)
 
 
 def review_options(settings: Settings, scans: bool) -> None:
+    """Warn of, or refuse, each option that is not at its default and can change nothing."""
     defaults = Settings(protocol=settings.protocol)
     for name, reason in dict(_idle(settings, scans)).items():
-        if getattr(settings, name) != getattr(defaults, name):
-            if name == "bootstrap" and not settings.bootstrap:  # none were asked for
-                continue
-            message = f"--{name.replace('_', '-')} has no effect: {reason}."
-            if name in _REFUSED:
-                raise InputError(f"{message} Leave it out.")
-            log.warning("%s", message)
+        is_default = getattr(settings, name) == getattr(defaults, name)
+        asks_for_nothing = name == "bootstrap" and not settings.bootstrap
+        if not is_default and not asks_for_nothing:
+            report_idle(name, reason)
+
+
+def report_idle(name: str, reason: str, released: bool = False) -> None:
+    """An option that has no effect is an InputError, or a warning where a release accepted it."""
+    message = f"--{name.replace('_', '-')} has no effect: {reason}."
+    if not released and name not in _ONLY_WARNED_OF:
+        raise InputError(f"{message} Leave it out.")
+    log.warning("%s", message)
 
 
 def _idle(settings: Settings, scans: bool) -> Iterator[tuple[str, str]]:

@@ -1,12 +1,12 @@
 """No option is accepted and ignored. A new option fails here until it has a value to be tried with."""
 
-import json
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from click.testing import CliRunner
 
+from tcga_cuts.api.catalogue import options_for
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.cli import main
 from tcga_cuts.methods.fitting.dataset import Dataset, GivenTerms
@@ -14,12 +14,11 @@ from tcga_cuts.methods.fitting.split import Split
 from tcga_cuts.methods.settings import Settings
 from tcga_cuts.methods.table import CHOICES, METHODS
 from tcga_cuts.study.idle_options import review_options
-from tcga_cuts.study.jobs import KEYS
 from tests.cli.running import saved, synthetic_table
 from tests.methods.synthetic import outcome_of
 
-# On a plain CSV, each of these must change a result, or be named in a warning or a refusal.
-TRIED = {
+# On a plain CSV, each option with this value must change a result...
+CHANGING = {
     "clinical": "more.csv",
     "id": "alias",
     "patient": "family_id",
@@ -27,31 +26,9 @@ TRIED = {
     "exclude": "exclude.txt",
     "name": "Ours",
     "unit": "TPM",
-    "sample_sheet": "more.csv",
-    "project": "brca",
     "time": "age",
-    "event": "stage",
     "event_value": "0",
-    "competing_value": "2",
-    "entry": "age",
-    "start": "age",
-    "endpoint": "PFI",
     "time_unit": "months",
-    "family": "binary",
-    "outcome": "age",
-    "genes_in": "rows",
-    "date_order": "dmy",
-    "decimal": "comma",
-    "encoding": "cp1251",
-    "sheet": "Sheet2",
-    "clinical_sheet": "Sheet2",
-    "source": "xena",
-    "cache": "elsewhere",
-    "lock": "more.csv",
-    "refresh": None,
-    "gdc_url": "http://127.0.0.1:9",
-    "mirror_url": "http://127.0.0.1:9",
-    "sample_types": "06",
     "where": "age>50",
     "max_time": "50",
     "annotation": "symbols.csv",
@@ -63,7 +40,6 @@ TRIED = {
     "covariates": "age",
     "strata": "stage",
     "methods": "median",
-    "panel_size": "3",
     "max_cuts": "none",
     "limit": "exactly",
     "bins": "5",
@@ -71,7 +47,6 @@ TRIED = {
     "min_share": "0.4",
     "weights": "weights.csv",
     "boundary_terms": None,
-    "stage_one": "converged",
     "rule": "1se",
     "inner_folds": "3",
     "bootstrap": "1",
@@ -79,14 +54,41 @@ TRIED = {
     "folds": "4",
     "show": "NOISE1",
 }
-ONLY_IN_RUN = ("folds", "show")
+# ...or be warned of, or refused, for this cause. The tests of the readers give these files that suit them.
+WARNED_OF = {
+    "decimal": ("comma", "--decimal comma is ignored"),
+    "encoding": ("cp1251", "--encoding is ignored"),
+    "sheet": ("Sheet2", "--sheet is ignored"),
+    "clinical_sheet": ("Sheet2", "--clinical-sheet is ignored"),
+    "sample_sheet": ("more.csv", "--sample-sheet is ignored"),
+    "project": ("brca", "--project is ignored"),
+    "sample_types": ("06", "--sample-types has no effect"),
+    "stage_one": ("converged", "--stage-one has no effect: it is for minilasso"),
+}
+REFUSED = {
+    "event": ("stage", "column stage holds I"),
+    "competing_value": ("2", "--competing-value 2 does not occur"),
+    "entry": ("age", "the entry is not before the exit"),
+    "start": ("age", "no time column was recognised"),
+    "endpoint": ("PFI", "no time column for PFI"),
+    "family": ("binary", "--family binary needs --outcome"),
+    "outcome": ("age", "--outcome goes with --family"),
+    "genes_in": ("rows", "Columns other than genes: none"),
+    "date_order": ("dmy", "Give --start too"),
+    "source": ("xena", "--source is for a TCGA project"),
+    "lock": ("more.csv", "--lock is for a TCGA project"),
+    "refresh": (None, "--refresh is for a TCGA project"),
+    "gdc_url": ("unused", "--gdc-url is for a TCGA project"),
+    "mirror_url": ("unused", "--mirror-url is for a TCGA project"),
+    "panel_size": ("3", "--panel-size has no effect: it is for panel"),
+}
 # Where and how results are made, which must not change them; tests/base/tasks and test_run.py try these.
-RUNNING = {"expression", "targets", "out", "jobs", "scheduler", "no_resume"}
+RUNNING = {"expression", "out", "jobs", "scheduler", "no_resume", "cache", "no_cache", "figures", "compare"}
 
 
 def test_every_option_of_an_analysis_is_tried():
-    commands = [main.commands[name] for name in ("demo", "run", "fit", "screen", "scan", "fetch")]
-    assert {own.name for command in commands for own in command.params} | set(KEYS) == {*TRIED, *RUNNING}
+    declared = {name for command in ("demo", "run", "fit", "screen", "scan") for name in options_for(command)}
+    assert declared == {*CHANGING, *WARNED_OF, *REFUSED, *RUNNING}
 
 
 @pytest.fixture(scope="module")
@@ -114,22 +116,39 @@ def attempt(tmp_path_factory):
                 )
             files = {file.name: file.read_bytes() for file in out.rglob("*.*") if ".tasks" not in file.parts}
             files.pop("report.html", None)
-            if record := files.pop("run.json", None):
-                files["cohort"] = json.loads(record)["cohort"] | {"notes": None}
+            files.pop("run.json", None)  # which repeats the options, whether or not they did anything
             done[command, *words] = result, files
         return done[command, *words]
 
-    return run
+    def with_and_without(name, value):
+        command = "fit" if name in options_for("fit") else "run"
+        words = [f"--{name.replace('_', '-')}", *filter(None, [value])]
+        return run(command, *words), run(command)
+
+    return with_and_without
 
 
-@pytest.mark.parametrize("name", TRIED)
-def test_an_option_takes_effect_or_speaks(attempt, name):
-    command, flag = "run" if name in ONLY_IN_RUN else "fit", f"--{name.replace('_', '-')}"
-    plain, before = attempt(command)
-    result, after = attempt(command, flag, *filter(None, [TRIED[name]]))
-    assert plain.exit_code == 0 and result.exit_code in (0, 2)
-    assert "No such option" not in result.stderr
-    assert after != before or result.stderr.count(flag) > plain.stderr.count(flag)
+@pytest.mark.parametrize(("name", "value"), CHANGING.items())
+def test_an_option_changes_a_result(attempt, name, value):
+    (result, after), (_, before) = attempt(name, value)
+    assert result.exit_code == 0, result.stderr
+    assert before and after != before
+
+
+@pytest.mark.parametrize("name", WARNED_OF)
+def test_a_released_option_that_cannot_take_effect_says_why(attempt, name):
+    value, cause = WARNED_OF[name]
+    (result, after), (_, before) = attempt(name, value)
+    assert result.exit_code == 0 and f"Warning: {cause}" in result.stderr
+    assert after["cuts.csv"] == before["cuts.csv"]
+
+
+@pytest.mark.parametrize("name", REFUSED)
+def test_an_option_that_does_not_suit_is_refused_for_its_cause_and_leaves_nothing(attempt, name):
+    value, cause = REFUSED[name]
+    (result, written), _ = attempt(name, value)
+    assert result.exit_code == 2 and cause in result.stderr.partition("Error: ")[2], result.stderr
+    assert not written
 
 
 CHANGED = {

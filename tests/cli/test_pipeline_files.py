@@ -3,10 +3,9 @@ import re
 
 import pytest
 
-from tcga_cuts.cli import main
+from tcga_cuts.api.catalogue import cohort_options
+from tcga_cuts.api.pipeline_files import read_pipeline, shipped_pipelines
 from tcga_cuts.methods.settings import Settings
-from tcga_cuts.study.jobs import KEYS
-from tcga_cuts.study.pipeline_files import read_pipeline, shipped_pipelines
 from tests.cli.running import QUICK, command, refusal, saved, synthetic_table
 
 STUDY = """
@@ -75,7 +74,7 @@ def test_a_mistake_in_the_file_is_explained(study, old, new, message):
 
 
 def test_the_shipped_pipelines_say_what_their_names_promise():
-    case_study, paper = (read_pipeline(shipped_pipelines()[name], {}, {}) for name in ("case-study", "paper"))
+    case_study, paper = (read_pipeline(shipped_pipelines()[name], {}) for name in ("case-study", "paper"))
     assert [(job.folder_name, job.input.source, job.settings) for job in case_study] == [
         (name, "gdc", Settings()) for name in ("brca", "gbm", "kirc")
     ]
@@ -86,9 +85,12 @@ def test_the_shipped_pipelines_say_what_their_names_promise():
 def test_the_template_shows_the_defaults_and_only_real_keys(tmp_path):
     text = command("template").stdout
     (tmp_path / "own.toml").write_text(text)
-    assert read_pipeline(tmp_path / "own.toml", {}, {})[0].settings == Settings()
-    assert {"weights", "exclude"} < set(re.findall(r"^# (\w+) = ", text, re.MULTILINE)) < set(KEYS)
+    assert read_pipeline(tmp_path / "own.toml", {})[0].settings == Settings()
+    assert (
+        {"weights", "exclude"} < set(re.findall(r"^# (\w+) = ", text, re.MULTILINE)) < set(cohort_options())
+    )
 
 
-def test_every_key_of_a_pipeline_file_is_an_option_too():
-    assert set(KEYS) <= {option.name for name in ("run", "fit") for option in main.commands[name].params}
+def test_a_key_for_another_command_is_mentioned(study, tmp_path):
+    said = command("screen", study, "--out", tmp_path / "out", "--jobs", 1).stderr
+    assert "study.toml: these keys are for other commands than screen: methods, max_cuts." in said

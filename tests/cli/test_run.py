@@ -121,7 +121,7 @@ def test_too_few_events_are_refused_and_nothing_is_written(tmp_path):
         (("--candidates", "quantiles"), "Did you mean 'quantile'?"),
         (("--source", "xena"), "--source is for a TCGA project"),
         (("--clinical", "nowhere.csv"), "nowhere.csv does not exist"),
-        (("--jobs", "0"), "--jobs must be at least 1"),
+        (("--jobs", "0"), "jobs is 0"),
         (("brca",), "not both"),
     ],
 )

@@ -28,9 +28,11 @@ from tcga_cuts.api.estimators.features import (
 from tcga_cuts.api.estimators.studies import GivenCuts, GivenWeights, make_study
 from tcga_cuts.api.estimators.targets import classes_of, read_target
 from tcga_cuts.base.arrays import Floats
+from tcga_cuts.base.errors import InputError
+from tcga_cuts.base.phrasing import suggest
 from tcga_cuts.methods.fitting.fit import Fit
 from tcga_cuts.methods.fitting.split import Split
-from tcga_cuts.methods.settings import Settings
+from tcga_cuts.methods.settings import SPACINGS, Settings
 from tcga_cuts.methods.table import METHODS
 from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.numerics.survival.scores import harrell_c
@@ -155,6 +157,10 @@ class CutEstimator(TransformerMixin, Estimator):
     def _settings(self, frame: pd.DataFrame) -> Settings:
         options = {name: value for name, value in self.get_params(deep=False).items() if name in _SETTINGS}
         seed = self.random_state
+        if isinstance(self.candidates, str) and self.candidates not in SPACINGS:
+            raise InputError(
+                f"candidates cannot be '{self.candidates}'. {suggest(self.candidates, SPACINGS)}"
+            )
         return Settings(
             **options,
             candidates=self.candidates if isinstance(self.candidates, str) else "quantile",

@@ -1,20 +1,20 @@
 """The studies, and the points of each that the user's choices ask for."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import NamedTuple
 
 from tcga_cuts.base.errors import InputError
+from tcga_cuts.base.options.declaring import Group, option, settle
+from tcga_cuts.base.options.kinds import Limit, Number, Several, Text, Whole, Word
 from tcga_cuts.base.phrasing import suggest
-from tcga_cuts.methods.settings import SPACINGS, Settings
+from tcga_cuts.methods.settings import PROTOCOLS, RULES, SPACINGS, Settings
 from tcga_cuts.methods.table import CHOICES, METHODS
 
 CUTTING_METHODS = tuple(name for name in CHOICES if METHODS[name].cuts and not METHODS[name].from_all_genes)
 CUTS_PER_PREDICTOR = 2
 _INNER_FOLDS = 5
-_RANGES = {"sizes": (50, 1_000_000), "predictors": (1, 10_000), "replicates": (1, 100_000)}
 
 
 @dataclass(frozen=True)
@@ -64,6 +64,11 @@ _SHORT_NAMES = {str(number): (f"scenario-{number}",) for number in range(1, 5)} 
 }
 
 
+_GRID = Group("What to simulate (lists replace each study's own)", ("simulate",), in_pipelines=False)
+_FIT = Group("How to fit the simulated cohorts", ("simulate",), in_pipelines=False)
+_NAMES = Several(Text(lower_case=True))
+
+
 class Point(NamedTuple):
     study: str
     design: Recipe
@@ -75,30 +80,31 @@ class Simulation:
     """What to simulate. An empty grid or list of methods leaves each study its own."""
 
     studies: tuple[str, ...] = tuple(STUDIES)
-    replicates: int = 10
-    sizes: tuple[int, ...] = ()
-    predictors: tuple[int, ...] = ()
-    bins: tuple[int, ...] = ()
-    candidates: tuple[str, ...] = ()
-    methods: tuple[str, ...] = ()
-    ramp_width: float = 0.5
-    protocol: str = "paper"
-    max_cuts: int | None = None
-    rule: str = "1se"
-    seed: int = 0
+    replicates: int = option(_GRID, Whole(most=100_000), 10, "Per point; the paper has 5000.")
+    sizes: tuple[int, ...] = option(
+        _GRID, Several(Whole(least=50, most=1_000_000)), (), "Numbers of patients."
+    )
+    predictors: tuple[int, ...] = option(_GRID, Several(Whole(most=10_000)), (), "Numbers of predictors.")
+    bins: tuple[int, ...] = option(_FIT, Several(Whole()), (), "Numbers of candidate cuts per predictor.")
+    candidates: tuple[str, ...] = option(_FIT, _NAMES, (), "Their spacing: quantile, equal-width or both.")
+    methods: tuple[str, ...] = option(_FIT, _NAMES, (), f"Any of {', '.join(CUTTING_METHODS)}.")
+    ramp_width: float = option(_GRID, Number("SD"), 0.5, "The width of a ramp.")
+    protocol: str = option(_FIT, Word(*PROTOCOLS), "paper", "How cuts are chosen.")
+    max_cuts: int | None = option(
+        _FIT, Limit("M|none"), None, "Cuts per predictor; scenario 4 always asks for 2.", otherwise="none"
+    )
+    rule: str = option(_FIT, Word(*RULES), "1se", "The best lambda, or the largest within one SE.")
+    seed: int = option(_GRID, Whole(least=0), 0, "Seeds the cohorts and folds.")
 
     def __post_init__(self) -> None:
+        settle(self)
         _check_names("study", self.studies, [*STUDIES, *_SHORT_NAMES])
         _check_names("spacing of candidates", self.candidates, SPACINGS)
         _check_names("cut-point method", self.methods, CUTTING_METHODS)
         named = {full for name in self.studies for full in _SHORT_NAMES.get(name, (name,))}
         object.__setattr__(self, "studies", tuple(name for name in STUDIES if name in named))
-        for name, (least, most) in _RANGES.items():
-            for value in (self.replicates,) if name == "replicates" else getattr(self, name):
-                if not least <= value <= most:
-                    raise InputError(f"--{name} cannot be {value}; it must be from {least} to {most:,}.")
-        if not 0 < self.ramp_width < math.inf:
-            raise InputError(f"--ramp-width is {self.ramp_width}; it must be a number above 0.")
+        if not self.ramp_width:
+            raise InputError(f"ramp-width is {self.ramp_width}; it must be a number above 0.")
         self.points()  # Settings checks the rest
 
     def points(self) -> list[Point]:

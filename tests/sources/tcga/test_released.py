@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tcga_cuts.study.jobs import load_cohort
-from tcga_cuts.study.pipeline_files import read_pipeline
+from tcga_cuts.api.jobs import load_cohort
+from tcga_cuts.api.pipeline_files import read_pipeline
 from tests.sources.tcga.expected import assert_whole, reasons
 from tests.sources.tcga.released.make import HERE, synthetic_project
 
@@ -27,7 +27,7 @@ def unpacked(tmp_path):
 
 def test_the_pipeline_file_gives_its_cohorts_from_the_cache(tmp_path, server, project):
     addresses = {"gdc_url": server.url, "mirror_url": server.mirror_url}
-    for job, unit in zip(read_pipeline(tmp_path / "study.toml", addresses, {}), ("tpm", "fpkm"), strict=True):
+    for job, unit in zip(read_pipeline(tmp_path / "study.toml", addresses), ("tpm", "fpkm"), strict=True):
         cohort, results = load_cohort(job), tmp_path / "results" / job.folder_name
         assert (job.settings.max_cuts, job.settings.top, job.settings.seed) == (1, 3, 4)
         then = pd.read_csv(results / "cohort.csv")

@@ -57,17 +57,17 @@ def test_a_second_grid_gets_a_figure_per_value_and_old_figures_go(tmp_path):
     [
         ("sensitivty", "Did you mean 'sensitivity'"),
         ("5", "no study '5'"),
-        ("--sizes 4k", "--sizes holds '4k'"),
-        ("--sizes 4,000", "--sizes cannot be 4"),
-        ("--predictors 0", "--predictors cannot be 0"),
-        ("--replicates 0", "--replicates cannot be 0"),
+        ("--sizes 4k", "sizes is '4k'"),
+        ("--sizes 4,000", "sizes is 4; it must be a whole number, 50 or more"),
+        ("--predictors 0", "predictors is 0"),
+        ("--replicates 0", "replicates is 0"),
         ("--bins 300", "the most is 255"),
         ("--methods ridge", "no cut-point method 'ridge'"),
         ("--candidates equal", "no spacing of candidates 'equal'"),
         ("--max-cuts two", "max-cuts is 'two'"),
-        ("--ramp-width nan", "--ramp-width is nan"),
+        ("--ramp-width nan", "ramp-width is nan"),
         ("--seed -1", "seed is -1"),
-        ("--jobs 0", "--jobs must be at least 1"),
+        ("--jobs 0", "jobs is 0"),
     ],
 )
 def test_a_mistake_is_named_before_anything_is_written(tmp_path, words, message):
