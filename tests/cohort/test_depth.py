@@ -10,7 +10,7 @@ from tcga_cuts.cohort.cohort import Expression
 from tcga_cuts.cohort.depth import warn_of_depth
 from tcga_cuts.cohort.normalisation import FEW_READS, normalise
 from tcga_cuts.numerics.outcomes import Survival
-from tests.cohort.synthetic_depth import FORMS, depth_only
+from tests.cohort.synthetic_confounding import FORMS, depth_only
 
 RNG = np.random.default_rng(0)
 TABLE = depth_only(0)

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from tcga_cuts import InputError, analyse, load_cohort, load_model
-from tests.cohort.synthetic_depth import depth_only
+from tests.cohort.synthetic_confounding import depth_only
 from tests.study.models.released.make import synthetic_counts
 
 TRAINING, NEW = synthetic_counts(0, 150), synthetic_counts(1, 60)

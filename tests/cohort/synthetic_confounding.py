@@ -1,4 +1,4 @@
-"""Synthetic counts in which sequencing depth, and no gene, predicts survival."""
+"""Synthetic cohorts in which sequencing depth or age, and no gene, predicts survival."""
 
 import numpy as np
 import pandas as pd
@@ -32,12 +32,25 @@ def depth_only(seed, form="whole", reads=200, patients=200, genes=600, effect=0.
     means = reads * np.exp(1.5 * np.random.default_rng(0).normal(size=genes))
     means[0] = 40 * reads
     counts = rng.poisson(means * np.exp(0.6 * depth[:, None] + 0.3 * biology)).astype(float)
-    death = rng.exponential(1000 * np.exp(tracking * depth - effect * (biology[:, 0] > 0)))
-    censoring = rng.exponential(1300, patients)
+    return _table(seed, FORMS[form](counts, rng), effect * (biology[:, 0] > 0) - tracking * depth, rng)
+
+
+def curved_age(seed, patients=400, genes=150, bend=0.7):
+    """The young and the old die sooner, and a third of the genes rise with age."""
+    rng = np.random.default_rng(seed)
+    age = rng.normal(size=patients)
+    values = np.exp(1.5 + 0.5 * rng.normal(size=(patients, genes)) + np.outer(age, np.arange(genes) % 3 == 0))
+    table = _table(seed, values.round(2), bend * (np.minimum(age**2, 5) - 1), rng)
+    table.insert(3, "age", (60 + 11 * age).round())
+    return table
+
+
+def _table(seed, values, log_hazard, rng):
+    death, censoring = rng.exponential(1000 * np.exp(-log_hazard)), rng.exponential(1300, len(values))
     outcome = {
-        "id": [f"S{seed}P{row:03}" for row in range(patients)],
+        "id": [f"S{seed}P{row:03}" for row in range(len(values))],
         "days": np.ceil(np.minimum(death, censoring)),
         "event": (death <= censoring).astype(int),
     }
-    values = pd.DataFrame(FORMS[form](counts, rng), columns=[f"G{gene}" for gene in range(genes)])
-    return pd.concat([pd.DataFrame(outcome), values], axis=1)
+    genes = pd.DataFrame(values, columns=[f"G{gene}" for gene in range(values.shape[1])])
+    return pd.concat([pd.DataFrame(outcome), genes], axis=1)
