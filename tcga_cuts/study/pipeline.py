@@ -72,7 +72,7 @@ def analyse(study: Study, runner: Runner, until: Stage = "evaluate") -> Analysis
 
 def _factors(study: Study) -> Factors:
     covariates, settings = [covariate.name for covariate in study.covariates], study.settings
-    factors = choose_factors(study.cohort, None, covariates, settings.strata)
+    factors = choose_factors(study.cohort, settings.compare, covariates, settings.strata)
     announce_factors(factors)
     return factors
 

@@ -121,9 +121,11 @@ def compare(plan: Plan, runner: Runner) -> Comparison:
 
 
 def training_split(plan: Plan, fold: int) -> Split:
-    """The rows outside the fold."""
+    """The rows outside the fold. They alone decide whether a covariate is a curve."""
     rows = np.flatnonzero(plan.folds != fold)
-    return Split(plan.dataset, plan.settings, rows, genes=plan.genes, label=(seeds.IN_OUTER_FOLD, fold))
+    return Split(
+        plan.dataset.curved_on(rows), plan.settings, rows, genes=plan.genes, label=(seeds.IN_OUTER_FOLD, fold)
+    )
 
 
 def score_fold(plan: Plan, fold: int) -> dict[str, FoldScore]:
@@ -152,7 +154,7 @@ def _parts(plan: Plan, split: Split, fold: int) -> list[Split]:
 
 def score_fit(plan: Plan, split: Split, fit: Fit | Comparator, held_out: Ints) -> FoldScore:
     """The figures and predictions of `fit`, which was made on `split`, for the rows `held_out`."""
-    outcome, covariates = cast(Survival, plan.dataset.outcome), plan.dataset.covariates
+    outcome, covariates = cast(Survival, plan.dataset.outcome), split.dataset.covariates
     trained_on, observed = outcome.take(split.rows), outcome.take(held_out)
     fitted, eta = split.predict(fit, split.rows), split.predict(fit, held_out)
     of_genes = gene_part(split, fit, eta, held_out) - gene_part(split, fit, fitted, split.rows).mean()
