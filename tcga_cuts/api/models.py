@@ -18,9 +18,9 @@ from tcga_cuts.output import applied
 from tcga_cuts.output.destination import check_destination
 from tcga_cuts.study.jobs import AFTER_READING, DEMO, KEYS, SETTINGS, make_job, narrow
 from tcga_cuts.study.models import file as model_files
+from tcga_cuts.study.models.carrying import Carrying
 from tcga_cuts.study.models.model import Model
 from tcga_cuts.study.models.new_patients import predict_new
-from tcga_cuts.study.models.prediction import Carrying
 from tcga_cuts.study.models.time_scale import chosen_times, with_time_unit
 from tcga_cuts.study.validation.validating import Request, TooSmall, Validation, by_levels, validate
 

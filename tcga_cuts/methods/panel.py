@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tcga_cuts.numerics.panel.signal import SIGNAL_LEVEL
 from tcga_cuts.base.arrays import Floats, Ints
 from tcga_cuts.methods.cutting.selection import finish
 from tcga_cuts.methods.fitting.candidates import Candidates
@@ -17,7 +18,6 @@ from tcga_cuts.numerics.panel.greedy import choose_cuts
 from tcga_cuts.numerics.refit import refit
 from tcga_cuts.numerics.solver.candidates import Terms
 
-SIGNAL_LEVEL = 0.10  # stricter levels empty the panel in folds of cohorts whose signal is real
 _POOL = 300
 _CANDIDATES = 7
 _CUTS_PER_GENE = 2

@@ -48,7 +48,6 @@ METHODS = {
         options=("weights",),
         default_under=("nested",),
         cuts=False,
-        saved=False,
         from_all_genes=True,
     ),
     "panel": Method(

@@ -8,9 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from tcga_cuts.base.arrays import Bools, Floats
 from tcga_cuts.base.atomic import write_json
+from tcga_cuts.base.records import to_json
 from tcga_cuts.base.version import VERSION
+from tcga_cuts.cohort.units import runs_backwards
 from tcga_cuts.output.csv_files import write_table
+from tcga_cuts.study.models.gene_alignment import weight_share
 from tcga_cuts.study.models.model import Model
 from tcga_cuts.study.models.prediction import Prediction
 
@@ -50,6 +54,10 @@ def model_record(model: Model, file: ModelFile, command: str) -> dict[str, Any]:
             "subgroup": list(model.training.subgroup),
             "patients": model.training.patients,
             "events": model.training.events,
+            "all_genes": model.on_ranks,
+            "verdict": to_json(model.verdict),
+            "adaptations": to_json(model.adaptations),
+            "history": model.history,
         },
         "time_unit": model.time_unit,
     }
@@ -65,6 +73,10 @@ def prediction_record(
         "missing_genes": [
             e.gene for e, name in zip(model.genes, prediction.genes.columns, strict=True) if not name
         ],
+        "weight_found": float(weight_share(model, prediction.genes.is_found))
+        if model.on_ranks and model.genes
+        else None,
+        "matched_by_alias": prediction.genes.by_alias,
         "notes": [line for line in notes if line not in warnings],
         "warnings": list(warnings),
     }
@@ -93,6 +105,7 @@ def clear_earlier(out: Path) -> None:
 
 
 def predictions_table(prediction: Prediction, times: Sequence[float]) -> pd.DataFrame:
+    """predictions.csv: a row for each sample, blank but for its `note` if it could not be scored."""
     model, score = prediction.model, prediction.score
     columns: dict[str, object] = {
         "sample": prediction.samples,
@@ -100,29 +113,61 @@ def predictions_table(prediction: Prediction, times: Sequence[float]) -> pd.Data
         "risk_group": prediction.groups,
     }
     if model.has_points:
-        columns["points"] = prediction.from_genes.astype(int)
-    notes = np.full(len(score), "", dtype=object)
-    if model.baselines:
-        curves = prediction.survival(np.array(times))
-        name, curves = ("cumulative_incidence", 1 - curves) if model.competes else ("survival", curves)
-        columns |= {f"{name}_{time:.10g}": curve for time, curve in zip(times, curves.T, strict=True)}
-        notes[np.isnan(curves).any(axis=1)] = "its stratum was not followed that long in training"
-        notes[prediction.stratum < 0] = "no absolute risk: not in a stratum of the training cohort"
+        columns["points"] = pd.array(prediction.from_genes, dtype="Int64" if prediction.unscored else int)
+    columns["percentile"] = prediction.percentile
+    curves = prediction.survival(np.array(times))
+    if model.family == "survival":
+        for time, curve in zip(times, curves.T, strict=True):
+            columns |= _risk_columns(model, time, curve, *prediction.survival_interval(time))
     else:
         columns[_EXPECTED[model.family]] = model.expected(score)
-    columns["filled_values"] = np.isnan(prediction.genes.values).sum(axis=1)
-    columns["note"] = [prediction.unscored.get(row, note) for row, note in enumerate(notes)]
+    columns["filled_values"] = columns["genes_missing"] = np.isnan(prediction.genes.values).sum(axis=1)
+    columns["note"] = _sample_notes(prediction, np.isnan(curves).any(axis=1))
     return pd.DataFrame(columns)
 
 
+def _sample_notes(prediction: Prediction, lacks_a_risk: Bools) -> list[str]:
+    """What is to be said of each sample, and of the model: a row may travel without the rest."""
+    model = prediction.model
+    of_model = ["the model did not beat chance in its training cohort"] if model.caution else []
+    is_carried = prediction.carrying.by_quantile or (
+        model.adaptations and not model.adaptations[-1].risks_checked
+    )
+    if is_carried and model.baselines and model.genes:
+        of_model.append("absolute risks are not checked on this platform")
+
+    def of_sample(row: int) -> list[str]:
+        if row in prediction.unscored:
+            return [prediction.unscored[row]]
+        if model.family == "survival" and not model.baselines:
+            return ["no absolute risk: the model was not adapted with outcomes"]
+        if prediction.stratum[row] < 0:
+            return ["no absolute risk: not in a stratum of the training cohort"]
+        return ["its stratum was not followed that long in training"] if lacks_a_risk[row] else []
+
+    return ["; ".join(of_sample(row) + of_model) for row in range(len(prediction.samples))]
+
+
+def _risk_columns(
+    model: Model, time: float, survival: Floats, low: Floats, high: Floats
+) -> dict[str, Floats]:
+    if model.competes:
+        name, ends = f"cumulative_incidence_{time:.10g}", (1 - survival, 1 - high, 1 - low)
+    else:
+        name, ends = f"survival_{time:.10g}", (survival, low, high)
+    return dict(zip((name, f"{name}_low", f"{name}_high"), ends, strict=True))
+
+
 def applied_cuts_table(prediction: Prediction) -> pd.DataFrame:
+    """applied_cuts.csv: a row for each cut or slope. A share `above` is of expression, even for Ct values."""
     model, genes, rows = prediction.model, prediction.genes, []
+    mirrored = runs_backwards(model.expression_unit) != runs_backwards(prediction.applied.expression_unit)
     for effect, applied, name, values in zip(
         model.genes, prediction.applied.genes, genes.columns, genes.values.T, strict=True
     ):
         names = effect.gene, effect.symbol, name
-        for step, moved in zip(effect.cuts, applied.cuts, strict=True):
-            above = float(np.mean(applied.filled(values) >= moved.cut))
+        for step, moved in zip(effect.cuts, applied.cuts[::-1] if mirrored else applied.cuts, strict=True):
+            above = float(np.mean((applied.filled(values) >= moved.cut) != mirrored))
             rows.append((*names, step.cut, moved.cut, step.coef, 1 - step.share_below, above))
         if effect.slope:
             rows.append((*names, np.nan, np.nan, effect.slope, np.nan, np.nan))

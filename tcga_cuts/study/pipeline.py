@@ -9,6 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from tcga_cuts.base import progress
 from tcga_cuts.base.tasks.runner import Runner
+from tcga_cuts.methods.fitting.fit import Fit
 from tcga_cuts.methods.fitting.split import Split
 from tcga_cuts.methods.table import METHODS
 from tcga_cuts.methods.uncut import fit_smooth
@@ -28,7 +29,8 @@ from tcga_cuts.study.evaluation.comparison import Comparison, Plan, comparing, p
 from tcga_cuts.study.evaluation.stability import resampling
 from tcga_cuts.study.evaluation.times import landmark_time
 from tcga_cuts.study.idle_options import review_options
-from tcga_cuts.study.models.freezing import freeze
+from tcga_cuts.study.models.freezing import freeze, freeze_ridge_all
+from tcga_cuts.study.models.judging import judged_models
 from tcga_cuts.study.preparation import Study
 from tcga_cuts.study.scan.named import named_genes
 from tcga_cuts.study.scan.scanning import scan_study
@@ -67,6 +69,7 @@ def analyse(study: Study, runner: Runner, until: Stage = "evaluate") -> Analysis
         if evaluates:
             _evaluate(analysis, factors, comparison)
         analysis.resamples = resamples()
+    analysis.models = judged_models(analysis)
     return analysis
 
 
@@ -109,7 +112,10 @@ def _fit_all_rows(analysis: Analysis) -> None:
     saved = [method for method in study.methods if METHODS[method].saved]
     with progress.task("Finding cuts", len(saved)) as advance, progress.shown_by(None):
         for method in saved:
-            fit = analysis.fits[method] = METHODS[method].fit(split)
-            analysis.models[method] = freeze(study, split.for_fit(fit), method, fit)
+            if isinstance(fit := METHODS[method].fit(split), Fit):
+                analysis.fits[method] = fit
+                analysis.models[method] = freeze(study, split.for_fit(fit), method, fit)
+            else:
+                analysis.models[method] = freeze_ridge_all(study, split, method)
             advance(1)
     review_fits(study, analysis.fits)

@@ -15,7 +15,7 @@ from tcga_cuts.api.estimators.features import Matrix, as_frame, is_named
 from tcga_cuts.base.arrays import Floats
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.phrasing import some
-from tcga_cuts.study.models.model import Baseline
+from tcga_cuts.study.models.baselines import Baseline
 
 
 class Estimator(BaseEstimator):

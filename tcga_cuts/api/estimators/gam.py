@@ -26,7 +26,7 @@ from tcga_cuts.methods.settings import Settings
 from tcga_cuts.methods.uncut import fit_smooth
 from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.numerics.survival.scores import harrell_c
-from tcga_cuts.study.models.freezing import fit_baseline
+from tcga_cuts.study.models.baselines import fit_baseline
 
 
 @dataclass(kw_only=True, eq=False, repr=False)

@@ -8,6 +8,7 @@ from scipy import linalg
 from tcga_cuts.base.arrays import Floats, Ints
 
 PERMUTATIONS = 399
+SIGNAL_LEVEL = 0.10  # stricter levels empty the panel in folds of cohorts whose signal is real
 _GENES_PER_CHUNK = 4096
 
 

@@ -1,6 +1,8 @@
-"""A model that stands alone: a sum of steps, slopes and covariate effects, with what it was trained on."""
+"""A model that stands alone: a sum of steps, slopes, weighted ranks and covariate effects."""
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -8,93 +10,12 @@ from scipy.special import expit
 
 from tcga_cuts.base.arrays import Floats, Ints
 from tcga_cuts.base.errors import InputError
-from tcga_cuts.cohort.covariates import Covariate, encode_all
+from tcga_cuts.cohort.covariates import encode_all
+from tcga_cuts.numerics.panel.quantiles import rank_score
 from tcga_cuts.numerics.survival.absolute_risk import AbsoluteRisk, CumulativeHazard
-
-QUANTILES = np.linspace(0, 1, 101)
-
-
-@dataclass(frozen=True)
-class Step:
-    """Adds `coef` to the score of a patient whose value is at or above `cut`."""
-
-    cut: float
-    coef: float
-    share_below: float  # of the training patients in whom the gene was measured
-    boundary: bool = False
-    points: int = 0  # in a panel, +1 or -1
-
-
-@dataclass(frozen=True)
-class GeneEffect:
-    gene: str
-    symbol: str
-    cuts: tuple[Step, ...]
-    slope: float  # per unit of expression; 0 in a cut-point model
-    median: float  # stands in for a missing value
-    quantiles: tuple[float, ...]  # of the training values, at QUANTILES
-
-    def filled(self, values: Floats) -> Floats:
-        return np.where(np.isfinite(values), values, self.median)
-
-    def score(self, values: Floats) -> Floats:
-        values = self.filled(values)
-        return sum((step.coef * (values >= step.cut) for step in self.cuts), self.slope * values)
-
-    def points(self, values: Floats) -> Floats:
-        """One for each cut that a patient is on the riskier side of."""
-        values = self.filled(values)
-        return sum(((values >= step.cut) == (step.points > 0) for step in self.cuts), np.zeros(len(values)))
-
-
-@dataclass(frozen=True)
-class CovariateEffect:
-    name: str
-    levels: tuple[str, ...]  # none for a number; the first is the reference
-    coef: tuple[float, ...]  # per unit, or for each level but the first
-    coef_without_genes: tuple[float, ...] = ()  # in the clinical model; none where that was not stored
-    competing_coef: tuple[float, ...] = ()  # on the hazard of the competing events
-    knots: tuple[float, ...] = ()  # of a number whose effect is a curve
-
-    @property
-    def covariate(self) -> Covariate:
-        return Covariate(self.name, self.levels, self.knots)
-
-
-@dataclass(frozen=True)
-class Baseline:
-    """The step curve of a patient whose score is 0, were there no competing events."""
-
-    time: tuple[float, ...]
-    survival: tuple[float, ...]
-    log_cumulative_hazard: tuple[float, ...]  # the same curve, exact where survival rounds to 0 or 1
-    last_time: float  # of the training follow-up
-    stratum: str = ""
-    competing_time: tuple[float, ...] = ()
-    competing_log_hazard: tuple[float, ...] = ()  # cumulative, where every covariate term is 0
-
-    @property
-    def hazard(self) -> CumulativeHazard:
-        return CumulativeHazard(np.array(self.time), np.array(self.log_cumulative_hazard))
-
-    def curves(self, score: Floats, times: Floats) -> Floats:
-        """Survival, rows × times."""
-        return np.exp(-self.hazard.at(score, times))
-
-
-@dataclass(frozen=True)
-class Training:
-    cohort: str
-    protocol: str
-    patients: int
-    events: int | None
-    patient_hashes: tuple[str, ...]  # of their names
-    profile_hashes: tuple[str, ...] = ()  # of their values of the model's genes
-    endpoint: str = ""
-    genes: int = 0  # in the whole matrix
-    subgroup: tuple[str, ...] = ()
-    max_time: float | None = None
-    delayed_entry: bool = False
+from tcga_cuts.study.models.baselines import Baseline
+from tcga_cuts.study.models.effects import CovariateEffect, GeneEffect
+from tcga_cuts.study.models.provenance import Adaptation, Training, Verdict
 
 
 @dataclass(frozen=True)
@@ -107,7 +28,7 @@ class Model:
     covariates: tuple[CovariateEffect, ...]
     offset: float  # the intercept; for survival, what makes the training scores average 0
     risk_thresholds: tuple[float, ...]
-    baseline: Baseline | None  # None with strata
+    baseline: Baseline | None  # None with strata, and in a model that only ranks patients
     training: Training
     # cpm: the cuts are in counts per million. auto: it was not fitted on counts. none: values stay as given.
     normalisation: str = "none"
@@ -117,16 +38,61 @@ class Model:
     stratum_baselines: tuple[Baseline, ...] = ()
     count_floor: float = 0.0  # counts per million below it are too few reads, and are raised to it
     count_log_base: float = 0.0  # of the logarithms that the training counts came as; 0 if not logged
+    on_ranks: bool = False  # the genes have weights, and neither cuts nor slopes
+    gene_spread: float = 0.0  # on ranks: the SD of the genes' score among patients it was not fitted on
+    score_quantiles: tuple[float, ...] = ()  # at QUANTILES, for percentiles
+    calibration_slope: float = 1.0  # the log hazard ratio per unit of the score; `adapt` may refit it
+    slope_error: float | None = None  # of that slope, relative to it
+    landmarks: tuple[GeneEffect, ...] = ()  # well-measured genes with no effect, which show a sample's scale
+    verdict: Verdict = Verdict()
+    adaptations: tuple[Adaptation, ...] = ()  # the latest last
 
     def score(self, values: Floats, clinical: pd.DataFrame) -> Floats:
         """The linear predictor. `values` has a column for each of the model's genes, in its order."""
-        score = np.full(len(values), self.offset)
-        for effect, column in zip(self.genes, np.asarray(values, dtype=np.float64).T, strict=True):
-            score += effect.score(column)
-        if self.covariates:
-            coef = np.concatenate([effect.coef for effect in self.covariates])
-            score += (self.covariate_terms(clinical) * coef).sum(axis=1)
-        return score
+        return self.total_score(self.gene_score(values), self.covariate_terms(clinical))
+
+    def total_score(self, gene_score: Floats, terms: Floats) -> Floats:
+        coef = np.array([coef for effect in self.covariates for coef in effect.coef])
+        return self.offset + gene_score + (terms * coef).sum(axis=1)
+
+    def gene_score(self, values: Floats) -> Floats:
+        """The genes' part of each row's score. A missing value counts as the gene's median."""
+        values = np.asarray(values, dtype=np.float64)
+        if self.on_ranks and self.genes:
+            return rank_score(values, self._gene_quantiles, self.weights)
+        parts = (effect.score(column) for effect, column in zip(self.genes, values.T, strict=True))
+        return sum(parts, np.zeros(len(values)))
+
+    def points(self, values: Floats) -> Floats:
+        """Of a panel: the number of cuts that each row is on the riskier side of."""
+        parts = (effect.points(column) for effect, column in zip(self.genes, values.T, strict=True))
+        return sum(parts, np.zeros(len(values)))
+
+    @cached_property
+    def weights(self) -> Floats:
+        return np.array([effect.weight for effect in self.genes])
+
+    @cached_property
+    def _gene_quantiles(self) -> Floats:
+        return np.array([effect.quantiles for effect in self.genes])
+
+    @property
+    def needs_reference(self) -> bool:
+        """Whether it has no unit, as a pooled model has none until it is adapted."""
+        return bool(self.genes) and not self.genes[0].quantiles
+
+    @property
+    def caution(self) -> str:
+        """A sentence if it did not beat chance, or else ""."""
+        return self.verdict.caution(self.training.cohort, bool(self.covariates))
+
+    @property
+    def history(self) -> list[str]:
+        """Sentences on where an adapted model came from, and on its risks; none for any other."""
+        if not self.adaptations:
+            return []
+        origins = [step.origin(self.training) for step in self.adaptations]
+        return [*origins, self.adaptations[-1].standing_of_risks(bool(self.baselines))]
 
     def covariate_terms(self, clinical: pd.DataFrame) -> Floats:
         return encode_all([effect.covariate for effect in self.covariates], clinical)
@@ -139,7 +105,7 @@ class Model:
         self, score: Floats, times: Floats, stratum: Ints | None = None, terms: Floats | None = None
     ) -> Floats:
         """1 minus the cumulative incidence, rows × times. `stratum` counts along `baselines`."""
-        return self.absolute_risk.survival(score, times, stratum, terms)
+        return self.absolute_risk.survival(score * self.calibration_slope, times, stratum, terms)
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -160,7 +126,7 @@ class Model:
 
     @property
     def last_time(self) -> float:
-        return max(baseline.last_time for baseline in self.baselines)
+        return max((baseline.last_time for baseline in self.baselines), default=math.inf)
 
     @property
     def absolute_risk(self) -> AbsoluteRisk:
@@ -178,7 +144,6 @@ class Model:
     def survival_baseline(self) -> Baseline:
         if self.baseline is None:
             kind = "with strata" if self.strata else f"of a {self.family} outcome"
-            raise InputError(
-                f"This is a model {kind}; it has no {'single ' * bool(self.strata)}survival curve."
-            )
+            curve = "single survival curve" if self.strata else "survival curve"
+            raise InputError(f"This is a model {kind}; it has no {curve}.")
         return self.baseline

@@ -12,8 +12,9 @@ from tcga_cuts.sources.genes.annotation import with_symbols
 from tcga_cuts.sources.inputs import FileInput
 from tcga_cuts.sources.layout.new_samples import read_new_samples
 from tcga_cuts.study.jobs import Job
+from tcga_cuts.study.models.carrying import Carrying
 from tcga_cuts.study.models.model import Model
-from tcga_cuts.study.models.prediction import Carrying, Prediction, apply_model, review_subgroup
+from tcga_cuts.study.models.prediction import Prediction, predict, review_subgroup
 
 
 def predict_new(model: Model, job: Job, carrying: Carrying, notes: Notes) -> Prediction:
@@ -27,8 +28,6 @@ def predict_new(model: Model, job: Job, carrying: Carrying, notes: Notes) -> Pre
             raise InputError(f"No sample of {spec.expression.name} is in the subgroup. Widen --where.")
         notes.say(f"Left out, as --where asks: {count(len(outside), 'sample')}")
         expression, clinical = expression.take(rows), clinical.iloc[rows].reset_index(drop=True)
-    if job.annotation:
-        expression = with_symbols(expression, job.annotation, notes)
+    expression = with_symbols(expression, job.annotation, notes)
     review_subgroup(model, tuple(own.text for own in conditions), notes)
-    expression = carrying.scaled(model, expression, spec.expression.name, notes)
-    return apply_model(model, expression, clinical, spec.expression.name, carrying, notes)
+    return predict(model, expression, clinical, spec.expression.name, carrying, notes)

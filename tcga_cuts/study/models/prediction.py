@@ -1,7 +1,6 @@
 """A frozen model's scores for new samples."""
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,28 +11,17 @@ from tcga_cuts.base.notes import Notes
 from tcga_cuts.base.phrasing import count, some
 from tcga_cuts.cohort.barcodes import PRIMARY_TYPES, parse_barcode
 from tcga_cuts.cohort.cohort import Expression
+from tcga_cuts.cohort.units import runs_backwards
+from tcga_cuts.numerics.panel.quantiles import share_below
+from tcga_cuts.numerics.survival.refit import Z_95
 from tcga_cuts.study.evaluation.risk_groups import risk_groups
-from tcga_cuts.study.models.alignment import (
-    AlignedGenes,
-    align_covariates,
-    align_genes,
-    align_strata,
-    review_genes,
-)
-from tcga_cuts.study.models.counts import on_model_scale
+from tcga_cuts.study.models.carrying import Carrying, witnesses_of_scale
+from tcga_cuts.study.models.clinical_alignment import align_covariates, align_strata
+from tcga_cuts.study.models.faint_cuts import faint_cuts_warning
+from tcga_cuts.study.models.gene_alignment import AlignedGenes, lacking_values
 from tcga_cuts.study.models.model import Model
-from tcga_cuts.study.models.scales import review_scale, transfer_by_quantile
-
-
-class Carrying(NamedTuple):
-    """What the user allows in order to carry a model to a cohort that differs from its own."""
-
-    transfer: str = "none"  # or "quantile"
-    fill_missing_genes: bool = False
-    normalise: str = "auto"  # as the model needs; or "cpm" or "none"
-
-    def scaled(self, model: Model, expression: Expression, where: str, notes: Notes) -> Expression:
-        return on_model_scale(model, expression, where, self.normalise, self.transfer == "quantile", notes)
+from tcga_cuts.study.models.scale_check import REMEDY, off_scale, review_scale
+from tcga_cuts.study.models.transfer import facing, transfer_by_quantile
 
 
 @dataclass(frozen=True)
@@ -55,71 +43,136 @@ class Prediction:
         return ["" if row in self.unscored else group for row, group in enumerate(groups)]
 
     @property
+    def percentile(self) -> Floats:
+        """From 0 to 100, among the model's training or reference patients; NaN if it did not keep them."""
+        if not self.model.score_quantiles:
+            return np.full(len(self.score), np.nan)
+        shares = share_below(self.score[:, None].round(9), np.round([self.model.score_quantiles], 9))[:, 0]
+        return np.where(np.isnan(self.score), np.nan, (100 * shares).round(1))
+
+    @property
+    def log_hazard(self) -> Floats:
+        """Relative to the baseline: the score, unless `adapt` found that a unit of it is worth more or less."""
+        return self.score * self.model.calibration_slope
+
+    @property
     def known_until(self) -> Floats:
         """The end of the training follow-up in each row's stratum; NaN in one that training never saw."""
         return np.array([*(baseline.last_time for baseline in self.model.baselines), np.nan])[self.stratum]
 
     def survival(self, times: Floats) -> Floats:
         """1 minus the cumulative incidence, rows × times; NaN where training gives no ground for it."""
-        curves = self.model.survival(self.score, times, self.stratum, self.terms)
-        return np.where(times <= self.known_until[:, None], curves, np.nan)
+        return self._survival(self.log_hazard, times)
+
+    def survival_interval(self, time: float) -> tuple[Floats, Floats]:
+        """The ends of each row's 95% interval, for the patients with that score; NaN where there is none."""
+        error, slope_error = np.full(len(self.score), np.nan), self.model.slope_error or 0.0
+        for code, baseline in enumerate(self.model.baselines):
+            rows = self.stratum == code
+            error[rows] = baseline.log_hazard_error(self.log_hazard[rows], time, slope_error)
+        low, high = (self._survival(self.log_hazard + z * error, np.array([time])) for z in (Z_95, -Z_95))
+        return low[:, 0], high[:, 0]
 
     def take(self, rows: Ints) -> "Prediction":
         """Of a prediction in which every row is scored."""
         return replace(
             self,
             samples=tuple(self.samples[row] for row in rows),
-            genes=replace(self.genes, values=self.genes.values[rows]),
+            genes=self.genes.take(rows),
             score=self.score[rows],
             from_genes=self.from_genes[rows],
             terms=self.terms[rows],
             stratum=self.stratum[rows],
         )
 
+    def _survival(self, log_hazard: Floats, times: Floats) -> Floats:
+        curves = self.model.absolute_risk.survival(log_hazard, times, self.stratum, self.terms)
+        return np.where(times <= self.known_until[:, None], curves, np.nan)
+
+
+def predict(
+    model: Model, expression: Expression, clinical: pd.DataFrame, where: str, carrying: Carrying, notes: Notes
+) -> Prediction:
+    """For every sample of a whole matrix as read. One that cannot be scored is kept, with the reason."""
+    expression = carrying.scaled(model, expression, where, notes)
+    genes = carrying.aligned(model, expression, clinical, where, notes)
+    if refused := carrying.off_scale(model, genes, expression):
+        row, reason = next(iter(refused.items()))
+        notes.warn(
+            f"No risk for {len(refused):,} of {count(len(expression.samples), 'sample')}. "
+            f"{expression.samples[row]} is {reason}. {REMEDY} --trust-scale scores such samples as they are."
+        )
+    return apply_model(model, genes, expression, clinical, where, carrying, notes, refused)
+
 
 def apply_model(
     model: Model,
+    genes: AlignedGenes,
     expression: Expression,
     clinical: pd.DataFrame,
     where: str,
     carrying: Carrying,
     notes: Notes,
+    refused: dict[int, str] | None = None,
 ) -> Prediction:
-    """`expression` comes from `carrying.scaled`; `clinical` has `model.columns`. `where` is for messages."""
-    genes = align_genes(model, expression, clinical, where)
-    review_genes(model, genes, expression, where, notes, fill=carrying.fill_missing_genes)
+    """`expression` and `genes` come from `carrying`, and `clinical` has `model.columns`.
+
+    The rows of `refused` get no score. `where` is for messages.
+    """
     covariates, unscored = align_covariates(model, clinical, where)
     stratum = align_strata(model, clinical, where, notes)
-    if not model.genes and not model.covariates:
-        notes.warn("The model has no cuts, so every patient gets the same score.")
-    if unscored:
-        listed = some(f"{expression.samples[row]} ({reason})" for row, reason in unscored.items())
-        notes.warn(f"No prediction for {count(len(unscored), 'sample')}: {listed}")
-    barcodes = filter(None, map(parse_barcode, expression.samples))
-    if others := [own.tissue for own in barcodes if own.sample_type not in ("", *PRIMARY_TYPES)]:
-        notes.warn(
-            f"Scored, but not primary tumours: {count(len(others), 'sample')} ({some(sorted(set(others)))})"
-        )
+    unscored = lacking_values(model, genes) | unscored
+    review_model(model, notes)
+    _review_samples(expression.samples, unscored, notes)
+    unscored |= refused or {}
+    rows = np.setdiff1d(np.arange(len(clinical)), list(unscored))
 
     applied, values = model, genes.values
-    if carrying.transfer == "quantile":
-        applied, values = transfer_by_quantile(model, values, notes)
-    else:
-        review_scale(model, values, expression.unit, notes)
-    score, from_genes = np.full(len(values), np.nan), np.zeros(len(values))
-    rows = np.setdiff1d(np.arange(len(values)), list(unscored))
+    if carrying.by_quantile:
+        applied = facing(model, unit_for(model, genes, expression), notes)
+        applied, values = transfer_by_quantile(applied, values, notes)
+        notes.say(
+            "Each gene is ranked among these patients. That assumes a mix of patients like the training "
+            "cohort's, and makes each prediction depend on the others."
+        )
+    elif len(rows):
+        witnesses, theirs = witnesses_of_scale(model, genes, expression)
+        review_scale(model, witnesses, theirs[rows], expression.unit, notes)
+
+    score, from_genes = np.full((2, len(values)), np.nan)
     terms = np.zeros((len(values), sum(len(effect.coef) for effect in model.covariates)))
     terms[rows] = model.covariate_terms(covariates.iloc[rows])
+    values = values[rows] if unscored else values
     with np.errstate(over="ignore", invalid="ignore"):
-        score[rows] = applied.score(values[rows], covariates.iloc[rows])
-        for effect, column in zip(applied.genes, values.T, strict=True):
-            from_genes += effect.points(column) if model.has_points else effect.score(column)
+        gene_score = applied.gene_score(values)
+        score[rows] = applied.total_score(gene_score, terms[rows])
+    from_genes[rows] = applied.points(values) if model.has_points else gene_score
     if not np.isfinite(score[rows]).all():
         raise InputError(
             f"The scores for {where} overflow. Check its values, and that the model is unedited."
         )
     samples = expression.samples
     return Prediction(model, applied, carrying, samples, genes, score, from_genes, terms, stratum, unscored)
+
+
+def unit_for(model: Model, genes: AlignedGenes, expression: Expression) -> str:
+    """The samples' unit. Values that name none are taken for Ct if they look like the model's own Ct values."""
+    if expression.unit or not runs_backwards(model.expression_unit) or model.needs_reference:
+        return expression.unit
+    unlike = off_scale(*witnesses_of_scale(model, genes, expression))
+    return "" if len(unlike) > len(expression.samples) / 2 else model.expression_unit
+
+
+def review_model(model: Model, notes: Notes) -> None:
+    """Say what anybody who uses the model must know of it."""
+    for sentence in model.history:
+        notes.say(sentence)
+    if model.caution:
+        notes.warn(model.caution)
+    if model.has_points and (faint := faint_cuts_warning(model.genes)):
+        notes.warn(faint)
+    if not model.genes and not model.covariates:
+        notes.warn("The model has no cuts, so every patient gets the same score.")
 
 
 def review_subgroup(model: Model, subgroup: tuple[str, ...], notes: Notes) -> None:
@@ -131,3 +184,14 @@ def review_subgroup(model: Model, subgroup: tuple[str, ...], notes: Notes) -> No
             notes.say(f"{fitted}, and is applied to {' and '.join(subgroup)}.")
         else:
             notes.warn(f"{fitted}, but is applied to every patient. Keep the like patients with --where.")
+
+
+def _review_samples(samples: tuple[str, ...], unscored: dict[int, str], notes: Notes) -> None:
+    if unscored:
+        listed = some(f"{samples[row]} ({reason})" for row, reason in unscored.items())
+        notes.warn(f"No prediction for {count(len(unscored), 'sample')}: {listed}")
+    barcodes = filter(None, map(parse_barcode, samples))
+    if others := [own.tissue for own in barcodes if own.sample_type not in ("", *PRIMARY_TYPES)]:
+        notes.warn(
+            f"Scored, but not primary tumours: {count(len(others), 'sample')} ({some(sorted(set(others)))})"
+        )

@@ -3,12 +3,16 @@
 import hashlib
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from tcga_cuts.base.arrays import Bools, Floats
+from tcga_cuts.base.arrays import Bools, Floats, Ints
 from tcga_cuts.cohort.barcodes import parse_barcode
-from tcga_cuts.study.models.model import Training
+from tcga_cuts.cohort.cohort import Cohort
+from tcga_cuts.study.models.model import Model
+from tcga_cuts.study.models.platforms import landmark_columns
+from tcga_cuts.study.models.provenance import Training
 
 # Names that unrelated cohorts share: 7, P12, A01T, row001, Sample_3.
 _GENERIC = re.compile(
@@ -17,9 +21,11 @@ _GENERIC = re.compile(
 )
 # Digits that a row of values must have before a match cannot be chance, alone and together with a name.
 _DIGITS_ALONE, _DIGITS_WITH_NAME = 12, 3
+_FEWEST_NAMESAKES, _MOST_NAMESAKES = 10, 0.9
 
 
 def name_hash(patient: str) -> str:
+    """Of the name without case or punctuation, and for a TCGA barcode of the patient's part."""
     return _hash(_plain(patient))
 
 
@@ -29,28 +35,59 @@ def telling_name(patient: str) -> str:
 
 
 def profile_hash(patient: str, values: Floats) -> str:
-    """Of one patient's values of the model's genes; empty if they are too plain to tell anyone apart."""
+    """Of one patient's values of some genes; empty if they are too plain to tell anyone apart."""
     written = [f"{value + 0.0:.5g}" for value in values.astype(np.float32).tolist()]
-    digits = sum(len(re.sub(r"e.*|\D", "", text).strip("0")) for text in set(written))
+    mantissas = (text.partition("e")[0] for text in set(written) - {"nan", "inf", "-inf"})
+    digits = sum(len(text.replace(".", "").strip("-0")) for text in mantissas)
     if digits < _DIGITS_WITH_NAME:
         return ""
     return _hash(" ".join(written if digits >= _DIGITS_ALONE else [_plain(patient), *written]))
 
 
-def in_training(training: Training, patients: Sequence[str], values: Floats) -> Bools:
-    """A generic name counts only when the values agree too."""
-    names, profiles = set(training.patient_hashes), set(training.profile_hashes)
-    return np.array(
-        [
-            (name_hash(patient) in names and bool(telling_name(patient)))
-            or profile_hash(patient, row) in profiles
-            for patient, row in zip(patients, values, strict=True)
-        ],
-        dtype=bool,
+def remembering(training: Training, cohort: Cohort, columns: Ints) -> Training:
+    """With the cohort's patients added: by name, by its landmark genes, and by the genes at `columns`.
+
+    The landmarks tell patients apart where the model has too few genes to, or too many to find them all.
+    """
+    expression, landmarks = cohort.expression, landmark_columns(cohort.expression)
+    profiles = {
+        found
+        for genes in (columns, landmarks)
+        for found in map(profile_hash, cohort.patients, expression.values[:, genes])
+    }
+    return replace(
+        training,
+        patient_hashes=tuple(sorted({*training.patient_hashes, *map(name_hash, cohort.patients)})),
+        profile_hashes=tuple(sorted({*training.profile_hashes, *profiles} - {""})),
+        profile_genes=(*training.profile_genes, tuple(expression.genes[at] for at in landmarks)),
     )
 
 
+def in_training(model: Model, cohort: Cohort, values: Floats) -> Bools:
+    """For each patient. `values` is of the model's genes. A generic name counts only when values agree too."""
+    training, expression, patients = model.training, cohort.expression, cohort.patients
+    profiles = [] if model.on_ranks else [values]
+    columns = {gene: column for column, gene in enumerate(expression.genes)}
+    for genes in training.profile_genes:
+        if genes and all(gene in columns for gene in genes):
+            profiles.append(expression.values[:, [columns[gene] for gene in genes]])
+    hashes = [
+        {profile_hash(patient, own[row]) for own in profiles} - {""} for row, patient in enumerate(patients)
+    ]
+    known = set(training.profile_hashes)
+    by_values = np.array([not known.isdisjoint(own) for own in hashes])
+    too_plain = np.array([not own for own in hashes])
+
+    namesakes = shared_names(training, patients)
+    # Values too plain to tell anybody apart go with the other namesakes, if those prove the numbering shared.
+    checked = by_values[namesakes & ~too_plain]
+    same_numbering = len(checked) >= _FEWEST_NAMESAKES and checked.mean() >= _MOST_NAMESAKES
+    telling = np.array([bool(telling_name(patient)) for patient in patients])
+    return by_values | (namesakes & (telling | (too_plain & same_numbering)))
+
+
 def shared_names(training: Training, patients: Sequence[str]) -> Bools:
+    """Whether each name, however generic, is a training patient's."""
     names = set(training.patient_hashes)
     return np.array([name_hash(patient) in names for patient in patients], dtype=bool)
 

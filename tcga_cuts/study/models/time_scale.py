@@ -35,6 +35,10 @@ def chosen_times(model: Model, text: str | None) -> list[float]:
     if text is None:
         return _round_times(model) if model.baselines else []
     if not model.baselines:
+        if model.family == "survival":
+            raise InputError(
+                "--times needs absolute risks. `adapt` this model with outcomes to give it some."
+            )
         raise InputError(f"--times is for survival models, and this one's outcome is {model.family}.")
     return sorted({_time(model, part.strip()) for part in text.split(",")})
 

@@ -1,8 +1,8 @@
-"""Which of a cohort's patients a model is measured on, and what the user must know of the match."""
+"""A model measured on a cohort or on its levels, and what the user must know of the match."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -10,28 +10,18 @@ from tcga_cuts.base.arrays import Bools, Floats, Ints
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.notes import Notes
 from tcga_cuts.base.phrasing import count, some
-from tcga_cuts.cohort.assembly import count_reasons
 from tcga_cuts.cohort.cohort import Cohort, Expression
 from tcga_cuts.cohort.covariates import MOST_LEVELS, describe, encode_all, find_column, level_names
-from tcga_cuts.cohort.design import noted, stratify
+from tcga_cuts.cohort.design import noted
 from tcga_cuts.methods.fitting.dataset import FEWEST_EVENTS
 from tcga_cuts.numerics.survival.product_limit import enters_late
-from tcga_cuts.study.models.alignment import align_covariates, align_genes, model_strata
 from tcga_cuts.study.models.model import Model
-from tcga_cuts.study.models.prediction import Carrying, Prediction, apply_model, review_subgroup
-from tcga_cuts.study.models.recognition import in_training, shared_names
-from tcga_cuts.study.models.time_scale import in_model_time
+from tcga_cuts.study.models.prediction import Prediction, review_subgroup
+from tcga_cuts.study.models.recognition import shared_names
 from tcga_cuts.study.validation.measures import measure
+from tcga_cuts.study.validation.scoring import Request, TooSmall, score_cohort
 
 _FEW_EVENTS = 100  # the usual advice for the least size of an external validation
-
-
-class Request(NamedTuple):
-    carrying: Carrying = Carrying()
-    exclude_training: bool = False
-    covariates: tuple[str, ...] = ()  # what the genes must add to, besides the model's own
-    strata: tuple[str, ...] = ()  # within which patients are compared; the model's if there are none
-    by: str | None = None
 
 
 @dataclass(frozen=True)
@@ -44,34 +34,13 @@ class Validation:
     reading: tuple[str, ...]  # those of the cohort's notes that it came with
 
 
-class TooSmall(NamedTuple):
-    """A cohort or level with too few events to estimate anything."""
-
-    name: str
-    patients: int
-    events: int
-
-    def __str__(self) -> str:
-        return f"{self.name} has {count(self.events, 'event')} among {count(self.patients, 'patient')}"
-
-
 def validate(model: Model, cohort: Cohort, request: Request) -> Validation | TooSmall:
     notes, reading = Notes(), cohort.origin.notes
-    columns = (*model.columns, *request.covariates, *request.strata, *filter(None, [request.by]))
-    cohort = cohort.with_columns(columns, "a clinical column")
-    cohort = cohort.without(align_covariates(model, cohort.clinical, cohort.name)[1])
-    cohort = replace(cohort, expression=request.carrying.scaled(model, cohort.expression, cohort.name, notes))
-    if request.exclude_training:
-        cohort = _without_training_patients(model, cohort)
-    if cohort.survival.event.sum() >= FEWEST_EVENTS:
-        cohort = _stratified(model, in_model_time(model, cohort, notes), request.strata, notes)
-    if cohort.excluded:
-        notes.say(f"Left out, and listed in validation_excluded.csv: {count_reasons(cohort.excluded)}")
-    if (events := int(cohort.survival.event.sum())) < FEWEST_EVENTS:
-        return TooSmall(cohort.name, len(cohort.samples), events)
-
-    prediction = apply_model(model, cohort.expression, cohort.clinical, cohort.name, request.carrying, notes)
-    seen = in_training(model.training, cohort.patients, prediction.genes.values)
+    scored = score_cohort(model, cohort, request, notes)
+    if isinstance(scored, TooSmall):
+        return scored
+    cohort, prediction, seen = scored
+    events = int(cohort.survival.event.sum())
     _review_overlap(model, cohort, seen, notes)
     _review_design(model, cohort, notes)
     if events < _FEW_EVENTS:
@@ -126,15 +95,6 @@ def _levels(cohort: Cohort, column: str) -> list[str]:
     return labels
 
 
-def _stratified(model: Model, cohort: Cohort, columns: Sequence[str], notes: Notes) -> Cohort:
-    """A stratum of the model's may have no events here; that is no mistake of the user's."""
-    if columns or (labels := model_strata(model, cohort.clinical)) is None:
-        return stratify(cohort, columns)
-    strata, codes = np.unique([label or "not given" for label in labels], return_inverse=True)
-    notes.say(f"As in training, patients are compared within the levels of {' and '.join(model.strata)}.")
-    return replace(cohort, outcome=replace(cohort.survival, stratum=codes), strata=tuple(strata.tolist()))
-
-
 def _further_covariates(
     model: Model, cohort: Cohort, wanted: Sequence[str], notes: Notes | None
 ) -> tuple[list[str], Floats]:
@@ -159,14 +119,6 @@ def _further_covariates(
     terms = np.full((len(known), encoded.shape[1]), np.nan)
     terms[known] = encoded
     return names, terms
-
-
-def _without_training_patients(model: Model, cohort: Cohort) -> Cohort:
-    genes = align_genes(model, cohort.expression, cohort.clinical, cohort.name)
-    seen = in_training(model.training, cohort.patients, genes.values)
-    if seen.all():
-        raise InputError(f"Every patient of {cohort.name} was in the training set. Use another cohort.")
-    return cohort.without(dict.fromkeys(np.flatnonzero(seen).tolist(), "in the training set"))
 
 
 def _review_overlap(model: Model, cohort: Cohort, seen: Bools, notes: Notes) -> None:

@@ -10,8 +10,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tcga_cuts import InputError
+from tcga_cuts.study.models.baselines import Baseline
+from tcga_cuts.study.models.effects import CovariateEffect, GeneEffect, Step
 from tcga_cuts.study.models.file import load_model, save_model
-from tcga_cuts.study.models.model import Baseline, CovariateEffect, GeneEffect, Model, Step, Training
+from tcga_cuts.study.models.model import Model
+from tcga_cuts.study.models.provenance import Training
 from tests.study.models.conftest import cohort_table, command
 
 # Fitted on a synthetic cohort. Never write it again: it shows that old files stay readable.

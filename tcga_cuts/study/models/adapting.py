@@ -1,0 +1,142 @@
+"""Models for another platform, from a model and some reference samples. No outcome is used here."""
+
+import math
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from tcga_cuts.base.arrays import Floats, Ints
+from tcga_cuts.base.errors import InputError
+from tcga_cuts.base.notes import Notes
+from tcga_cuts.base.phrasing import count
+from tcga_cuts.cohort.cohort import Expression
+from tcga_cuts.cohort.normalisation import normalise
+from tcga_cuts.numerics.panel.quantiles import significant
+from tcga_cuts.study.evaluation.risk_groups import risk_thresholds
+from tcga_cuts.study.models.carrying import Carrying
+from tcga_cuts.study.models.cutting_again import panel_of_score
+from tcga_cuts.study.models.effects import QUANTILES, GeneEffect, in_any_precision, measured_quantiles
+from tcga_cuts.study.models.gene_alignment import AlignedGenes, weight_share
+from tcga_cuts.study.models.model import Model
+from tcga_cuts.study.models.platforms import on_platform, ranked_effects
+from tcga_cuts.study.models.prediction import unit_for
+from tcga_cuts.study.models.provenance import Adaptation
+from tcga_cuts.study.models.transfer import FEWEST_TO_TRANSFER, facing, transfer_by_quantile
+
+PANEL = "panel"
+
+
+def adapt(
+    model: Model, reference: Expression, name: str, carrying: Carrying, panel_size: int, notes: Notes
+) -> tuple[dict[str, Model], dict[str, str]]:
+    """The adapted models by method, and the genes that were matched through a former symbol.
+
+    A model of all genes gives itself and a panel; any other gives itself. `reference` is a whole matrix.
+    """
+    if len(reference.samples) < FEWEST_TO_TRANSFER:
+        raise InputError(
+            f"{name} has {count(len(reference.samples), 'reference sample')}, and `adapt` needs at least "
+            f"{FEWEST_TO_TRANSFER} to find each gene's quantiles. They need no outcomes."
+        )
+    if not model.genes:
+        raise InputError(
+            f"This {model.method} model has no genes, so there is nothing to adapt. Give models/ridge-all.json."
+        )
+    reference = normalise(reference, carrying.normalise, notes)
+    no_columns = pd.DataFrame(index=range(len(reference.samples)))
+    genes = carrying._replace(transfer="quantile").aligned(model, reference, no_columns, name, notes)
+    reference = replace(reference, unit=unit_for(model, genes, reference))
+    step = Adaptation(
+        reference=name,
+        samples=len(reference.samples),
+        from_method=model.method,
+        genes=len(model.genes),
+        genes_found=int(genes.is_found.sum()),
+        weight_found=float(weight_share(model, genes.is_found)) if model.on_ranks else None,
+    )
+    model = replace(facing(model, reference.unit, notes), adaptations=(*model.adaptations, step))
+    carried = transfer_by_quantile(model, genes.values, notes)[0]
+
+    if model.on_ranks:
+        score = _score_for(carried, genes, reference)
+        panel = panel_of_score(score, _values_of(score, reference), panel_size)
+        adapted = {model.method: score, PANEL: replace(panel, method=PANEL)}
+    else:
+        adapted = {model.method: _cuts_for(carried, genes, reference)}
+    return {
+        method: on_platform(_with_distribution(own, reference), reference, carrying.normalise)
+        for method, own in adapted.items()
+    }, genes.by_alias
+
+
+def _score_for(carried: Model, genes: AlignedGenes, reference: Expression) -> Model:
+    """In the reference's genes. Probes of one gene that the training cohort had become that one gene."""
+    by_column: dict[int, list[GeneEffect]] = defaultdict(list)
+    for column, effect in zip(_places(genes.columns, reference).tolist(), carried.genes, strict=True):
+        if column >= 0:
+            by_column[column].append(effect)
+    weights = np.array([sum(effect.weight for effect in own) for own in by_column.values()])
+    z = np.array([sum(effect.z for effect in own) / len(own) for own in by_column.values()])
+    effects = ranked_effects(reference, np.array(list(by_column)), significant(weights, 4), significant(z, 3))
+    return replace(carried, genes=effects)
+
+
+def _cuts_for(carried: Model, genes: AlignedGenes, reference: Expression) -> Model:
+    """The quantile transfer, frozen. An absent gene, or a cut that divides nobody, moves into the offset."""
+    effects, offset = [], carried.offset
+    places = _places(genes.columns, reference)
+    for effect, column, values in zip(carried.genes, places.tolist(), genes.values.T, strict=True):
+        if column < 0:
+            offset += float(effect.score(np.array([np.nan]))[0])
+            continue
+        offset += sum(step.coef for step in effect.cuts if step.cut == -math.inf)
+        measured = values[np.isfinite(values)]
+        steps = (
+            replace(step, cut=in_any_precision(step.cut), share_below=float(np.mean(measured < step.cut)))
+            for step in effect.cuts
+            if math.isfinite(step.cut)
+        )
+        effects.append(
+            replace(
+                effect,
+                gene=reference.genes[column],
+                symbol=reference.symbols[column],
+                cuts=tuple(steps),
+                median=float(np.median(measured)),
+                quantiles=measured_quantiles(measured),
+                training_values=_training_values(effect, len(measured)) if effect.slope else (),
+            )
+        )
+    return replace(carried, genes=tuple(effects), offset=offset, shares_of_measured=True)
+
+
+def _training_values(effect: GeneEffect, samples: int) -> tuple[float, ...]:
+    """A small reference's extremes are not as extreme as the training cohort's."""
+    shares = np.linspace(0.5 / samples, 1 - 0.5 / samples, len(QUANTILES))
+    return tuple(np.interp(shares, QUANTILES, effect.training_values or effect.quantiles).tolist())
+
+
+def _with_distribution(model: Model, reference: Expression) -> Model:
+    """Percentiles and risk groups from the reference's scores. With covariates they stay the training's."""
+    if model.covariates:
+        return model
+    scores = model.offset + model.gene_score(_values_of(model, reference))
+    thresholds = np.array(model.risk_thresholds)
+    if model.method == PANEL and model.adaptations[-1].from_method != PANEL:
+        thresholds = risk_thresholds(scores)
+    elif model.on_ranks:  # the groups keep their shares of patients
+        thresholds = np.quantile(scores, np.interp(thresholds, model.score_quantiles, QUANTILES))
+    return replace(
+        model, risk_thresholds=tuple(thresholds.tolist()), score_quantiles=measured_quantiles(scores)
+    )
+
+
+def _values_of(model: Model, reference: Expression) -> Floats:
+    return reference.values[:, _places([own.gene for own in model.genes], reference)].astype(np.float64)
+
+
+def _places(names: tuple[str, ...] | list[str], reference: Expression) -> Ints:
+    columns = {gene: column for column, gene in enumerate(reference.genes)}
+    return np.array([columns.get(name, -1) for name in names], dtype=np.int64)

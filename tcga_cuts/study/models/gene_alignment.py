@@ -1,0 +1,210 @@
+"""Finding a model's genes among a new cohort's columns, and saying what was found."""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from tcga_cuts.base.arrays import Bools, Floats, Ints
+from tcga_cuts.base.errors import InputError
+from tcga_cuts.base.notes import Notes
+from tcga_cuts.base.phrasing import count, some
+from tcga_cuts.cohort.cohort import Expression
+from tcga_cuts.cohort.matching import HOW_TO_GET_SYMBOLS, GeneIndex, Match, lacks_symbols
+from tcga_cuts.cohort.probes import one_probe
+from tcga_cuts.study.models.effects import GeneEffect
+from tcga_cuts.study.models.model import Model
+from tcga_cuts.study.models.transfer import FEWEST_TO_TRANSFER, rankable
+
+# A model of all genes needs one of the two. Its weights are spread so thinly that 2% of them still predict.
+_FEWEST_GENES, _LEAST_WEIGHT = 25, 0.25
+_NEARLY_WHOLE = 0.9
+
+
+@dataclass(frozen=True)
+class AlignedGenes:
+    values: Floats  # rows × the model's genes, NaN where missing
+    columns: tuple[str, ...]  # what the cohort calls each; "" for one that it lacks
+    missing: tuple[str, ...]  # those, described for a message
+    by_alias: dict[str, str]  # the cohort's name for each symbol that was matched through a former one
+
+    @property
+    def is_found(self) -> Bools:
+        return np.array([bool(name) for name in self.columns], dtype=bool)
+
+    def found(self, model: Model) -> dict[str, str]:
+        """The cohort's name for each of the model's genes that it has."""
+        return {effect.gene: name for effect, name in zip(model.genes, self.columns, strict=True) if name}
+
+    def take(self, rows: Ints) -> "AlignedGenes":
+        return self if len(rows) == len(self.values) else replace(self, values=self.values[rows])
+
+
+def align_genes(
+    model: Model, expression: Expression, clinical: pd.DataFrame, where: str, *, by_quantile: bool
+) -> AlignedGenes:
+    """The model's genes in its order. `by_quantile`: these samples will be ranked among themselves.
+
+    Only then may they choose among a gene's probes, as a patient's score would depend on the others.
+    """
+    index = GeneIndex(expression.genes, expression.symbols)
+    matches = index.match([own.gene for own in model.genes], [own.symbol for own in model.genes])
+    places = np.array(
+        [_column(model, *pair, expression, by_quantile) for pair in zip(model.genes, matches, strict=True)],
+        dtype=np.int64,
+    )
+    values = np.full((len(expression.samples), len(places)), np.nan)
+    values[:, places >= 0] = expression.values[:, places[places >= 0]]
+    names = [expression.genes[place] if place >= 0 else "" for place in places.tolist()]
+    if not expression.normalisation:
+        for at, effect in enumerate(model.genes):
+            if not names[at] and effect.gene in clinical and clinical[effect.gene].dtype.kind == "f":
+                names[at], values[:, at] = effect.gene, clinical[effect.gene]  # a clinical-looking name
+
+    for at in np.flatnonzero(_unusable(model, values, by_quantile)):
+        names[at], values[:, at] = "", np.nan
+    named = list(zip(model.genes, names, matches, places.tolist(), strict=True))
+    genes = AlignedGenes(
+        values,
+        tuple(names),
+        tuple(_described(model, effect, match, index) for effect, name, match, _ in named if not name),
+        {
+            effect.symbol: expression.symbols[at]
+            for effect, name, match, at in named
+            if name and match.by_alias
+        },
+    )
+    if not model.on_ranks:
+        _require_own_columns(genes.found(model), where)
+    return genes
+
+
+def weight_share(model: Model, present: Bools) -> Floats:
+    """The share of the squared weights that the `present` genes (the last axis) have."""
+    squares = model.weights**2
+    return present @ squares / squares.sum() if squares.any() else present.mean(axis=-1)
+
+
+def _enough_genes(model: Model, present: Bools) -> Bools:
+    """Whether a model of all genes means anything with only the `present` ones (the last axis)."""
+    return (present.sum(axis=-1) >= _FEWEST_GENES) | (weight_share(model, present) >= _LEAST_WEIGHT)
+
+
+def lacking_values(model: Model, genes: AlignedGenes) -> dict[int, str]:
+    """Why, for each row with too few values for a model of all genes."""
+    if not (model.on_ranks and model.genes):
+        return {}
+    rows = np.flatnonzero(~_enough_genes(model, np.isfinite(genes.values)))
+    return dict.fromkeys(rows.tolist(), "too few of the model's genes have a value")
+
+
+def review_genes(
+    model: Model,
+    genes: AlignedGenes,
+    expression: Expression,
+    where: str,
+    notes: Notes,
+    *,
+    fill: bool,
+    by_quantile: bool,
+) -> None:
+    """A model of all genes does without some. For any other that is an error, unless `fill` allows it."""
+    found = genes.found(model)
+    if genes.missing and not found:
+        remedy = HOW_TO_GET_SYMBOLS if lacks_symbols(expression.symbols) else "Rename them."
+        if lacks_symbols([effect.symbol for effect in model.genes]):
+            remedy = "The model has no symbols: fit it again with --annotation, or rename them."
+        raise InputError(
+            f"{where} has no gene in common with the model, whose genes are {some(genes.missing, 15)}. "
+            f"Its own are named like {some(expression.genes[:3])}. {remedy}"
+        )
+    if model.on_ranks and model.genes:
+        _review_share(model, genes, where, notes, by_quantile)
+    elif genes.missing:
+        _review_missing(model, genes, where, notes, fill)
+    if genes.by_alias:
+        aliases = (f"{symbol} as {name}" for symbol, name in genes.by_alias.items())
+        notes.say(
+            f"Matched through a former symbol, {count(len(genes.by_alias), 'gene')}: {some(aliases, 8)}"
+        )
+    if not model.on_ranks and (renamed := [f"{own} as {name}" for own, name in found.items() if name != own]):
+        notes.say(f"Found under another name: {some(renamed, 8)}")
+    filled = np.isnan(genes.values).sum(axis=1) - len(genes.missing)
+    if gaps := np.flatnonzero(filled).tolist():
+        tell = notes.say if model.on_ranks else notes.warn
+        tell(
+            f"Medians stand in for {count(int(filled.sum()), 'missing value')} of the model's genes in "
+            f"{count(len(gaps), 'sample')}: {some(expression.samples[row] for row in gaps)}"
+        )
+
+
+def _review_share(model: Model, genes: AlignedGenes, where: str, notes: Notes, by_quantile: bool) -> None:
+    present = genes.is_found
+    share = float(weight_share(model, present))
+    has = (
+        f"{where} has {present.sum():,} of the model's {count(len(present), 'gene')}, with "
+        f"{share:.{1 if share < 0.1 else 0}%} of its weight"
+    )
+    if not _enough_genes(model, present):
+        raise InputError(
+            f"{has}. That is too little to mean anything: it needs {_FEWEST_GENES} genes or "
+            f"{_LEAST_WEIGHT:.0%} of the weight. Fit a model on the genes that both have (--gene-list)."
+        )
+    if by_quantile or share >= _NEARLY_WHOLE:
+        notes.say(f"{has}.")
+    else:
+        notes.warn(
+            f"{has}. The others count as average, so every risk is drawn towards the average. "
+            "`adapt` the model to this platform to mend that."
+        )
+
+
+def _review_missing(model: Model, genes: AlignedGenes, where: str, notes: Notes, fill: bool) -> None:
+    share = f"{len(genes.missing)} of the model's {count(len(model.genes), 'gene')}"
+    lack = f"{where} lacks {share}: {', '.join(genes.missing)}."
+    if not fill:
+        raise InputError(
+            f"{lack} Add or rename them; or `adapt` models/ridge-all.json, which makes a panel of the genes "
+            "that are here; or pass --fill-missing-genes to give every patient the training median."
+        )
+    notes.warn(f"{lack} Every patient gets the training median, so this is not the whole model.")
+
+
+def _column(model: Model, effect: GeneEffect, match: Match, expression: Expression, by_quantile: bool) -> int:
+    """-1 for a gene that is not there."""
+    if len(match.columns) < 2:
+        return match.columns[0] if match.columns else -1
+    if by_quantile:
+        return one_probe(expression, match.columns)
+    if model.on_ranks:
+        return -1
+    raise InputError(
+        f"The gene '{effect.gene}' could be any of {some(expression.genes[at] for at in match.columns)}. "
+        "Keep only the one that is meant, or `adapt` the model to this platform."
+    )
+
+
+def _unusable(model: Model, values: Floats, by_quantile: bool) -> Bools:
+    """A gene that a few patients happen to lack is a missing value, just as it would be in a larger batch."""
+    if model.on_ranks and by_quantile and model.genes:
+        return ~rankable(values)
+    return np.isnan(values).all(axis=0) & (len(values) >= FEWEST_TO_TRANSFER)
+
+
+def _require_own_columns(found: dict[str, str], where: str) -> None:
+    claims = defaultdict(list)
+    for gene, name in found.items():
+        claims[name].append(gene)
+    for name, genes in claims.items():
+        if len(genes) > 1:
+            raise InputError(
+                f"{where}: '{name}' could be any of the model's genes {', '.join(genes)}. Name it by an "
+                "identifier that tells them apart."
+            )
+
+
+def _described(model: Model, effect: GeneEffect, match: Match, index: GeneIndex) -> str:
+    name = effect.gene if effect.symbol in effect.gene else f"{effect.gene} ({effect.symbol})"
+    namesakes = [] if model.on_ranks or match.columns else index.namesakes(effect.gene, effect.symbol)
+    return f"{name} [{some(namesakes, 3)} has its symbol, but another Ensembl id]" if namesakes else name

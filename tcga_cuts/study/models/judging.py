@@ -1,0 +1,58 @@
+"""What a run learned of its models on held-out patients, written into the models themselves."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from tcga_cuts.base.arrays import Floats
+from tcga_cuts.methods.table import METHODS
+from tcga_cuts.study.analysis import Analysis
+from tcga_cuts.study.diagnostics.claims import clear_winners
+from tcga_cuts.study.evaluation.comparison import Comparison
+from tcga_cuts.study.evaluation.summary import over_folds
+from tcga_cuts.study.models.freezing import slope_error
+from tcga_cuts.study.models.model import Model
+from tcga_cuts.study.models.provenance import Verdict
+
+
+def judged_models(analysis: Analysis) -> dict[str, Model]:
+    """The analysis's models, each with its verdict. Without a comparison that is the signal test alone."""
+    if (comparison := analysis.comparison) is None:
+        verdict = Verdict(signal_p=analysis.signal_p)
+        return {
+            method: replace(own, verdict=verdict) if own.genes else own
+            for method, own in analysis.models.items()
+        }
+    study = analysis.study
+    by_fold = {
+        method: np.array([fold[method].c_index for fold in comparison.scores])
+        for method in comparison.plan.methods
+    }
+    chosen = {name: by_fold[name] for name in METHODS if name in by_fold and METHODS[name].chosen_by_user}
+    lead = next((name for name in chosen if METHODS[name].cuts), next(iter(chosen)))
+    winners = clear_winners(chosen, lead, by_fold.get("clinical"))
+    # Genes that were picked with every patient's outcome can lose to chance, but cannot show a win.
+    is_optimistic = not study.settings.nested or study.cohort.origin.already_screened
+
+    def judged(method: str, model: Model) -> Model:
+        c_index = over_folds(by_fold[method]).mean
+        wins = method in winners
+        verdict = Verdict(
+            beats_chance=None if method == "clinical" or (wins and is_optimistic) else wins,
+            c_index=c_index if math.isfinite(c_index) else None,
+            signal_p=None if method == "clinical" else analysis.signal_p,
+        )
+        if model.on_ranks:  # its error is from held-out scores already
+            return replace(model, verdict=verdict)
+        error = slope_error(_held_out(comparison, method), study.cohort.survival, held_out=True)
+        return replace(model, verdict=verdict, slope_error=max(error, model.slope_error or 0.0))
+
+    return {method: judged(method, model) for method, model in analysis.models.items()}
+
+
+def _held_out(comparison: Comparison, method: str) -> Floats:
+    scores = np.empty(len(comparison.plan.folds))
+    for fold, scored in enumerate(comparison.scores):
+        scores[comparison.plan.folds == fold] = scored[method].risk_score
+    return scores
