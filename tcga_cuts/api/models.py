@@ -3,32 +3,32 @@
 from collections.abc import Iterable, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import pandas as pd
 
+from tcga_cuts.api.jobs import Job, job_for_cohort, make_job, narrow, require_taken
+from tcga_cuts.api.new_patients import predict_new
+from tcga_cuts.api.options.applying import Applying
 from tcga_cuts.api.validations import Validations
 from tcga_cuts.base.checksums import checksum
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.notes import Notes
-from tcga_cuts.base.phrasing import count, suggest
+from tcga_cuts.base.options.declaring import filled
+from tcga_cuts.base.phrasing import count
 from tcga_cuts.cohort.cohort import Cohort
 from tcga_cuts.methods.fitting.dataset import FEWEST_EVENTS
 from tcga_cuts.output import applied
 from tcga_cuts.output.destination import check_destination
-from tcga_cuts.study.jobs import AFTER_READING, DEMO, KEYS, SETTINGS, make_job, narrow
 from tcga_cuts.study.models import file as model_files
 from tcga_cuts.study.models.carrying import Carrying
 from tcga_cuts.study.models.model import Model
-from tcga_cuts.study.models.new_patients import predict_new
 from tcga_cuts.study.models.time_scale import chosen_times, with_time_unit
-from tcga_cuts.study.validation.validating import Request, TooSmall, Validation, by_levels, validate
+from tcga_cuts.study.validation.scoring import Request, TooSmall
+from tcga_cuts.study.validation.validating import Validation, by_levels, validate
 
-Times = str | float | Sequence[str | float] | None
-Transfer = Literal["none", "quantile"]
-_OF_OUTCOMES = ("time", "event", "event_value", "competing_value", "entry", "start", "endpoint", "time_unit")
-_NOT_FOR_PREDICT = {*SETTINGS, *_OF_OUTCOMES, "max_time", "sample_types", "family", "outcome"} - {"normalise"}
-_OF_THE_ANALYSIS = ("covariates", "strata", "normalise")
+# A release let `predict` take these in Python, though the command has no such flags.
+_ALSO_FOR_PREDICT = ("name", "patient", "project", "sample_sheet")
 
 
 def load_model(path: str | PathLike[str]) -> "SavedModel":
@@ -64,10 +64,6 @@ class SavedModel:
         self,
         expression: pd.DataFrame | str | PathLike[str],
         *,
-        times: Times = None,
-        transfer: Transfer = "none",
-        fill_missing_genes: bool = False,
-        model_time_unit: str | None = None,
         out: str | PathLike[str] | None = None,
         command: str = "",
         **options: Any,
@@ -77,14 +73,12 @@ class SavedModel:
         The keywords are the options of `tcga-cuts predict`, with _ for -, such as `clinical` (a path or a
         data frame), `annotation` and `normalise`. `times` may be [12, 36] or "1y,3y".
         """
-        if unused := sorted(_NOT_FOR_PREDICT.intersection(options)):
-            raise InputError(f"{unused[0]} has no effect on a prediction. Leave it out.")
-        model, at = self._in_time(model_time_unit, times)
-        job, notes = make_job({"expression": expression, **options}), Notes()
-        carrying = _carrying(transfer, fill_missing_genes, job.settings.normalise)
+        require_taken(options.keys() - _ALSO_FOR_PREDICT, "predict")
+        job, notes = make_job({"expression": expression, **options}, "predict"), Notes()
+        model, at = self._in_time(job)
         if out is not None:
             check_destination(Path(out), applied.APPLIED_FILES, [*self._inputs, *job.input_files])
-        prediction = predict_new(model, job, carrying, notes)
+        prediction = predict_new(model, job, _carrying(job), notes)
         table = applied.predictions_table(prediction, at)
         if out is not None:
             checksums = {path.name: checksum(path) for path in job.input_files if path.is_file()}
@@ -93,58 +87,52 @@ class SavedModel:
             applied.write_predictions(table, applied.applied_cuts_table(prediction), record, Path(out))
         return table
 
-    def validate(
-        self,
-        cohorts: Cohort | Iterable[Cohort],
-        *,
-        by: str | None = None,
-        times: Times = None,
-        transfer: Transfer = "none",
-        fill_missing_genes: bool = False,
-        exclude_training: bool = False,
-        model_time_unit: str | None = None,
-        **options: Any,
-    ) -> Validations:
+    def validate(self, cohorts: Cohort | Iterable[Cohort], **options: Any) -> Validations:
         """Measure the model on what `load_cohort` returns: one cohort, several, or one `by` a column.
 
-        The keywords are the options of `tcga-cuts validate`. `covariates`, `strata`, `normalise`, `where`,
-        `max_time` and `annotation` may be given here or to `load_cohort`.
+        The keywords are the options of `tcga-cuts validate`. They win over those given to `load_cohort`,
+        which alone takes those of reading.
         """
         if self._model.family != "survival":
             raise InputError(
                 f"`validate` is for survival models. For this {self._model.family} one, use `predict`."
             )
-        if unused := sorted(options.keys() & set(KEYS) - {*_OF_THE_ANALYSIS, *AFTER_READING}):
-            remedy = "Leave it out." if unused[0] in SETTINGS else "Give it to load_cohort."
-            raise InputError(f"{unused[0]} is not an option of validate. {remedy}")
-        model, at = self._in_time(model_time_unit, times)
+        require_taken(options.keys(), "validate")
         parts: list[Validation | TooSmall] = []
         for cohort in cohorts if isinstance(cohorts, Iterable) else [cohorts]:
             if not isinstance(cohort, Cohort):
                 raise InputError(f"validate needs what load_cohort returns, not a {type(cohorts).__name__}.")
-            if by and parts:
+            # A cohort that was loaded under the paper's protocol is still normalised as the model needs.
+            job = job_for_cohort(cohort, {**options, "protocol": "nested"}, "validate")
+            asked, settings = filled(Applying, job.options), job.settings
+            if asked.by and parts:
                 raise InputError("--by divides one cohort. Give one, or leave it out.")
-            carried = {key: value for key, value in cohort.options.items() if key in _OF_THE_ANALYSIS}
-            job = make_job({"project": DEMO, **carried, **options})
-            carrying = _carrying(transfer, fill_missing_genes, job.settings.normalise)
-            request = Request(carrying, exclude_training, job.settings.covariates, job.settings.strata, by)
+            if not parts:
+                model, at = self._in_time(job)
+            request = Request(
+                _carrying(job),
+                asked.exclude_training,
+                settings.covariates,
+                settings.strata,
+                asked.by,
+                settings.compare,
+            )
             parts.append(validate(model, narrow(cohort, job), request))
         first = _first_measured(parts)
-        if by:
+        if asked.by:
             _first_measured(parts := by_levels(first, request))
-        whole = first if by or len(parts) == 1 else None
+        whole = first if asked.by or len(parts) == 1 else None
         return Validations(whole, parts if len(parts) > 1 else [], at, self._file)
 
-    def _in_time(self, unit: str | None, times: Times) -> tuple[Model, list[float]]:
-        model = with_time_unit(self._model, unit)
-        listed = times if isinstance(times, Iterable) and not isinstance(times, str) else [times]
-        return model, chosen_times(model, None if times is None else ",".join(map(str, listed)))
+    def _in_time(self, job: Job) -> tuple[Model, list[float]]:
+        asked = filled(Applying, job.options)
+        model = with_time_unit(self._model, asked.model_time_unit)
+        return model, chosen_times(model, asked.times)
 
 
-def _carrying(transfer: str, fill_missing_genes: bool, normalise: str) -> Carrying:
-    if transfer not in ("none", "quantile"):
-        raise InputError(f"transfer cannot be {transfer!r}. {suggest(str(transfer), ('none', 'quantile'))}")
-    return Carrying(transfer, bool(fill_missing_genes), normalise)
+def _carrying(job: Job) -> Carrying:
+    asked = filled(Applying, job.options)
+    return Carrying(asked.transfer, asked.fill_missing_genes, job.settings.normalise, asked.trust_scale)
 
 
 def _first_measured(parts: Sequence[Validation | TooSmall]) -> Validation:

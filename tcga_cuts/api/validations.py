@@ -20,7 +20,8 @@ from tcga_cuts.output.applied import (
 from tcga_cuts.output.destination import check_destination
 from tcga_cuts.output.report.validation_text import finding
 from tcga_cuts.study.validation.forest import forest_row
-from tcga_cuts.study.validation.validating import TooSmall, Validation
+from tcga_cuts.study.validation.scoring import TooSmall
+from tcga_cuts.study.validation.validating import Validation
 
 
 class Validations:

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tcga_cuts.numerics.panel.signal import SIGNAL_LEVEL
 from tcga_cuts.base.arrays import Floats, Ints
 from tcga_cuts.methods.cutting.selection import finish
 from tcga_cuts.methods.fitting.candidates import Candidates
 from tcga_cuts.methods.fitting.fit import Fit, PerPoint
 from tcga_cuts.methods.fitting.split import Split
 from tcga_cuts.numerics.panel.greedy import choose_cuts
+from tcga_cuts.numerics.panel.signal import SIGNAL_LEVEL
 from tcga_cuts.numerics.refit import refit
 from tcga_cuts.numerics.solver.candidates import Terms
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.options.commands import ANALYSING, COMPARING, FITTING, SCREENING
-from tcga_cuts.base.options.declaring import Group, option, options_of, settle
+from tcga_cuts.base.options.declaring import Group, option, settle
 from tcga_cuts.base.options.kinds import (
     File,
     Limit,
@@ -180,6 +180,3 @@ class Settings:
     @property
     def nested(self) -> bool:
         return self.protocol == "nested"
-
-
-WORDS = {name: own.kind.words for name, own in options_of(Settings).items() if isinstance(own.kind, Word)}

@@ -130,10 +130,7 @@ def _sample_notes(prediction: Prediction, lacks_a_risk: Bools) -> list[str]:
     """What is to be said of each sample, and of the model: a row may travel without the rest."""
     model = prediction.model
     of_model = ["the model did not beat chance in its training cohort"] if model.caution else []
-    is_carried = prediction.carrying.by_quantile or (
-        model.adaptations and not model.adaptations[-1].risks_checked
-    )
-    if is_carried and model.baselines and model.genes:
+    if model.adaptations and model.baselines and not model.adaptations[-1].risks_checked:
         of_model.append("absolute risks are not checked on this platform")
 
     def of_sample(row: int) -> list[str]:

@@ -21,7 +21,8 @@ from tcga_cuts.output.cohort_tables import excluded_table
 from tcga_cuts.output.csv_files import write_table
 from tcga_cuts.output.report.validation import forest_page, validation_page
 from tcga_cuts.study.validation.forest import forest
-from tcga_cuts.study.validation.validating import TooSmall, Validation
+from tcga_cuts.study.validation.scoring import TooSmall
+from tcga_cuts.study.validation.validating import Validation
 
 Record = dict[str, Any]
 _ENDS = ("value", "low", "high")

@@ -10,7 +10,7 @@ from tcga_cuts.sources.layout.small_files import read_table
 
 
 def read_gene_choices(
-    cohort: Cohort, gene_list: Path | None, candidates: str | Path, weights: Path | None
+    cohort: Cohort, gene_list: Path | tuple[str, ...] | None, candidates: str | Path, weights: Path | None
 ) -> GeneChoices:
     """What those files say. `candidates` is a file or the name of a spacing."""
     return GeneChoices(

@@ -8,6 +8,7 @@ from pathlib import Path
 from tcga_cuts.base.checksums import checksum
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.phrasing import count, some
+from tcga_cuts.base.tasks.fingerprint import fingerprint
 from tcga_cuts.cohort.cohort import Cohort
 from tcga_cuts.cohort.gene_choices import GeneList
 from tcga_cuts.cohort.gene_identity import ensembl_id
@@ -23,13 +24,18 @@ log = logging.getLogger(__name__)
 _HEADINGS = {*GENE_HEADINGS, *SYMBOL_HEADINGS, "x", "id", "sample"}
 
 
-def find_listed(cohort: Cohort, path: Path, annotation: Path | None = None) -> GeneList:
-    """The cohort's genes that a file lists. Of its columns and header, the one that names most is the list.
+def find_listed(cohort: Cohort, listed: Path | tuple[str, ...], annotation: Path | None = None) -> GeneList:
+    """The cohort's genes among some names, or in a file.
 
+    Of a file's columns and header, the one that names most genes is the list.
     `annotation` gives symbols to the ids of that list, for a cohort that has no such ids itself.
     """
     expression = cohort.expression
-    index, lists = GeneIndex(expression.genes, expression.symbols), _possible_lists(path)
+    index = GeneIndex(expression.genes, expression.symbols)
+    if isinstance(listed, Path):
+        title, digest, lists = listed.name, checksum(listed), _possible_lists(listed)
+    else:
+        title, digest, lists = "gene_list", fingerprint(listed), [list(listed)]
     translate = annotation and not any(map(ensembl_id, expression.genes[:100]))
     symbols = read_annotation(annotation, chain(*lists)) if annotation and translate else {}
 
@@ -45,14 +51,14 @@ def find_listed(cohort: Cohort, path: Path, annotation: Path | None = None) -> G
             "Give --annotation, to match ids with symbols." if has_ids else "Name them as the cohort does."
         )
         raise InputError(
-            f"{path.name} ({some(found, 3) or 'no names'}) has none of the genes of {cohort.name} "
+            f"{title} ({some(found, 3) or 'no names'}) has none of the genes of {cohort.name} "
             f"({some(expression.genes, 3)}). {remedy}"
         )
     absent = tuple(name for name, own in found.items() if not own.columns and _could_be_gene(name))
     if aliased := [name for name, own in found.items() if own.by_alias]:
         pairs = (f"{name} as {expression.symbols[found[name].columns[0]]}" for name in aliased)
-        log.info("%s: %s matched by alias: %s", path.name, count(len(aliased), "gene"), some(pairs, 20))
-    return GeneList(path.name, checksum(path), kept, absent, len(found))
+        log.info("%s: %s matched by alias: %s", title, count(len(aliased), "gene"), some(pairs, 20))
+    return GeneList(title, digest, kept, absent, len(found))
 
 
 def _columns_of(found: dict[str, Match]) -> set[int]:

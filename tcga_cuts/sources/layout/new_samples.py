@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Collection
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -14,23 +13,22 @@ from tcga_cuts.sources.inputs import FileInput
 from tcga_cuts.sources.layout.cohorts import read_unlabelled
 from tcga_cuts.sources.layout.matrix.expression_files import ExpressionFile
 from tcga_cuts.sources.layout.samples.patients import samples_to_exclude
-from tcga_cuts.sources.layout.small_files import read_name_list
 
 log = logging.getLogger(__name__)
 
 
 def read_new_samples(
-    spec: FileInput, wanted: Collection[str], exclude: Path | None
+    spec: FileInput, wanted: Collection[str], exclude: frozenset[str]
 ) -> tuple[Expression, pd.DataFrame]:
     expression, clinical = read_unlabelled(spec, wanted)
-    if exclude is None:
+    if not exclude:
         return expression, clinical
     samples = list(expression.samples)
-    meant = samples_to_exclude(read_name_list(exclude), ExpressionFile(expression, samples, [], ""), samples)
+    meant = samples_to_exclude(exclude, ExpressionFile(expression, samples, [], ""), samples)
     if unknown := sorted(meant.difference(samples)):
         log.warning("%s to exclude not in the input: %s", count(len(unknown), "name"), some(unknown))
     rows = np.flatnonzero([sample not in meant for sample in samples])
     if not len(rows):
-        raise InputError(f"{exclude.name} excludes every sample of {spec.expression.name}.")
-    log.info("Left out, as %s asks: %s", exclude.name, count(len(samples) - len(rows), "sample"))
+        raise InputError(f"--exclude names every sample of {spec.expression.name}.")
+    log.info("Left out, as --exclude asks: %s", count(len(samples) - len(rows), "sample"))
     return expression.take(rows), clinical.iloc[rows].reset_index(drop=True)

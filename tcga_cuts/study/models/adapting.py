@@ -41,9 +41,7 @@ def adapt(
             f"{FEWEST_TO_TRANSFER} to find each gene's quantiles. They need no outcomes."
         )
     if not model.genes:
-        raise InputError(
-            f"This {model.method} model has no genes, so there is nothing to adapt. Give models/ridge-all.json."
-        )
+        raise InputError(f"This {model.method} model has no genes to adapt. Give models/ridge-all.json.")
     reference = normalise(reference, carrying.normalise, notes)
     no_columns = pd.DataFrame(index=range(len(reference.samples)))
     genes = carrying._replace(transfer="quantile").aligned(model, reference, no_columns, name, notes)

@@ -52,7 +52,7 @@ def fit_baseline(outcome: Survival, score: Floats) -> Baseline:
 def baselines_of(
     risk: AbsoluteRisk, outcome: Survival, score: Floats, labels: tuple[str, ...]
 ) -> tuple[Baseline, ...]:
-    """One for each stratum with an event. `risk` was fitted to `outcome` and `score`; `labels` name strata."""
+    """One for each stratum with an event, named by `labels`. `risk` was fitted to `outcome` and `score`."""
     baselines = []
     for code, rows in rows_by_stratum(outcome.stratum, len(outcome)).items():
         if not outcome.event[rows].any():

@@ -40,7 +40,7 @@ class GeneEffect:
         return np.where(np.isfinite(values), values, self.median)
 
     def score(self, values: Floats) -> Floats:
-        """What its cuts and slope add for each value. Weights are summed by the model, for all genes at once."""
+        """What its cuts and slope add for each value. The model sums all the weights at once."""
         values = self.filled(values)
         line = self.slope * self._in_training_unit(values)
         return sum((step.coef * (values >= step.cut) for step in self.cuts), line)

@@ -1,6 +1,7 @@
 """models/METHOD.json: the fields of `Model`, as plain JSON under a format version."""
 
 import json
+import math
 from collections.abc import Sequence
 from dataclasses import MISSING, fields, replace
 from pathlib import Path
@@ -9,8 +10,8 @@ from typing import get_args
 from tcga_cuts.base.atomic import write_text
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.records import DamageError, from_json, require, to_json
-from tcga_cuts.methods.settings import WORDS
-from tcga_cuts.sources.inputs import Family
+from tcga_cuts.methods.settings import NORMALISATIONS
+from tcga_cuts.numerics.outcomes import ResponseFamily
 from tcga_cuts.study.evaluation.risk_groups import GROUP_NAMES
 from tcga_cuts.study.models.baselines import Baseline
 from tcga_cuts.study.models.effects import QUANTILES, GeneEffect
@@ -35,8 +36,9 @@ def save_model(model: Model, path: Path) -> None:
 def _oldest_format(model: Model) -> int:
     """The earliest version whose readers would apply the model correctly, and tell its user all they must."""
     has_curves = any(effect.knots for effect in model.covariates)
-    treats_counts = model.count_floor or model.count_log_base
-    if has_curves or treats_counts or model.on_ranks or model.adaptations:
+    floor = model.count_floor or -math.inf
+    feels_floor = any(own.slope or any(step.cut <= floor for step in own.cuts) for own in model.genes)
+    if has_curves or (model.count_floor and feels_floor) or model.on_ranks or model.adaptations:
         return 3
     return 2 if model.normalisation == "cpm" or model.strata or model.competes else 1
 
@@ -109,13 +111,13 @@ def _check_genes(model: Model) -> None:
 
 
 def _check(model: Model) -> None:
-    require(model.family in get_args(Family), f"there is no family '{model.family}'")
+    require(model.family in ("survival", *get_args(ResponseFamily)), f"there is no family '{model.family}'")
     _check_genes(model)
     whole = len(model.score_quantiles) in (0, len(QUANTILES))
     require(whole and _ascends(model.score_quantiles), "the quantiles of its score are wrong")
     require(model.calibration_slope > 0 and (model.slope_error or 0) >= 0, "its calibration is wrong")
     usable_base = model.count_log_base == 0 or model.count_log_base > 1
-    require(model.count_floor >= 0 and usable_base, "its treatment of counts is wrong")
+    require((model.count_floor or 0) >= 0 and usable_base, "its treatment of counts is wrong")
     require(all(step.samples > 0 for step in model.adaptations), "it was adapted to no samples")
     for own in model.covariates:
         terms = len(own.covariate.term_labels)
@@ -125,7 +127,7 @@ def _check(model: Model) -> None:
         is_curve = len(set(own.knots)) == len(own.knots) >= 3 and _ascends(own.knots) and not own.levels
         require(is_curve or not own.knots, f"the knots of {own.name} are wrong")
     require(len({bool(own.competing_coef) for own in model.covariates}) < 2, "a competing_coef is missing")
-    require(model.normalisation in WORDS["normalise"], f"there is no normalisation '{model.normalisation}'")
+    require(model.normalisation in NORMALISATIONS, f"there is no normalisation '{model.normalisation}'")
     require(model.training.max_time is None or model.training.max_time > 0, "its max_time is not positive")
     thresholds = model.risk_thresholds
     require(len(thresholds) < len(GROUP_NAMES) and _ascends(thresholds), "its risk thresholds are wrong")

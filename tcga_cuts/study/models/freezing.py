@@ -75,7 +75,7 @@ def slope_error(scores: Floats, outcome: Survival, *, held_out: bool) -> float:
 
 
 def _without_genes(study: Study, method: str, eta: Floats, covariate_coef: Floats, columns: Ints) -> Model:
-    """All that follows from the training scores `eta`. Patients are also remembered by the genes at `columns`."""
+    """All that follows from the training scores `eta`. `columns` are the genes to know patients by."""
     cohort, outcome, covariates = study.cohort, study.cohort.outcome, study.dataset.covariates
     origin, is_survival = cohort.origin, isinstance(outcome, Survival)
     training = Training(

@@ -12,7 +12,6 @@ from tcga_cuts.base.notes import Notes
 from tcga_cuts.base.phrasing import count, some
 from tcga_cuts.cohort.cohort import Expression
 from tcga_cuts.cohort.matching import HOW_TO_GET_SYMBOLS, GeneIndex, Match, lacks_symbols
-from tcga_cuts.cohort.probes import one_probe
 from tcga_cuts.study.models.effects import GeneEffect
 from tcga_cuts.study.models.model import Model
 from tcga_cuts.study.models.transfer import FEWEST_TO_TRANSFER, rankable
@@ -176,7 +175,7 @@ def _column(model: Model, effect: GeneEffect, match: Match, expression: Expressi
     if len(match.columns) < 2:
         return match.columns[0] if match.columns else -1
     if by_quantile:
-        return one_probe(expression, match.columns)
+        return max(match.columns, key=lambda at: np.nan_to_num(expression.values[:, at]).mean())
     if model.on_ranks:
         return -1
     raise InputError(

@@ -1,7 +1,7 @@
 """A model that stands alone: a sum of steps, slopes, weighted ranks and covariate effects."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -36,7 +36,7 @@ class Model:
     has_points: bool = False
     strata: tuple[str, ...] = ()  # the columns
     stratum_baselines: tuple[Baseline, ...] = ()
-    count_floor: float = 0.0  # counts per million below it are too few reads, and are raised to it
+    count_floor: float | None = None  # counts per million are raised to it; None leaves few reads alone
     count_log_base: float = 0.0  # of the logarithms that the training counts came as; 0 if not logged
     on_ranks: bool = False  # the genes have weights, and neither cuts nor slopes
     gene_spread: float = 0.0  # on ranks: the SD of the genes' score among patients it was not fitted on
@@ -44,7 +44,7 @@ class Model:
     calibration_slope: float = 1.0  # the log hazard ratio per unit of the score; `adapt` may refit it
     slope_error: float | None = None  # of that slope, relative to it
     landmarks: tuple[GeneEffect, ...] = ()  # well-measured genes with no effect, which show a sample's scale
-    verdict: Verdict = Verdict()
+    verdict: Verdict = field(default_factory=Verdict)
     adaptations: tuple[Adaptation, ...] = ()  # the latest last
 
     def score(self, values: Floats, clinical: pd.DataFrame) -> Floats:

@@ -6,8 +6,8 @@ import numpy as np
 
 from tcga_cuts.base.arrays import Floats, Ints
 from tcga_cuts.cohort.cohort import Expression
-from tcga_cuts.cohort.normalisation import is_raw_counts
 from tcga_cuts.numerics.panel.quantiles import observed_quantiles, shortened
+from tcga_cuts.study.models.counts import count_fields
 from tcga_cuts.study.models.effects import RANK_QUANTILES, GeneEffect
 from tcga_cuts.study.models.faint_cuts import mark_faint_cuts
 from tcga_cuts.study.models.model import Model
@@ -17,19 +17,16 @@ _GENES_LOOKED_AT = 1000
 
 
 def on_platform(model: Model, expression: Expression, normalise: str) -> Model:
-    """The model, told that it is in the unit of `expression`, which the mode `normalise` has been applied to."""
-    as_given = normalise == "none" or is_raw_counts(expression)
+    """The model, told that it is in the unit of `expression`, as the mode `normalise` left it."""
     columns = landmark_columns(expression)
     landmarks = ranked_effects(expression, columns, np.zeros(len(columns)), np.zeros(len(columns)))
     return replace(
         model,
         genes=model.genes if model.on_ranks else mark_faint_cuts(model.genes, expression),
         expression_unit=expression.unit,
-        normalisation=expression.normalisation or ("none" if as_given else "auto"),
-        count_floor=expression.count_floor,
-        count_log_base=expression.count_log_base,
         landmarks=landmarks,
         training=replace(model.training, genes=len(expression.genes) + len(expression.excluded_genes)),
+        **count_fields(expression, normalise),
     )
 
 

@@ -52,7 +52,7 @@ class Prediction:
 
     @property
     def log_hazard(self) -> Floats:
-        """Relative to the baseline: the score, unless `adapt` found that a unit of it is worth more or less."""
+        """Relative to the baseline: the score, times any slope that `adapt` fitted to it."""
         return self.score * self.model.calibration_slope
 
     @property
@@ -156,7 +156,7 @@ def apply_model(
 
 
 def unit_for(model: Model, genes: AlignedGenes, expression: Expression) -> str:
-    """The samples' unit. Values that name none are taken for Ct if they look like the model's own Ct values."""
+    """The samples' unit. Values that name none are taken for Ct if they look like a Ct model's."""
     if expression.unit or not runs_backwards(model.expression_unit) or model.needs_reference:
         return expression.unit
     unlike = off_scale(*witnesses_of_scale(model, genes, expression))

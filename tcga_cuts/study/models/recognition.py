@@ -64,7 +64,7 @@ def remembering(training: Training, cohort: Cohort, columns: Ints) -> Training:
 
 
 def in_training(model: Model, cohort: Cohort, values: Floats) -> Bools:
-    """For each patient. `values` is of the model's genes. A generic name counts only when values agree too."""
+    """For each patient. `values` is of the model's genes. A generic name needs values that agree."""
     training, expression, patients = model.training, cohort.expression, cohort.patients
     profiles = [] if model.on_ranks else [values]
     columns = {gene: column for column, gene in enumerate(expression.genes)}

@@ -30,7 +30,7 @@ def facing(model: Model, unit: str, notes: Notes) -> Model:
 
 
 def transfer_by_quantile(model: Model, values: Floats, notes: Notes) -> tuple[Model, Floats]:
-    """A model and values (rows × its genes) whose scores depend only on each gene's ranks among these rows."""
+    """A model and values (rows × its genes) whose scores depend only on ranks among these rows."""
     if model.on_ranks:
         return ranked_among(model, values), values
     known = np.count_nonzero(~np.isnan(values), axis=0)

@@ -11,7 +11,8 @@ from tcga_cuts.numerics.pooling import pool
 from tcga_cuts.numerics.survival.refit import Z_95
 from tcga_cuts.study.models.recognition import telling_name
 from tcga_cuts.study.validation.measures import Figures, estimate
-from tcga_cuts.study.validation.validating import TooSmall, Validation
+from tcga_cuts.study.validation.scoring import TooSmall
+from tcga_cuts.study.validation.validating import Validation
 
 _COUNTS = ("patients", "events", "training_patients")
 _ESTIMATES = ("harrell_c", "gene_log_hazard_ratio")

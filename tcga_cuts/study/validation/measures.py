@@ -60,7 +60,7 @@ def measure(
         "auc": _rocs(outcome, score, model.time_unit),
         "horizon": horizon,
         **_brier_scores(prediction, outcome, horizon),
-        "calibration_slope": _last_coefficient(score[:, None], outcome),
+        "calibration_slope": _last_coefficient(prediction.log_hazard[:, None], outcome),
         "landmark_time": landmark,
         "mean_survival": survival(known if known.any() else ~known),
         "calibration": calibration(outcome.take(known), predicted[known], landmark) if known.any() else [],
@@ -135,7 +135,7 @@ def _brier_scores(prediction: Prediction, outcome: Survival, horizon: float) -> 
     risk, zeros = prediction.model.absolute_risk, np.zeros(len(outcome))
     return {
         "ibs": _defined(
-            integrated_brier(outcome, outcome, risk, prediction.score, horizon, prediction.terms)
+            integrated_brier(outcome, outcome, risk, prediction.log_hazard, horizon, prediction.terms)
         ),
         "ibs_without_model": _defined(
             integrated_brier(outcome, outcome, AbsoluteRisk(hazards), zeros, horizon)

@@ -1,4 +1,4 @@
-"""Fitting an adapted model's absolute risks to a reference's outcomes. Its score and cuts stay as they are."""
+"""Fitting an adapted model's absolute risks to a reference's outcomes. Its score and cuts stay."""
 
 from dataclasses import replace
 

@@ -12,6 +12,7 @@ from tcga_cuts.base.notes import Notes
 from tcga_cuts.base.phrasing import count
 from tcga_cuts.cohort.assembly import count_reasons
 from tcga_cuts.cohort.cohort import Cohort
+from tcga_cuts.cohort.depth import warn_of_depth
 from tcga_cuts.cohort.design import stratify
 from tcga_cuts.methods.fitting.dataset import FEWEST_EVENTS
 from tcga_cuts.study.models.carrying import Carrying
@@ -30,6 +31,7 @@ class Request(NamedTuple):
     covariates: tuple[str, ...] = ()  # what the genes must add to, besides the model's own
     strata: tuple[str, ...] = ()  # within which patients are compared; the model's if there are none
     by: str | None = None
+    compare: tuple[str, ...] | None = None  # the clinical factors; None for those that are found
 
 
 class TooSmall(NamedTuple):
@@ -57,7 +59,9 @@ def score_cohort(model: Model, cohort: Cohort, request: Request, notes: Notes) -
     cohort = cohort.without(align_covariates(model, cohort.clinical, where)[1])
     if too_small := _too_small(cohort):
         return too_small
-    cohort = replace(cohort, expression=carrying.scaled(model, cohort.expression, where, notes))
+    scaled = carrying.scaled(model, cohort.expression, where, notes)
+    warn_of_depth(cohort.expression, cohort.survival, notes, is_divided=bool(scaled.normalisation))
+    cohort = replace(cohort, expression=scaled)
     genes = carrying.aligned(model, cohort.expression, cohort.clinical, where, notes)
     seen = in_training(model, cohort, genes.values)
     first_rows = {sample: row for row, sample in enumerate(cohort.samples)}

@@ -11,7 +11,7 @@ from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.notes import Notes
 from tcga_cuts.base.phrasing import count, some
 from tcga_cuts.cohort.cohort import Cohort, Expression
-from tcga_cuts.cohort.covariates import MOST_LEVELS, describe, encode_all, find_column, level_names
+from tcga_cuts.cohort.covariates import MOST_LEVELS, describe_covariates, encode_all, find_column, level_names
 from tcga_cuts.cohort.design import noted
 from tcga_cuts.methods.fitting.dataset import FEWEST_EVENTS
 from tcga_cuts.numerics.survival.product_limit import enters_late
@@ -115,7 +115,7 @@ def _further_covariates(
             f"{' or '.join(names)}; the other figures keep them."
         )
     clinical = cohort.clinical[known]
-    encoded = encode_all([describe(name, clinical[name]) for name in names], clinical)
+    encoded = encode_all(describe_covariates(names, clinical, cohort.survival.take(known), notes), clinical)
     terms = np.full((len(known), encoded.shape[1]), np.nan)
     terms[known] = encoded
     return names, terms

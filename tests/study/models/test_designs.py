@@ -231,7 +231,7 @@ def test_a_pipeline_file_names_the_cohorts(plain, tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda model: model.predict(NEW, covariates="age"), "no effect on a prediction"),
+        (lambda model: model.predict(NEW, covariates="age"), "not an option of predict"),
         (lambda model: model.predict(NEW, transfer="rank"), "transfer cannot be"),
         (lambda model: model.predict(NEW, clincal=NEW), "no option 'clincal'"),
         (lambda model: model.validate(NEW), "what load_cohort returns"),

@@ -129,10 +129,10 @@ def test_a_missing_value_is_reported_with_its_sample(apply, new):
 
 def test_another_scale_is_noticed(apply, new):
     linear = new.assign(**{gene: 2 ** new[gene] for gene in GENES})
-    said, _ = apply("predict", linear, "--unit", "TPM")
+    said, _ = apply("predict", linear, "--unit", "TPM", "--trust-scale")
     for expected in ("cuts are in log2, but these values are in TPM", "another scale", "on one side of"):
         assert expected in said
-    assert "another scale" in apply("predict", linear.head(1))[0]
+    assert "No risk for 1 of 1 sample" in apply("predict", linear.head(1))[0]
     said, _ = apply("predict", new.assign(UP=new["UP"] + 4))
     assert "100% have UP at or above" in said
     assert "another scale" not in said

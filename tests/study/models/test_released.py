@@ -33,5 +33,5 @@ def test_predictions_are_the_releases(apply, tmp_path, method, transfer):
     _, found = apply("predict", pd.read_csv(RELEASED / "new.csv.gz"), "--transfer", transfer, model=model)
     expected = stored.loc[method, transfer].sort_values("sample", ignore_index=True)
     pd.testing.assert_frame_equal(
-        found.sort_values("sample", ignore_index=True), expected, rtol=0, atol=1e-12
+        found[expected.columns].sort_values("sample", ignore_index=True), expected, rtol=0, atol=1e-12
     )
