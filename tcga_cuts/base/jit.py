@@ -27,6 +27,7 @@ _OPTIONS: dict[str, Any] = {
 
 
 def kernel(function: Function) -> Function:
+    """Return `function` compiled at its first call, for Python and for other kernels to call."""
     try:
         compiled: Any = numba.njit(function, cache=True, **_OPTIONS)
     except RuntimeError:  # numba found no folder to write to

@@ -109,13 +109,15 @@ def _read_module(name: str, loading: int) -> tuple[str, list[str]]:
     module = sys.modules[name]
     file = getattr(module, "__file__", None)
     source = Path(file).read_bytes() if file else b""
-    imports = _imports(ast.parse(source), module.__package__)
+    imports = _imports(ast.parse(source).body, module.__package__)
     return _digest(source), [other for other in imports if other.split(".")[0] == name.split(".")[0]]
 
 
-def _imports(tree: ast.Module, package: str | None) -> Iterator[str]:
-    for node in tree.body:
-        if isinstance(node, ast.Import):
+def _imports(statements: list[ast.stmt], package: str | None) -> Iterator[str]:
+    for node in statements:
+        if isinstance(node, ast.Try):
+            yield from _imports(node.body, package)
+        elif isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
             origin = resolve_name("." * node.level + (node.module or ""), package)

@@ -1,239 +1,43 @@
-"""Numba types that hold a float64 or a float32 for each of `WIDTH` genes, so that a kernel fits all at once.
+"""Lanes: one number for each of `WIDTH` genes, so that a kernel which reads like scalar code fits all at once.
 
-Kernels read like scalar code, and every operation is a SIMD instruction of whatever width the processor
-has. Lanes never mix and sums are never reordered, so a gene's result does not depend on its neighbours.
+`lanes_plain` defines the operations, on one gene at a time and with numba's public interface alone.
+`lanes_simd` gives the same several times as fast, by emitting vector instructions through parts of numba
+that any release may change. So under a numba that it was not tested with, it must first pass a check.
 """
 
-import math
-import operator
-from collections.abc import Callable
+import logging
 from typing import Any
 
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import lower_builtin, models, register_model, type_callable
+import numba
 
-from tcga_cuts.base.jit import inner
+from tcga_cuts.numerics.screening import lanes_plain
 
-WIDTH = 16
+NEWEST_TESTED_NUMBA = (0, 68)
 
 Lanes = Any  # exists only inside kernels; a comparison gives a mask, which supports &, | and ~
 
+_chosen: Any
+try:
+    from tcga_cuts.numerics.screening import lanes_simd
 
-class _Vector(types.Type):
-    def __init__(self, name: str, element: Any) -> None:
-        super().__init__(name)
-        self.element = element
+    if numba.version_info.short > NEWEST_TESTED_NUMBA:
+        lanes_simd.check()
+    _chosen = lanes_simd
+except Exception as error:  # a changed compiler can fail in any way
+    _chosen = lanes_plain
+    logging.getLogger(__name__).warning(
+        "The vector instructions do not work with numba %s (%s), so genes are screened several times more "
+        "slowly, with the same results. Update tcga-cuts, or install numba %d.%d.",
+        numba.__version__,
+        type(error).__name__,
+        *NEWEST_TESTED_NUMBA,
+    )
 
-
-_LANES, _SINGLES = _Vector("Lanes", types.float64), _Vector("SingleLanes", types.float32)
-_MASK = _Vector("LaneMask", types.boolean)
-
-
-@register_model(_Vector)
-class _VectorModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: _Vector) -> None:
-        super().__init__(manager, kind, ir.VectorType(manager.lookup(kind.element).get_value_type(), WIDTH))
-
-
-def _define(function: Any, results: dict[tuple, Any], emit: Callable[..., Any]) -> None:
-    """Make `function` compile to `emit(builder, *operands)`, with any float operand spread over the lanes."""
-
-    def one(a: Any) -> Any:
-        return results.get((a,))
-
-    def two(a: Any, b: Any) -> Any:
-        return results.get((a, b))
-
-    def three(a: Any, b: Any, c: Any) -> Any:
-        return results.get((a, b, c))
-
-    def lower(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
-        lanes = _SINGLES if _SINGLES in (*signature.args, signature.return_type) else _LANES
-
-        def widened(value: Any, kind: Any) -> Any:
-            if isinstance(kind, _Vector):
-                return value
-            empty, number = (
-                context.get_value_type(lanes)(None),
-                context.cast(builder, value, kind, lanes.element),
-            )
-            first = builder.insert_element(empty, number, ir.IntType(32)(0))
-            return builder.shuffle_vector(first, first, _integers(32)(None))
-
-        return emit(builder, *map(widened, operands, signature.args))
-
-    type_callable(function)(lambda context: (one, two, three)[len(next(iter(results))) - 1])
-    for signature in results:
-        lower_builtin(function, *signature)(lower)
-
-
-def _integers(bits: int) -> Any:
-    return ir.VectorType(ir.IntType(bits), WIDTH)
-
-
-def _bits(value: Any) -> int:
-    return 64 if value.type.element == ir.DoubleType() else 32
-
-
-def _arithmetic(name: str) -> Callable[..., Any]:
-    # An instruction with a flag of its own is spared the kernel's other fast-math flags.
-    return lambda builder, a, b: getattr(builder, name)(a, b, flags=("contract",))
-
-
-def _comparison(symbol: str) -> Callable[..., Any]:
-    return lambda builder, a, b: builder.fcmp_ordered(symbol, a, b, flags=("contract",))
-
-
-def _choice(symbol: str) -> Callable[..., Any]:
-    return lambda builder, a, b: builder.select(_comparison(symbol)(builder, a, b), a, b)
-
-
-def _llvm_function(name: str) -> Callable[..., Any]:
-    def emit(builder: Any, value: Any) -> Any:
-        kind = ir.FunctionType(value.type, [value.type])
-        function = cgutils.get_or_insert_function(
-            builder.module, kind, f"llvm.{name}.v{WIDTH}f{_bits(value)}"
-        )
-        return builder.call(function, [value])
-
-    return emit
-
-
-def _emit_any(builder: Any, mask: Any) -> Any:
-    return builder.icmp_unsigned("!=", builder.bitcast(mask, ir.IntType(WIDTH)), ir.IntType(WIDTH)(0))
-
-
-def _emit_exponent(builder: Any, value: Any) -> Any:
-    whole, mantissa = _integers(_bits(value)), 52 if _bits(value) == 64 else 23
-    return builder.bitcast(builder.shl(builder.bitcast(value, whole), whole([mantissa] * WIDTH)), value.type)
-
-
-def _emit_bits_as_number(builder: Any, value: Any) -> Any:
-    return builder.sitofp(builder.bitcast(value, _integers(_bits(value))), value.type)
-
-
-def _emit_with_bits(builder: Any, *operands: Any) -> Any:
-    value, low, mask = (builder.bitcast(operand, _integers(64)) for operand in operands)
-    return builder.bitcast(builder.xor(value, builder.and_(builder.xor(value, low), mask)), operands[0].type)
-
-
-def _kernel_only(name: str) -> Callable[..., Any]:
-    def stub(*operands: Any) -> Any:
-        raise TypeError(f"{name} can be called only from a kernel.")
-
-    stub.__name__ = stub.__qualname__ = name
-    return stub
-
-
-spread = _kernel_only("spread")  # (number): the same in every lane
-spread_single = _kernel_only("spread_single")  # likewise, in float32
-where = _kernel_only("where")  # (mask, if true, if false)
-any_lane = _kernel_only("any_lane")  # (mask)
-maximum = _kernel_only("maximum")  # (a, b): b where either is NaN
-minimum = _kernel_only("minimum")  # (a, b): b where either is NaN
-log = _kernel_only("log")  # one library call per lane: keep it out of inner loops
-load = _kernel_only("load")  # (array, row), of a C-ordered array with WIDTH columns
-store = _kernel_only("store")  # (array, row, lanes)
-with_bits = _kernel_only("with_bits")  # (lanes, source, mask): the bits set in `mask` come from `source`
-_low_bits_as_exponent = _kernel_only("_low_bits_as_exponent")
-_bits_as_number = _kernel_only("_bits_as_number")
-
-_ONE: dict[tuple, Any] = {(_LANES,): _LANES, (_SINGLES,): _SINGLES}
-_TWO: dict[tuple, Any] = {
-    pair: lanes
-    for lanes in (_LANES, _SINGLES)
-    for other in (lanes, types.float64, lanes.element)
-    for pair in ((lanes, other), (other, lanes))
-}
-
-for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
-    _define(getattr(operator, _name), _TWO, _arithmetic(_instruction))
-    _define(getattr(operator, f"i{_name}"), _TWO, _arithmetic(_instruction))
-for _name, _symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="}.items():
-    _define(getattr(operator, _name), dict.fromkeys(_TWO, _MASK), _comparison(_symbol))
-_define(operator.and_, {(_MASK, _MASK): _MASK}, ir.IRBuilder.and_)
-_define(operator.or_, {(_MASK, _MASK): _MASK}, ir.IRBuilder.or_)
-_define(operator.invert, {(_MASK,): _MASK}, ir.IRBuilder.not_)
-_define(operator.neg, _ONE, ir.IRBuilder.fneg)
-_define(abs, _ONE, _llvm_function("fabs"))
-_define(log, _ONE, _llvm_function("log"))
-_define(spread, {(types.float64,): _LANES}, lambda builder, value: value)
-_define(spread_single, {(types.float64,): _SINGLES}, lambda builder, value: value)
-_define(any_lane, {(_MASK,): types.boolean}, _emit_any)
-_define(maximum, _TWO, _choice(">"))
-_define(minimum, _TWO, _choice("<"))
-_define(with_bits, {(_LANES, types.float64, types.float64): _LANES}, _emit_with_bits)
-_define(_low_bits_as_exponent, _ONE, _emit_exponent)
-_define(_bits_as_number, _ONE, _emit_bits_as_number)
-_BRANCHES = _TWO | {(types.float64, types.float64): _LANES}
-_define(where, {(_MASK, *pair): lanes for pair, lanes in _BRANCHES.items()}, ir.IRBuilder.select)
-
-_LANES_OF = {types.Array(lanes.element, 2, "C"): lanes for lanes in (_LANES, _SINGLES)}
-
-
-@type_callable(load)
-def _type_load(context: Any) -> Any:
-    return lambda array, row: _LANES_OF.get(array)
-
-
-@type_callable(store)
-def _type_store(context: Any) -> Any:
-    return lambda array, row, value: types.none if _LANES_OF.get(array) == value else None
-
-
-def _row_pointer(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, operands[0]).data
-    row = context.cast(builder, operands[1], signature.args[1], types.intp)
-    lanes = context.get_value_type(_LANES_OF[signature.args[0]])
-    return builder.bitcast(builder.gep(data, [builder.mul(row, row.type(WIDTH))]), lanes.as_pointer())
-
-
-@lower_builtin(load, types.Array, types.Integer)
-def _lower_load(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
-    return builder.load(_row_pointer(context, builder, signature, operands), align=4)
-
-
-@lower_builtin(store, types.Array, types.Integer, _Vector)
-def _lower_store(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
-    builder.store(operands[2], _row_pointer(context, builder, signature, operands), align=4)
-    return context.get_dummy_value()
-
-
-_LARGEST_EXPONENT = 600.0
-_LOG2_E = 1 / math.log(2)
-_LN2 = math.log(2)
-# Adding this rounds to a whole number, and leaves it with the exponent's bias in the low bits.
-_ROUNDER = 1.5 * 2**52 + 1023
-_TAYLOR = tuple(1 / math.factorial(k) for k in range(12))
-
-
-@inner
-def exp(x: Lanes) -> Lanes:
-    """Relative error below 1e-13. The argument is held within ±600, and NaN counts as -600."""
-    x = minimum(maximum(x, -_LARGEST_EXPONENT), _LARGEST_EXPONENT)
-    rounded = x * _LOG2_E + _ROUNDER
-    r = x - (rounded - _ROUNDER) * _LN2
-    c = _TAYLOR
-    square = r * r
-    even = c[0] + square * (c[2] + square * (c[4] + square * (c[6] + square * (c[8] + square * c[10]))))
-    odd = c[1] + square * (c[3] + square * (c[5] + square * (c[7] + square * (c[9] + square * c[11]))))
-    return (even + r * odd) * _low_bits_as_exponent(rounded)
-
-
-@inner
-def rough_exp2(x: Lanes) -> Lanes:
-    """2 to a float32 power below 127, to a relative 1e-4. The power is held above -60."""
-    x = maximum(x, -60.0)
-    rounded = x + (1.5 * 2**23 + 127)
-    r = x - (rounded - (1.5 * 2**23 + 127))
-    return (1.0 + r * (0.69328293 + r * (0.24221096 + r * 0.05500893))) * _low_bits_as_exponent(rounded)
-
-
-@inner
-def rough_log(x: Lanes) -> Lanes:
-    """The natural logarithm of a float32 between 1e-18 and 1e18, to 2e-4."""
-    guess = _bits_as_number(x) * 2.0**-23 - 126.957
-    error = x * rough_exp2(-guess) - 1.0
-    return guess * _LN2 + error * (1.0 - 0.5 * error)
+WIDTH: int = _chosen.WIDTH
+spread, spread_single = _chosen.spread, _chosen.spread_single
+load, store = _chosen.load, _chosen.store
+where, any_lane = _chosen.where, _chosen.any_lane
+maximum, minimum = _chosen.maximum, _chosen.minimum
+exp, log = _chosen.exp, _chosen.log
+rough_exp2, rough_log = _chosen.rough_exp2, _chosen.rough_log
+with_bits = _chosen.with_bits

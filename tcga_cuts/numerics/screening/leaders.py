@@ -27,10 +27,10 @@ def shortlisted_leaders(
 ) -> Ints:
     """The union of each criterion's `leaders`, from as few `exact` scores (criteria × genes) as is safe.
 
-    `rough` is criteria × estimates × genes: infinite for a gene that cannot be scored, and NaN for one that
+    `rough` is criteria × genes: infinite for a gene that cannot be scored, and NaN for one that
     has no trustworthy estimate, which is always scored exactly.
     """
-    criteria, _, genes = rough.shape
+    criteria, genes = rough.shape
     scores, known = np.full((criteria, genes), np.nan), np.zeros(genes, dtype=bool)
     verdicts = np.full(genes, -1)
 
@@ -39,17 +39,17 @@ def shortlisted_leaders(
             verdicts[new] = usable(new)
         return verdicts[asked] > 0
 
-    unsure: Bools = np.isnan(rough).sum(axis=(0, 1)) > 0
+    unsure: Bools = np.isnan(rough).sum(axis=0) > 0
     rough = np.where(unsure, np.inf, rough)
-    available = int(np.isfinite(rough).any(axis=(0, 1)).sum())
+    available = int(np.isfinite(rough).any(axis=0).sum())
     lengths = np.full(criteria, _safe_length(top + _SPARE_PLACES // 2))
     while True:
         places = np.array([_places(own, length) for own, length in zip(rough, lengths, strict=True)])
         new = np.flatnonzero((unsure | (places < genes).any(axis=0)) & ~known)
         scores[:, new], known[new] = exact(new)[:criteria], True
         winners = [leaders(own, top, remembered)[0] for own in scores]
-        # A winner that is on another criterion's list alone counts as just past the end of its own.
         needed = [
+            # Too few winners show a list that is too short. So does one on another criterion's list alone.
             _safe_length(length if len(best) < top else min(own[best[~unsure[best]]].max(initial=0), length))
             for own, best, length in zip(places, winners, lengths, strict=True)
         ]
@@ -62,12 +62,9 @@ def _safe_length(depth: int) -> int:
     return int(depth / _SAFE_SHARE) + _SPARE_PLACES
 
 
-def _places(estimates: Floats, length: int) -> Ints:
-    """Each gene's best place by any estimate, if among the first `length`; else the number of genes."""
-    genes = estimates.shape[1]
-    places, last = np.full(genes, genes), min(length, genes) - 1
-    for own in estimates:
-        first = np.flatnonzero((own <= np.partition(own, last)[last]) & np.isfinite(own))
-        first = first[np.argsort(own[first], kind="stable")]
-        places[first] = np.minimum(places[first], np.arange(len(first)))
+def _places(scores: Floats, length: int) -> Ints:
+    """Each gene's place from the lowest score, if among the first `length`; else the number of genes."""
+    places, last = np.full(len(scores), len(scores)), min(length, len(scores)) - 1
+    first = np.flatnonzero((scores <= np.partition(scores, last)[last]) & np.isfinite(scores))
+    places[first[np.argsort(scores[first], kind="stable")]] = np.arange(len(first))
     return places

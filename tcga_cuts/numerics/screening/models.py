@@ -17,7 +17,7 @@ from tcga_cuts.numerics.screening.checks import check_training
 from tcga_cuts.numerics.screening.cox import fit_cox
 from tcga_cuts.numerics.screening.glm import fit_glm
 from tcga_cuts.numerics.screening.status import Status, is_scored
-from tcga_cuts.numerics.survival.risk_sets import risk_sets
+from tcga_cuts.numerics.survival.partial_likelihood import PartialLikelihood
 
 
 class CoxModel:
@@ -26,7 +26,8 @@ class CoxModel:
     def __init__(self, outcome: Survival, covariates: Floats, rows: Ints, brier: bool) -> None:
         if outcome.entry is not None and not (outcome.entry > 0).any():
             outcome = replace(outcome, entry=None)
-        self.sets = sets = risk_sets(outcome)
+        self.likelihood = PartialLikelihood(outcome, "efron")
+        self.sets = sets = self.likelihood.sets
         self.rows = rows[sets.order]
         # Weights for censoring are not enough when patients also enter late.
         self.weights = brier_weights(outcome, sets) if brier and outcome.entry is None else None

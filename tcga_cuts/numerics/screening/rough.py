@@ -2,11 +2,9 @@
 
 These are real fits in float32, not score statistics, which one huge value can hide a gene from. A repeated
 row is read once, and the Brier score's time axis is cut into a few periods.
-
-With covariates there are two estimates, both with the null model as an offset. One fits the gene itself, and
-suits skewed genes. The other fits what the covariates leave of it, and suits genes that they largely explain.
 """
 
+import threading
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,40 +13,42 @@ from tcga_cuts.base.arrays import Floats, Ints
 from tcga_cuts.numerics.screening.lanes import WIDTH
 from tcga_cuts.numerics.screening.models import CoxModel
 from tcga_cuts.numerics.screening.ranks import SharedRanks, rank_tiles
-from tcga_cuts.numerics.screening.rough_cox import rough_fits
+from tcga_cuts.numerics.screening.rough_cox import Work, rough_fits
 from tcga_cuts.numerics.screening.rough_plans import rough_plan
 from tcga_cuts.numerics.screening.status import Status
 from tcga_cuts.numerics.screening.tiles import each_block, empty_tiles, read_tiles
 
-_TILES = 15  # in a block: odd, so that a tile's rows do not compete for the same lines of the cache
+_BLOCK = 240  # genes: an odd number of cache lines, so that a tile's rows do not compete for the same ones
+_TILES = _BLOCK // WIDTH
 
 
 def rough_scores(values: Floats, models: Sequence[CoxModel], ranked: bool, threads: int) -> list[Floats]:
-    """For each model, criteria × estimates × genes, up to a constant. Each depends on its own rows alone.
+    """For each model, criteria × genes, up to a constant. Each depends on its own rows alone.
 
     A gene that the screen's filters drop is infinite, and one whose fit cannot be trusted is NaN.
     """
     rows, genes = np.unique(np.concatenate([model.rows for model in models])), values.shape[1]
     places = [np.searchsorted(rows, model.rows) for model in models]
-    plans = [rough_plan(model, own, len(rows)) for model, own in zip(models, places, strict=True)]
-    scores = [np.empty((2, 2 if plan.basis.size else 1, genes), dtype=np.float32) for plan in plans]
+    plans = [rough_plan(model, own) for model, own in zip(models, places, strict=True)]
+    scores = [np.empty((2, genes), dtype=np.float32) for _ in plans]
+    of_thread = threading.local()
 
     def score_block(first: int, count: int) -> None:
-        block = empty_tiles(len(rows), _TILES, dtype=np.float32).reshape(len(rows), -1)
+        if not hasattr(of_thread, "block"):
+            of_thread.block = empty_tiles(len(rows), _TILES, dtype=np.float32).reshape(len(rows), _BLOCK)
+            of_thread.works = [Work.of(plan) for plan in plans]
+        block = of_thread.block
         complete = _copy(values[rows, first : first + count], block)
         shared = SharedRanks(values, rows, first, _TILES) if complete and ranked else None
-        for model, own, plan, out in zip(models, places, plans, scores, strict=True):
+        for model, own, plan, work, out in zip(models, places, plans, of_thread.works, scores, strict=True):
             if shared:
                 shared.write(own, block)
             elif not complete:
                 block[:] = 0
                 block[own] = _prepared(values, model.rows, first, ranked)
-            out[:, 0, first : first + count] = direct = rough_fits(block, plan.sweep, plan.periods)[:, :count]
-            if plan.basis.size:
-                left = rough_fits(block - plan.basis @ (plan.projection @ block), plan.sweep, plan.periods)
-                out[:, 1, first : first + count] = np.where(np.isinf(direct), np.inf, left[:, :count])
+            out[:, first : first + count] = rough_fits(block, plan, work)[:, :count]
 
-    each_block(score_block, genes, _TILES * WIDTH, threads)
+    each_block(score_block, genes, _BLOCK, threads)
     return [own if model.weights else own[:1] for model, own in zip(models, scores, strict=True)]
 
 

@@ -6,65 +6,129 @@ import numpy as np
 
 from tcga_cuts.base.arrays import Bools, Floats, Ints
 from tcga_cuts.numerics.screening.brier import BrierWeights
+from tcga_cuts.numerics.screening.cox import opens_block
 from tcga_cuts.numerics.screening.models import CoxModel
-from tcga_cuts.numerics.screening.rough_cox import Periods, Sweep
 from tcga_cuts.numerics.survival.risk_sets import RiskSets
 
 _FEWEST_PERIODS, _MOST_PERIODS, _TERMS = 6, 24, 5000  # small cohorts need more periods, and can afford them
+_LEAST_INFORMATION = 1e-6  # of a direction of the covariates, as a share of the greatest
+
+
+class Entries(NamedTuple):
+    """The training rows, in the order in which they join the risk sets; those in no set come last.
+
+    Copies of a row share an entry. A late entrant has a second one, with a negative risk, to leave by.
+    """
+
+    rows: Ints  # of the block
+    null_risk: Floats  # this and the next three are summed over the copies
+    copies: Floats
+    died: Floats
+    expected: Floats  # deaths in the null model
+    typical: Ints  # three rows of the block that have a death
+    patients: float  # the sums of `copies` and of `died`
+    deaths: float
+
+
+class Sweep(NamedTuple):
+    """Set g is joined by the entries `bounds[g]:bounds[g + 1]`, of which those from `first_death[g]` die."""
+
+    bounds: Ints
+    first_death: Ints
+    deaths: Ints  # per set
+    shares: Floats  # 1 / deaths: as Efron has it, the tied deaths join in so many equal shares
+    opens: Bools  # whether the set shares no row with the one before
+
+
+class Covariates(NamedTuple):
+    """Combinations of the covariates whose information, in the null model, is the identity."""
+
+    values: Floats  # terms × entries
+    times_null_risk: Floats
+    observed: Floats  # per term: its sum over the deaths
+
+
+class Periods(NamedTuple):
+    """The Brier score as a sum of terms, weight × (S - target)², with one hazard for each period."""
+
+    set_edges: Ints
+    set_weights: Floats  # of the cumulative hazard at each set, in its period's
+    term_edges: Ints
+    entry: Ints  # per term, as are the rest
+    null_risk: Floats
+    weight: Floats
+    target: Floats
+
+    @classmethod
+    def none(cls) -> "Periods":
+        start, empty = np.zeros(1, dtype=np.int64), np.empty(0, dtype=np.float32)
+        return cls(start, empty, start, start[:0], empty, empty, empty)
 
 
 class RoughPlan(NamedTuple):
+    entries: Entries
     sweep: Sweep
+    covariates: Covariates
     periods: Periods
-    basis: Floats  # rows × terms
-    projection: Floats  # terms × rows: gives a gene's coefficients on the basis
 
 
-def rough_plan(model: CoxModel, places: Ints, rows: int) -> RoughPlan:
-    """`places` says where each of the model's rows is among the block's `rows`."""
+def rough_plan(model: CoxModel, places: Ints) -> RoughPlan:
+    """`places` says where each of the model's rows is among the block's."""
     sets, members = model.sets, len(model.sets.members)
-    eta, basis = (
-        (model.joint.null_eta, model.joint.basis) if model.joint else (np.zeros(members), np.empty((0, 0)))
-    )
+    eta = model.joint.null_eta if model.joint else np.zeros(members)
     risk = np.exp(eta - sets.by_block(np.maximum, eta))
     risk *= sets.by_block(np.add, np.ones(members)) / sets.by_block(np.add, risk)
-    totals = sets.sums(risk)
-    hazard = sets.deaths / totals
-    sweep, entry = _sweep(sets, places, risk, risk * sets.exposure(hazard))
+    hazard = sets.deaths / sets.sums(risk)
+    entries, sweep, entry, member = _sweep(sets, places, risk, risk * sets.exposure(hazard))
     periods = _periods(sets, model.weights, hazard, entry, risk) if model.weights else Periods.none()
-
-    spread, projection = np.zeros((2, len(basis), rows))
-    if len(basis):
-        shared = np.array([sets.exposure(own) for own in sets.sums(risk * basis) * hazard / totals])
-        curved = risk * (basis * sets.exposure(hazard) - shared)  # the null model's Hessian times the basis
-        np.add.at(projection.T, places[:members], (np.linalg.pinv(curved @ basis.T, 1e-6) @ curved).T)
-        spread[:, places[:members]] = basis
-    return RoughPlan(sweep, periods, _single(spread.T), _single(projection))
+    values = _whitened(model)[:, member]
+    covariates = Covariates(*map(_single, (values, values * entries.null_risk, values @ entries.died)))
+    return RoughPlan(entries, sweep, covariates, periods)
 
 
-def _sweep(sets: RiskSets, places: Ints, risk: Floats, expected: Floats) -> tuple[Sweep, Ints]:
-    """Also return each member's entry. Copies of a row share one; a late entrant has another, to leave by."""
-    members, stages, size = len(risk), 2 * len(sets.deaths), places.max() + 1
-    dead = _dead(sets)
+def _whitened(model: CoxModel) -> Floats:
+    """Terms × members."""
+    members = model.sets.members
+    if model.joint is None or not len(model.joint.basis):
+        return np.empty((0, len(members)))
+    design, eta = np.zeros((len(model.rows), len(model.joint.basis))), np.zeros(len(model.rows))
+    design[members], eta[members] = model.joint.basis.T, model.joint.null_eta
+    information, directions = np.linalg.eigh(model.likelihood.hessian(design, eta))
+    kept = information > _LEAST_INFORMATION * abs(information[-1])
+    return (directions[:, kept] / np.sqrt(information[kept])).T @ model.joint.basis
+
+
+def _sweep(sets: RiskSets, places: Ints, risk: Floats, expected: Floats) -> tuple[Entries, Sweep, Ints, Ints]:
+    """Also return each member's entry, and for each entry a member: its own, if it is in a set."""
+    members, dead = np.arange(len(risk)), _dead(sets)
+    outsiders, last_stage = np.arange(len(risk), len(places)), 2 * len(sets.deaths)
+    # Stage 2g holds those who leave before set g and its censored rows, and stage 2g + 1 its deaths.
     stage = np.concatenate(
-        [2 * sets.first + dead, np.full(len(places) - members, stages), 2 * sets.stop[sets.leavers]]
+        [2 * sets.first + dead, 2 * sets.stop[sets.leavers], np.full(len(outsiders), last_stage)]
     )
-    keys, entry = np.unique(stage * size + np.append(places, places[sets.leavers]), return_inverse=True)
-    columns = np.zeros((4, len(entry)))
-    columns[:, :members], columns[1, : len(places)] = (risk, risk, dead, expected), 1
-    columns[0, len(places) :] = -risk[sets.leavers]
+    listed, size = np.concatenate([members, sets.leavers, outsiders]), places.max() + 1
+    keys, example, entry = np.unique(stage * size + places[listed], return_index=True, return_inverse=True)
+
+    def summed(of_members: Floats | Bools, of_leavers: Floats | float = 0, of_outsiders: float = 0) -> Floats:
+        rest = np.full(len(sets.leavers), of_leavers), np.full(len(outsiders), of_outsiders)
+        return _single(np.bincount(entry, np.concatenate([of_members, *rest])))
+
     deaths = np.flatnonzero(dead)
-    own = sets.first[deaths]
-    sweep = Sweep(
+    entries = Entries(
         rows=keys % size,
-        entries=_single(np.column_stack([np.bincount(entry, column) for column in columns])),
-        edges=np.searchsorted(keys // size, np.arange(stages + 1)),
-        opens=np.isin(np.arange(stages), 2 * sets.blocks),
-        death_stages=2 * own + 1,
-        death_shares=_single((deaths - sets.first_death[own] + 1) / sets.deaths[own]),
+        null_risk=summed(risk, of_leavers=-risk[sets.leavers]),
+        copies=summed(np.ones(len(risk)), of_outsiders=1),
+        died=summed(dead),
+        expected=summed(expected),
         typical=places[deaths[np.arange(1, 4) * len(deaths) // 4]],
+        patients=float(len(places)),
+        deaths=float(len(deaths)),
     )
-    return sweep, entry[:members]
+    edges = np.searchsorted(keys // size, np.arange(last_stage + 1))
+    sweep = Sweep(
+        edges[::2].copy(), edges[1::2].copy(), sets.deaths, _single(1 / sets.deaths), opens_block(sets)
+    )
+    return entries, sweep, entry[members], np.minimum(listed[example], len(risk) - 1)
 
 
 def _dead(sets: RiskSets) -> Bools:
@@ -96,19 +160,19 @@ def _periods(sets: RiskSets, weights: BrierWeights, hazard: Floats, entry: Ints,
     alive -= (own == period[group, None]) * np.where(dead, 0.0, weights.unobserved)[:, None]
     total = alive + (dead * weights.death[group])[:, None] * (dead_sum[until] - dead_sum[start])
 
-    counted = total > 0
-    keys, term = np.unique((own * len(risk) + entry[:, None])[counted], return_inverse=True)
+    counted, entries = total > 0, entry.max() + 1
+    keys, term = np.unique((own * entries + entry[:, None])[counted], return_inverse=True)
     parts = (risk[:, None] * total, total, alive)
     risks, weight, target = (np.bincount(term, part[counted]) for part in parts)
-    first_deaths, length = np.append(0, np.cumsum(sets.deaths)), np.bincount(period, weights.dead)[period]
-    death_weights = np.zeros(first_deaths[-1])
-    death_weights[first_deaths[:-1]] = weights.dead / np.where(length > 0, length, 1.0)
+    length = np.bincount(period, weights.dead)[period]
     return Periods(
-        death_edges=first_deaths[edges],
-        death_weights=_single(death_weights),
-        term_edges=np.searchsorted(keys // len(risk), np.arange(len(edges))),
-        term_entries=keys % len(risk),
-        terms=_single(np.column_stack([risks / weight, weight, target / weight])),
+        set_edges=edges,
+        set_weights=_single(weights.dead / np.where(length > 0, length, 1.0)),
+        term_edges=np.searchsorted(keys // entries, np.arange(len(edges))),
+        entry=keys % entries,
+        null_risk=_single(risks / weight),
+        weight=_single(weight),
+        target=_single(target / weight),
     )
 
 
