@@ -1,7 +1,7 @@
 """Each gene fitted jointly with the covariates, in any family and design: Newton's method on a block at once.
 
-Arrays are genes × rows. The covariates are replaced by a basis of what they span, since only the gene's
-coefficient is reported.
+The covariates are replaced by a basis of what they span, since only the gene's coefficient is reported.
+A model's coefficients are those of the basis, and then the gene's.
 """
 
 from collections.abc import Callable
@@ -20,56 +20,30 @@ _SMALL_GAIN, _NO_GAIN = 1e-12, 1e-18  # a fit ends when its next step gains noth
 _MOST_STEPS = 150
 _FIRST_REACH = 5.0  # of a step, in the linear predictor: further, it can leap to where all is flat
 _STILL_MOVING = 0.01  # towards an infinite optimum, a step across the gene's range stays near 1
-_LEAST_RISK = 1e-250
+_ROWS_FOR_A_CENTRE = 32
 
 
-class Slopes(NamedTuple):
-    """A log likelihood and its derivatives in the linear predictor."""
+class Derivatives(NamedTuple):
+    """The first axis of each is the genes'."""
 
-    value: Floats
-    residuals: Floats
-    weights: Floats  # the diagonal part of minus the Hessian
-    means: Callable[[Floats], Floats]  # the rest, between two columns, is minus the product of their means
-
-
-Likelihood = Callable[[Floats], Slopes]
+    log_likelihood: Floats
+    gradient: Floats
+    information: Floats  # minus the Hessian
+    squares: Floats  # the gene's weighted sum of squares, of which its information is what is left
 
 
-def cox_likelihood(sets: RiskSets) -> Likelihood:
-    """Efron's, of the sets' members."""
-    of_death = np.repeat(np.arange(len(sets.deaths)), sets.deaths)
-    first = np.cumsum(sets.deaths) - sets.deaths
-    place = np.arange(len(of_death)) - first[of_death]
-    dead, removed = sets.first_death[of_death] + place, place / sets.deaths[of_death]
-
-    def totals(values: Floats) -> Floats:
-        tied = np.add.reduceat(values[:, dead], first, axis=1)
-        return sets.sums(values)[:, of_death] - removed * tied[:, of_death]
-
-    def slopes(eta: Floats) -> Slopes:
-        eta = eta - sets.by_block(np.maximum, eta)
-        risk = np.exp(eta)
-        total = totals(risk)
-        inverse = 1 / np.where(total > _LEAST_RISK, total, np.nan)
-        hazards = np.ascontiguousarray(np.add.reduceat(inverse, first, axis=1))
-        expected = np.array([sets.exposure(hazard) for hazard in hazards])
-        expected[:, dead] -= np.add.reduceat(removed * inverse, first, axis=1)[:, of_death]
-        expected *= risk
-        residuals = -expected
-        residuals[:, dead] += 1
-        value = eta[:, dead].sum(axis=1) + np.log(inverse).sum(axis=1)
-        return Slopes(value, residuals, expected, lambda column: totals(risk * column) * inverse)
-
-    return slopes
+# Takes the genes' values (rows × genes) and their models' coefficients (genes × terms).
+Likelihood = Callable[[Floats, Floats], Derivatives]
 
 
-def response_likelihood(response: Response) -> Likelihood:
+def response_likelihood(response: Response, basis: Floats) -> Likelihood:
     """For a continuous response, minus half the sum of squares, in units of its standard deviation."""
-    y = response.value.astype(np.float64)
+    y = response.value.astype(np.float64)[:, None]
     constant = gammaln(y + 1).sum() if response.family == "count" else 0.0
     y = (y - y.mean()) / y.std() if response.family == "continuous" else y
 
-    def slopes(eta: Floats) -> Slopes:
+    def derivatives(x: Floats, coef: Floats) -> Derivatives:
+        eta = _linear_predictors(x, basis, coef)
         if response.family == "binary":
             mean, loss = expit(eta), np.logaddexp(0, eta) - y * eta
             weights = mean * expit(-eta)
@@ -78,9 +52,19 @@ def response_likelihood(response: Response) -> Likelihood:
             loss = mean - y * eta
         else:
             mean, weights, loss = eta, np.ones_like(eta), (y - eta) ** 2 / 2
-        return Slopes(-loss.sum(axis=1) - constant, y - mean, weights, lambda column: eta[:, :0])
 
-    return slopes
+        def with_each_term(amounts: Floats) -> Floats:
+            return np.vstack([basis @ amounts, np.einsum("ij,ij->j", x, amounts)]).T
+
+        information = np.stack([with_each_term(weights * term) for term in (*basis[..., None], x)], axis=1)
+        gradient = with_each_term(y - mean)
+        return Derivatives(-loss.sum(axis=0) - constant, gradient, information, information[:, -1, -1])
+
+    return derivatives
+
+
+def _linear_predictors(x: Floats, basis: Floats, coef: Floats) -> Floats:
+    return basis.T @ coef[:, :-1].T + x * coef[:, -1]
 
 
 def basis_of(covariates: Floats, sets: RiskSets | None = None) -> Floats:
@@ -95,70 +79,85 @@ def basis_of(covariates: Floats, sets: RiskSets | None = None) -> Floats:
 
 
 class JointFits(NamedTuple):
-    coef: Floats
+    coef: Floats  # the gene's
     information: Floats  # about the gene's coefficient, with the others unknown
     log_likelihood: Floats
-    eta: Floats
+    eta: Floats  # rows × genes
     status: Ints
+
+
+class _Step(NamedTuple):
+    change: Floats  # genes × terms
+    information: Floats  # as in JointFits
+    gain: Floats  # in log likelihood, if it were quadratic
+    redundant: Bools  # the gene repeats the basis
 
 
 class AdjustedModel:
     def __init__(self, likelihood: Likelihood, basis: Floats) -> None:
         self._likelihood, self.basis = likelihood, basis
-        self.null_eta = np.zeros(basis.shape[1])
+        self._spans = np.append(np.ptp(basis, axis=1), 1.0)  # of each term, over the rows
         with np.errstate(all="ignore"):
-            self.null_eta = self.fit(np.zeros((1, basis.shape[1]))).eta[0]
+            self._null_coef = self._maximise(np.zeros((basis.shape[1], 1)), np.zeros(len(self._spans)))[0][0]
+        self.null_eta = self._null_coef[:-1] @ basis
 
     def fit(self, genes: Floats) -> JointFits:
-        span = np.maximum(np.ptp(genes, axis=1), np.finfo(float).tiny)
-        x = (genes - np.median(genes, axis=1, keepdims=True)) / span[:, None]
-        eta, direction = np.tile(self.null_eta, (len(x), 1)), np.zeros(x.shape)
-        coef, step, size, information = np.zeros((4, len(x)))
-        best, status = np.full(len(x), -np.inf), np.full(len(x), Status.NOT_CONVERGED, dtype=np.int8)
-        active, close = np.arange(len(x)), np.zeros(len(x), dtype=bool)
+        """A model for each column of `genes` (rows × genes)."""
+        span = np.maximum(np.ptp(genes, axis=0), np.finfo(float).tiny)
+        x = (genes - np.median(genes[:: 1 + len(genes) // _ROWS_FOR_A_CENTRE], axis=0)) / span
+        coef, log_likelihood, pending, status = self._maximise(x, self._null_coef)
+        own, step = coef[:, -1], pending.change[:, -1]
+        at_rest = (np.abs(step) <= _STILL_MOVING * np.maximum(1, np.abs(own) / 100)) & (
+            pending.information > 0
+        )
+        status[(status == Status.OK) & ~at_rest] = Status.INFINITE_COEFFICIENT
+        eta = _linear_predictors(x, self.basis, coef)
+        return JointFits((own + step) / span, pending.information * span**2, log_likelihood, eta, status)
+
+    def _maximise(self, x: Floats, start: Floats) -> tuple[Floats, Floats, _Step, Ints]:
+        """Damped Newton steps. Return the coefficients, log likelihoods, steps not taken and statuses."""
+        genes = x.shape[1]
+        coef, best, length = np.tile(start, (genes, 1)), np.full(genes, -np.inf), np.zeros(genes)
+        pending = _Step(np.zeros(coef.shape), np.zeros(genes), np.full(genes, np.inf), np.zeros(genes, bool))
+        status, active = np.full(genes, Status.NOT_CONVERGED, dtype=np.int8), np.arange(genes)
         for taken in range(_MOST_STEPS):
             if not len(active):
                 break
-            trial = eta[active] + size[active, None] * direction[active]
-            slopes = self._likelihood(trial)
-            own_step, own_direction, own_information, gain, redundant = self._newton_step(x[active], slopes)
+            trial = coef[active] + length[active, None] * pending.change[active]
+            found = self._likelihood(x if len(active) == genes else x.take(active, axis=1), trial)
+            step = _newton_step(found, len(x))
             if not taken:
-                status[redundant] = Status.REDUNDANT if len(self.basis) else Status.CONSTANT
-            better = (slopes.value >= best[active] - 1e-11 * np.abs(best[active])) & np.isfinite(gain)
-            size[active[~better]] /= 2
-            moved = active[better]
-            coef[moved] += size[moved] * step[moved]
-            eta[moved], best[moved] = trial[better], slopes.value[better]
-            step[moved], direction[moved] = own_step[better], own_direction[better]
-            information[moved] = own_information[better]
-            reach = _FIRST_REACH + np.ptp(trial[better], axis=1)
-            size[moved] = np.minimum(1.0, reach / np.ptp(own_direction[better], axis=1))
+                status[step.redundant] = Status.REDUNDANT if len(self.basis) else Status.CONSTANT
+            no_worse = found.log_likelihood >= best[active] - 1e-11 * np.abs(best[active])
+            better = no_worse & np.isfinite(step.gain)
+            settled = better & (
+                step.gain < np.where(pending.gain[active] < _SMALL_GAIN, _SMALL_GAIN, _NO_GAIN)
+            )
 
-            settled = better & (gain < np.where(close[active], _SMALL_GAIN, _NO_GAIN))
-            close[moved] = gain[better] < _SMALL_GAIN
+            moved = active[better]
+            coef[moved], best[moved] = trial[better], found.log_likelihood[better]
+            for kept, new in zip(pending, step, strict=True):
+                kept[moved] = new[better]
+            reach = _FIRST_REACH + np.abs(coef[moved]) @ self._spans
+            length[moved] = np.minimum(1.0, reach / (np.abs(pending.change[moved]) @ self._spans))
+            length[active[~better]] /= 2
             status[active[settled & (status[active] == Status.NOT_CONVERGED)]] = Status.OK
             active = active[~settled]
-        moving = ~(np.abs(step) <= _STILL_MOVING * np.maximum(1, np.abs(coef) / 100)) | ~(information > 0)
-        status[(status == Status.OK) & moving] = Status.INFINITE_COEFFICIENT
-        return JointFits((coef + step) / span, information * span**2, best, eta, status)
+        return coef, best, pending, status
 
-    def _newton_step(self, x: Floats, slopes: Slopes) -> tuple[Floats, Floats, Floats, Floats, Bools]:
-        """The step in the gene's coefficient and in eta, the information, the gain, and whether x is idle."""
-        z, weighted = self.basis, slopes.weights * x
-        terms, rows = z.shape
-        means = np.stack([slopes.means(column) for column in (*z, x)], axis=1)
-        hessian = -means @ means.transpose(0, 2, 1)
-        for term in range(terms):
-            hessian[:, term, :terms] += slopes.weights @ (z * z[term]).T
-            hessian[:, term, term] += 1e-14 * rows  # a covariate that separates the outcomes leaves none
-        shared, squares = hessian[:, :terms, terms] + weighted @ z.T, np.einsum("ij,ij->i", weighted, x)
-        gradient = slopes.residuals @ z.T
-        solved = np.linalg.solve(hessian[:, :terms, :terms], np.stack([gradient, shared], axis=2))
-        alone, per_gene = solved[..., 0], solved[..., 1]
 
-        information = squares + hessian[:, terms, terms] - (shared * per_gene).sum(axis=1)
-        score = np.einsum("ij,ij->i", slopes.residuals, x) - (shared * alone).sum(axis=1)
-        step = np.where(information > 1e-14 * squares, score / information, 0.0)
-        direction = step[:, None] * x + (alone - step[:, None] * per_gene) @ z
-        gain = (step * score + (gradient * alone).sum(axis=1)) / 2
-        return step, direction, information, gain, information <= _UNEXPLAINED * squares
+def _newton_step(found: Derivatives, rows: int) -> _Step:
+    """The basis is eliminated first, so that a gene which repeats it, or has no information left, stays put."""
+    terms = found.gradient.shape[1] - 1
+    gradient, shared = found.gradient[:, :terms], found.information[:, :terms, terms]
+    # A covariate that separates the outcomes leaves no information about itself.
+    of_basis = found.information[:, :terms, :terms] + 1e-14 * rows * np.eye(terms)
+    solved = np.linalg.solve(of_basis, np.stack([gradient, shared], axis=2))
+    alone, per_gene = solved[..., 0], solved[..., 1]
+
+    information = found.information[:, terms, terms] - np.vecdot(shared, per_gene)
+    score = found.gradient[:, terms] - np.vecdot(shared, alone)
+    own = np.where(information > 1e-14 * found.squares, score / information, 0.0)
+    change = np.column_stack([alone - own[:, None] * per_gene, own])
+    gain = (own * score + np.vecdot(gradient, alone)) / 2
+    return _Step(change, information, gain, information <= _UNEXPLAINED * found.squares)

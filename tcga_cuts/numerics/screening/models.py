@@ -6,16 +6,12 @@ import numpy as np
 
 from tcga_cuts.base.arrays import Floats, Ints
 from tcga_cuts.numerics.outcomes import Outcome, Response, Survival
-from tcga_cuts.numerics.screening.adjusted import (
-    AdjustedModel,
-    basis_of,
-    cox_likelihood,
-    response_likelihood,
-)
+from tcga_cuts.numerics.screening.adjusted import AdjustedModel, basis_of, response_likelihood
 from tcga_cuts.numerics.screening.brier import brier_weights, integrated_brier
 from tcga_cuts.numerics.screening.checks import check_training
 from tcga_cuts.numerics.screening.cox import fit_cox
 from tcga_cuts.numerics.screening.glm import fit_glm
+from tcga_cuts.numerics.screening.joint_cox import cox_likelihood
 from tcga_cuts.numerics.screening.status import Status, is_scored
 from tcga_cuts.numerics.survival.partial_likelihood import PartialLikelihood
 
@@ -32,7 +28,8 @@ class CoxModel:
         # Weights for censoring are not enough when patients also enter late.
         self.weights = brier_weights(outcome, sets) if brier and outcome.entry is None else None
         basis = basis_of(covariates[sets.members], sets)
-        self.joint = AdjustedModel(cox_likelihood(sets), basis) if len(basis) or len(sets.leavers) else None
+        alone = not len(basis) and not len(sets.leavers)
+        self.joint = None if alone else AdjustedModel(cox_likelihood(sets, basis), basis)
 
     def fit(self, tiles: Floats, status: Ints) -> tuple[Floats, ...]:
         """Return coef, se, AIC and, if there is one, IBS. Changes `status`, and may overwrite `tiles`."""
@@ -56,9 +53,10 @@ class ResponseModel:
     def __init__(self, response: Response, covariates: Floats, rows: Ints) -> None:
         self.rows, self._response = rows, response
         basis = np.vstack([np.ones(len(rows)), basis_of(covariates)])
-        self._joint = AdjustedModel(response_likelihood(response), basis) if len(basis) > 1 else None
+        self._joint = AdjustedModel(response_likelihood(response, basis), basis) if len(basis) > 1 else None
 
     def fit(self, tiles: Floats, status: Ints) -> tuple[Floats, ...]:
+        """Return coef, se and AIC. Changes `status`, and may overwrite `tiles`."""
         if self._joint is None:
             return fit_glm(tiles, self._response, status)
         coef, se, log_likelihood = _fit_jointly(self._joint, tiles, status)
@@ -75,6 +73,7 @@ GeneModel = CoxModel | ResponseModel
 
 
 def gene_model(outcome: Outcome, covariates: Floats | None, rows: Ints, brier: bool = True) -> GeneModel:
+    """The model of the training `rows`, once they are checked. Without `brier`, it gives no IBS."""
     training = outcome.take(rows)
     covariates = np.empty((len(rows), 0)) if covariates is None else covariates[rows]
     check_training(training, covariates)
@@ -85,9 +84,9 @@ def gene_model(outcome: Outcome, covariates: Floats | None, rows: Ints, brier: b
 
 def _fit_jointly(model: AdjustedModel, tiles: Floats, status: Ints) -> tuple[Floats, Floats, Floats]:
     """Return coef, se and log likelihood, and leave each gene's linear predictor in its place in `tiles`."""
-    chosen, genes = status == Status.OK, tiles[:, : len(model.null_eta)].transpose(0, 2, 1)
-    fits = model.fit(genes[chosen])
-    genes[chosen], status[chosen] = fits.eta, fits.status
+    chosen, genes = status == Status.OK, tiles[:, : len(model.null_eta)].transpose(1, 0, 2)
+    fits = model.fit(np.ascontiguousarray(genes[:, chosen]))
+    genes[:, chosen], status[chosen] = fits.eta, fits.status
     coef, se, log_likelihood = figures = np.full((3, *status.shape), np.nan)
     figures[:, chosen] = fits.coef, fits.information**-0.5, fits.log_likelihood
     return coef, se, log_likelihood

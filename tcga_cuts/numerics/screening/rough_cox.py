@@ -38,6 +38,7 @@ _MOST_PASSES = 8
 _MOST_LOG_RISK = 30.0
 _LIMIT = 1e6  # stands in for an infinite coefficient, over the gene's range
 _MOST_CANCELLED = 3e3
+_LEAST_TOTAL = 1e-9  # a risk set's sum counts as cancelled far below this, too
 _NARROWEST, _WIDEST = 1e-7, 1e11  # ranges whose cubes float32 can sum
 # A step is the last when it is this many standard errors, and changes the information by this share.
 _LAST_STEP = 0.5
@@ -51,21 +52,25 @@ class Work(NamedTuple):
     """The lanes that one tile's fits work in."""
 
     x: Floats  # per entry: the value, less a typical one
-    log_risk: Floats  # per entry, to base 2 and beyond the null model's
-    risk: Floats  # per entry: 2 to that power
-    total: Floats  # per death: the risk set's sum of risks
-    moment: Floats  # per death: its sum of risk × x
-    covariate_total: Floats  # the last two again, with each risk times a covariate
-    covariate_moment: Floats
-    hazard: Floats  # per set: the cumulative hazard of a risk of 1
-    covariate_score: Floats  # per covariate
+    risk: Floats  # per entry, as a multiple of that in the null model
+    s0: Floats  # after each stage: the running sums of risk times x to the powers 0 to 3
+    s1: Floats
+    s2: Floats
+    s3: Floats
+    inverse: Floats  # per death: 1 over the risk set's sum of risks
+    mean: Floats  # per death: of x
+    hazard: Floats  # per death: the cumulative hazard of a risk of 1
+    covariate_step: Floats  # per covariate: the change in its coefficient from the null model's
     shared: Floats  # per covariate: the information's entry for it and the gene
 
     @classmethod
     def of(cls, plan: RoughPlan) -> "Work":
-        entries, deaths = len(plan.entries.rows), plan.sweep.deaths.sum()
-        sizes = 3 * [entries] + 4 * [deaths] + [len(plan.sweep.deaths)] + 2 * [len(plan.covariates.values)]
-        return cls(*(empty_tiles(size, dtype=np.float32) for size in sizes))
+        entries, stages, deaths = len(plan.entries.rows), int(plan.sweep.stage[-1]) + 1, len(plan.sweep.share)
+        sizes = 2 * [entries] + 4 * [stages] + 3 * [deaths] + 2 * [len(plan.covariates.values)]
+        work = cls(*(empty_tiles(size, dtype=np.float32) for size in sizes))
+        for sums in work.s0, work.s1, work.s2, work.s3:
+            sums[0] = 0  # stage 0 stands for an empty risk set
+        return work
 
 
 class _Gene(NamedTuple):
@@ -98,16 +103,15 @@ def rough_fits(block: Floats, plan: RoughPlan, work: Work) -> Floats:
 
 @kernel
 def _score_tiles(block: Floats, plan: RoughPlan, work: Work, aics: Floats, briers: Floats) -> None:
+    terms = len(plan.covariates.values)
     for tile in range(len(aics)):
         gene, first_slopes = _read_gene(block[tile:], len(aics), plan.entries, work.x)
-        coef, information, trusted = _fit_gene(gene, first_slopes, plan.entries.null_risk, plan.sweep, work.x)
-        for i in range(len(work.x)):
-            store(work.log_risk, i, coef * _LOG2_E * load(work.x, i))
-        aic, precise = _evaluate(plan.entries, plan.sweep, work)
-        if len(plan.covariates.values):
-            foreseen, separate = _take_joint_step(gene, information, plan, work)
+        coef, information, trusted = _fit_gene(gene, first_slopes, plan, work)
+        aic, precise = _evaluate(gene, coef, 0, plan, work)
+        if terms:
+            step, foreseen, separate = _joint_step(gene, information, plan, work)
             before = aic
-            aic, precise = _evaluate(plan.entries, plan.sweep, work)
+            aic, precise = _evaluate(gene, coef + step, terms, plan, work)
             as_foreseen = abs(before - aic - foreseen) < _FORESIGHT + _RELATIVE_FORESIGHT * foreseen
             trusted = trusted & separate & as_foreseen
         trusted = trusted & precise & gene.precise
@@ -143,7 +147,7 @@ def _read_gene(block: Floats, stride: int, entries: Entries, x: Floats) -> tuple
 
 
 @inner
-def _fit_gene(gene: _Gene, slopes: _Slopes, null_risk: Floats, sweep: Sweep, x: Floats) -> tuple[Lanes, ...]:
+def _fit_gene(gene: _Gene, slopes: _Slopes, plan: RoughPlan, work: Work) -> tuple[Lanes, Lanes, Lanes]:
     """The coefficient with the null model as an offset, the information about it, and a mask of trust."""
     limit = _LIMIT / (gene.high - gene.low)
     lowest = floor = maximum(-_MOST_LOG_RISK / abs(gene.low), -limit)
@@ -152,7 +156,7 @@ def _fit_gene(gene: _Gene, slopes: _Slopes, null_risk: Floats, sweep: Sweep, x: 
     settled = gene.monotone
     for _ in range(_MOST_PASSES):
         coef = where((coef >= floor) & (coef <= ceiling), coef, 0.5 * (floor + ceiling))
-        slopes = _slopes_at(coef, gene.observed, null_risk, sweep, x)
+        slopes = _slopes_at(gene, coef, plan, work)
         score, information = slopes.score, slopes.information
         floor, ceiling = where(score > 0.0, coef, floor), where(score < 0.0, coef, ceiling)
         step = _step(slopes)
@@ -176,138 +180,135 @@ def _step(slopes: _Slopes) -> Lanes:
 
 
 @inner
-def _slopes_at(coef: Lanes, observed: Lanes, null_risk: Floats, sweep: Sweep, x: Floats) -> _Slopes:
-    s0 = s1 = s2 = s3 = information = skew = squares = zero = spread_single(0.0)
-    score, slope = observed, coef * _LOG2_E
-    for g in range(len(sweep.deaths)):
-        if sweep.opens[g]:
-            s0 = s1 = s2 = s3 = zero
-        c0, c1, c2, c3 = _moments(slope, null_risk, x, sweep.bounds[g], sweep.first_death[g])
-        t0, t1, t2, t3 = _moments(slope, null_risk, x, sweep.first_death[g], sweep.bounds[g + 1])
-        s0, s1, s2, s3, share = s0 + c0, s1 + c1, s2 + c2, s3 + c3, sweep.shares[g]
-        for _ in range(sweep.deaths[g]):
-            s0, s1, s2, s3 = s0 + share * t0, s1 + share * t1, s2 + share * t2, s3 + share * t3
-            inverse = 1.0 / s0
-            mean, square = s1 * inverse, s2 * inverse
-            variance = square - mean * mean
-            score, information, squares = score - mean, information + variance, squares + square
-            skew += s3 * inverse - mean * (3.0 * variance + mean * mean)
+def _slopes_at(gene: _Gene, coef: Lanes, plan: RoughPlan, work: Work) -> _Slopes:
+    sweep, slope, zero = plan.sweep, coef * _LOG2_E, spread_single(0.0)
+    for block in range(len(sweep.entry_edges) - 1):
+        s0 = s1 = s2 = s3 = zero
+        for i in range(sweep.entry_edges[block], sweep.entry_edges[block + 1]):
+            value = load(work.x, i)
+            risk = rough_exp2(slope * value) * plan.entries.null_risk[i]
+            moment = risk * (value * value)
+            s0, s1, s2, s3 = s0 + risk, s1 + risk * value, s2 + moment, s3 + moment * value
+            stage = sweep.stage[i]
+            store(work.s0, stage, s0)
+            store(work.s1, stage, s1)
+            store(work.s2, stage, s2)
+            store(work.s3, stage, s3)
+
+    score, information, skew, squares = gene.observed, zero, zero, zero
+    for death in range(len(sweep.share)):
+        inverse = 1.0 / _at_death(work.s0, sweep, death)
+        mean, square = _at_death(work.s1, sweep, death) * inverse, _at_death(work.s2, sweep, death) * inverse
+        variance = square - mean * mean
+        score, information, squares = score - mean, information + variance, squares + square
+        skew += _at_death(work.s3, sweep, death) * inverse - mean * (3.0 * variance + mean * mean)
     return _Slopes(score, information, skew, squares)
 
 
 @inner
-def _moments(slope: Lanes, null_risk: Floats, x: Floats, start: int, end: int) -> tuple[Lanes, ...]:
-    """Some entries' sums of risk times x to the powers 0 to 3."""
-    s0 = s1 = s2 = s3 = spread_single(0.0)
-    for i in range(np.uint64(start), np.uint64(end)):
-        value = load(x, i)
-        risk = rough_exp2(slope * value) * null_risk[i]
-        moment = risk * (value * value)
-        s0, s1, s2, s3 = s0 + risk, s1 + risk * value, s2 + moment, s3 + moment * value
-    return s0, s1, s2, s3
-
-
-@inner
-def _evaluate(entries: Entries, sweep: Sweep, work: Work) -> tuple[Lanes, Lanes]:
-    """From `work.log_risk`, fill in the risks, their sums and the hazard.
+def _evaluate(gene: _Gene, coef: Lanes, terms: int, plan: RoughPlan, work: Work) -> tuple[Lanes, Lanes]:
+    """Fill in `risk`, `inverse` and `hazard` at `coef`, and at the steps of the first `terms` covariates.
 
     Return -2 log PL, and a mask of the genes whose sums have not cancelled as late entrants left.
     """
-    observed = log_totals = hazard = least = cancelled = zero = spread_single(0.0)
-    for i in range(len(work.x)):
-        observed += load(work.log_risk, i) * entries.died[i]
-        store(work.risk, i, rough_exp2(load(work.log_risk, i)))
-    _sum_at_deaths(entries.null_risk, sweep, work.risk, work.x, work.total, work.moment)
+    sweep, covariates, zero = plan.sweep, plan.covariates, spread_single(0.0)
+    log_likelihood, cancelled = coef * gene.observed, zero
+    for term in range(terms):
+        log_likelihood += load(work.covariate_step, term) * covariates.observed[term]
+    for block in range(len(sweep.entry_edges) - 1):
+        total = zero
+        for i in range(sweep.entry_edges[block], sweep.entry_edges[block + 1]):
+            log_risk = coef * load(work.x, i)
+            for term in range(terms):
+                log_risk += load(work.covariate_step, term) * covariates.values[term, i]
+            risk = rough_exp2(log_risk * _LOG2_E)
+            total += risk * plan.entries.null_risk[i]
+            store(work.risk, i, risk)
+            store(work.s0, sweep.stage[i], total)
 
-    death, last_set = len(work.total), len(sweep.deaths) - 1
-    for g in range(last_set, -1, -1):  # forwards in time
-        if g == last_set or sweep.opens[g + 1]:
-            hazard, least = zero, zero + np.inf
-        for _ in range(sweep.deaths[g]):
-            death -= 1
-            total = load(work.total, death)
-            log_totals, hazard = log_totals + rough_log(total), hazard + 1.0 / total
-        least = minimum(load(work.total, death + sweep.deaths[g] - 1), least)
-        cancelled = maximum(maximum(load(work.total, death), 1e-9) - _MOST_CANCELLED * least, cancelled)
-        store(work.hazard, g, hazard)
-    return 2.0 * (log_totals - observed * (1 / _LOG2_E)), cancelled == 0.0
-
-
-@inner
-def _sum_at_deaths(
-    weight: Floats, sweep: Sweep, risk: Floats, x: Floats, totals: Floats, moments: Floats
-) -> None:
-    """Fill in each death's sums, over its risk set, of weight × risk and of that times x."""
-    total = moment = zero = spread_single(0.0)
-    death = 0
-    for g in range(len(sweep.deaths)):
-        if sweep.opens[g]:
-            total = moment = zero
-        c0, c1 = _weighted_sums(weight, risk, x, sweep.bounds[g], sweep.first_death[g])
-        t0, t1 = _weighted_sums(weight, risk, x, sweep.first_death[g], sweep.bounds[g + 1])
-        total, moment = total + c0, moment + c1
-        for _ in range(sweep.deaths[g]):
-            total, moment = total + sweep.shares[g] * t0, moment + sweep.shares[g] * t1
-            store(totals, death, total)
-            store(moments, death, moment)
-            death += 1
+        hazard, least = zero, zero + np.inf
+        for death in range(
+            sweep.death_edges[block + 1] - 1, sweep.death_edges[block] - 1, -1
+        ):  # as time runs
+            total = _at_death(work.s0, sweep, death)
+            inverse = 1.0 / total
+            log_likelihood, hazard = log_likelihood - rough_log(total), hazard + inverse
+            store(work.inverse, death, inverse)
+            store(work.hazard, death, hazard)
+            total = load(work.s0, sweep.after[death])
+            least = minimum(total, least)
+            cancelled = maximum(maximum(total, _LEAST_TOTAL) - _MOST_CANCELLED * least, cancelled)
+    return -2.0 * log_likelihood, cancelled == 0.0
 
 
 @inner
-def _weighted_sums(weight: Floats, risk: Floats, x: Floats, start: int, end: int) -> tuple[Lanes, Lanes]:
-    total = moment = spread_single(0.0)
-    for i in range(np.uint64(start), np.uint64(end)):
-        own = load(risk, i) * weight[i]
-        total, moment = total + own, moment + own * load(x, i)
-    return total, moment
+def _joint_step(gene: _Gene, information: Lanes, plan: RoughPlan, work: Work) -> tuple[Lanes, Lanes, Lanes]:
+    """Newton's step in the gene's coefficient and the covariates' together, from where `work` stands.
 
-
-@inner
-def _take_joint_step(gene: _Gene, information: Lanes, plan: RoughPlan, work: Work) -> tuple[Lanes, Lanes]:
-    """Move `work.log_risk` by Newton's step in the gene's coefficient and the covariates' together.
-
-    The gene's own score is 0 here, and the covariates' information is taken to be the identity, as in the
+    The gene's own score is 0 there, and the covariates' information is taken to be the identity, as in the
     null model. With u their scores and c the information that they share with the gene, the steps are
 
         -c·u / (the gene's information - c·c)  for the gene,  and  u - c × that  for the covariates.
 
-    Return the fall in AIC that this foresees, and a mask of the genes that differ enough from the covariates.
+    Fill in the latter. Return the former, the fall in AIC that they foresee, and a mask of the genes that
+    differ enough from the covariates.
     """
-    covariates, zero = plan.covariates, spread_single(0.0)
+    sweep, covariates, zero = plan.sweep, plan.covariates, spread_single(0.0)
+    _sum_stages(plan.entries.null_risk, sweep, work)
+    for death in range(len(sweep.share)):
+        store(work.mean, death, _at_death(work.s1, sweep, death) * load(work.inverse, death))
+
     explained = pull = squares = zero
     for term in range(len(covariates.values)):
-        weight = covariates.times_null_risk[term]
-        _sum_at_deaths(weight, plan.sweep, work.risk, work.x, work.covariate_total, work.covariate_moment)
+        _sum_stages(covariates.times_null_risk[term], sweep, work)
         score, shared = zero + covariates.observed[term], zero
-        for death in range(len(work.total)):
-            inverse = 1.0 / load(work.total, death)
-            mean = load(work.covariate_total, death) * inverse
+        for death in range(len(sweep.share)):
+            inverse = load(work.inverse, death)
+            mean = _at_death(work.s0, sweep, death) * inverse
             score -= mean
-            shared += (load(work.covariate_moment, death) - mean * load(work.moment, death)) * inverse
-        store(work.covariate_score, term, score)
+            shared += _at_death(work.s1, sweep, death) * inverse - mean * load(work.mean, death)
+        store(work.covariate_step, term, score)
         store(work.shared, term, shared)
         explained, pull, squares = explained + shared * shared, pull - shared * score, squares + score * score
 
     unexplained = information - explained
     step = where(gene.monotone, 0.0, pull / unexplained)
-    for i in range(len(work.x)):
-        store(work.log_risk, i, load(work.log_risk, i) + step * _LOG2_E * load(work.x, i))
     for term in range(len(covariates.values)):
-        own_step = (load(work.covariate_score, term) - step * load(work.shared, term)) * _LOG2_E
-        for i in range(len(work.x)):
-            store(work.log_risk, i, load(work.log_risk, i) + own_step * covariates.values[term, i])
-    return squares + step * pull, gene.monotone | (unexplained > _LEAST_UNEXPLAINED * information)
+        store(work.covariate_step, term, load(work.covariate_step, term) - step * load(work.shared, term))
+    return step, squares + step * pull, gene.monotone | (unexplained > _LEAST_UNEXPLAINED * information)
+
+
+@inner
+def _sum_stages(weight: Floats, sweep: Sweep, work: Work) -> None:
+    """Fill in `s0` and `s1`, with `weight` in the place of the null model's risk."""
+    for block in range(len(sweep.entry_edges) - 1):
+        s0 = s1 = spread_single(0.0)
+        for i in range(sweep.entry_edges[block], sweep.entry_edges[block + 1]):
+            risk = load(work.risk, i)
+            s0, s1 = s0 + risk * weight[i], s1 + risk * weight[i] * load(work.x, i)
+            stage = sweep.stage[i]
+            store(work.s0, stage, s0)
+            store(work.s1, stage, s1)
+
+
+@inner
+def _at_death(sums: Floats, sweep: Sweep, death: int) -> Lanes:
+    """The sum over a death's risk set, from the running sums."""
+    at = np.uint64(death)
+    before = load(sums, sweep.before[at])
+    return before + sweep.share[at] * (load(sums, sweep.after[at]) - before)
 
 
 @inner
 def _brier(periods: Periods, work: Work) -> Lanes:
     """Σ weight × (S - target)² over the terms, where S = exp(-the period's mean hazard × risk)."""
     brier = spread_single(0.0)
-    for period in range(len(periods.set_edges) - 1):
+    for period in range(len(periods.death_edges) - 1):
         hazard = spread_single(0.0)
-        for g in range(periods.set_edges[period], periods.set_edges[period + 1]):
-            hazard -= load(work.hazard, g) * periods.set_weights[g] * _LOG2_E
-        for term in range(np.uint64(periods.term_edges[period]), np.uint64(periods.term_edges[period + 1])):
+        for death in range(periods.death_edges[period], periods.death_edges[period + 1]):
+            hazard -= load(work.hazard, death) * periods.death_weights[death]
+        hazard *= _LOG2_E
+        for term in range(periods.term_edges[period], periods.term_edges[period + 1]):
             risk = periods.null_risk[term] * load(work.risk, periods.entry[term])
             error = rough_exp2(hazard * risk) - periods.target[term]
             brier += error * periods.weight[term] * error

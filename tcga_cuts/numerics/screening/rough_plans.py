@@ -6,7 +6,6 @@ import numpy as np
 
 from tcga_cuts.base.arrays import Bools, Floats, Ints
 from tcga_cuts.numerics.screening.brier import BrierWeights
-from tcga_cuts.numerics.screening.cox import opens_block
 from tcga_cuts.numerics.screening.models import CoxModel
 from tcga_cuts.numerics.survival.risk_sets import RiskSets
 
@@ -31,13 +30,14 @@ class Entries(NamedTuple):
 
 
 class Sweep(NamedTuple):
-    """Set g is joined by the entries `bounds[g]:bounds[g + 1]`, of which those from `first_death[g]` die."""
+    """Entries join the risk sets in stages: a set's censored rows, then its deaths. Stage 0 is empty."""
 
-    bounds: Ints
-    first_death: Ints
-    deaths: Ints  # per set
-    shares: Floats  # 1 / deaths: as Efron has it, the tied deaths join in so many equal shares
-    opens: Bools  # whether the set shares no row with the one before
+    entry_edges: Ints  # of the blocks of risk sets, in each of which sums start afresh
+    death_edges: Ints
+    stage: Ints  # per entry
+    before: Ints  # per death: the stage before its own,
+    after: Ints  # its own,
+    share: Floats  # and how much of that is at risk, as Efron has it
 
 
 class Covariates(NamedTuple):
@@ -51,8 +51,8 @@ class Covariates(NamedTuple):
 class Periods(NamedTuple):
     """The Brier score as a sum of terms, weight × (S - target)², with one hazard for each period."""
 
-    set_edges: Ints
-    set_weights: Floats  # of the cumulative hazard at each set, in its period's
+    death_edges: Ints
+    death_weights: Floats  # of the cumulative hazard at each death, in its period's
     term_edges: Ints
     entry: Ints  # per term, as are the rest
     null_risk: Floats
@@ -61,7 +61,7 @@ class Periods(NamedTuple):
 
     @classmethod
     def none(cls) -> "Periods":
-        start, empty = np.zeros(1, dtype=np.int64), np.empty(0, dtype=np.float32)
+        start, empty = _unsigned(np.zeros(1, dtype=int)), _single(np.empty(0))
         return cls(start, empty, start, start[:0], empty, empty, empty)
 
 
@@ -79,11 +79,13 @@ def rough_plan(model: CoxModel, places: Ints) -> RoughPlan:
     risk = np.exp(eta - sets.by_block(np.maximum, eta))
     risk *= sets.by_block(np.add, np.ones(members)) / sets.by_block(np.add, risk)
     hazard = sets.deaths / sets.sums(risk)
-    entries, sweep, entry, member = _sweep(sets, places, risk, risk * sets.exposure(hazard))
+    entries, stage, entry = _entries(sets, places, risk, risk * sets.exposure(hazard))
     periods = _periods(sets, model.weights, hazard, entry, risk) if model.weights else Periods.none()
-    values = _whitened(model)[:, member]
+    member_of_row = np.zeros(places.max() + 1, dtype=np.int64)  # for a row in no set, any will do
+    member_of_row[places[:members]] = np.arange(members)
+    values = _whitened(model)[:, member_of_row[entries.rows]]
     covariates = Covariates(*map(_single, (values, values * entries.null_risk, values @ entries.died)))
-    return RoughPlan(entries, sweep, covariates, periods)
+    return RoughPlan(entries, _sweep(sets, stage), covariates, periods)
 
 
 def _whitened(model: CoxModel) -> Floats:
@@ -98,8 +100,8 @@ def _whitened(model: CoxModel) -> Floats:
     return (directions[:, kept] / np.sqrt(information[kept])).T @ model.joint.basis
 
 
-def _sweep(sets: RiskSets, places: Ints, risk: Floats, expected: Floats) -> tuple[Entries, Sweep, Ints, Ints]:
-    """Also return each member's entry, and for each entry a member: its own, if it is in a set."""
+def _entries(sets: RiskSets, places: Ints, risk: Floats, expected: Floats) -> tuple[Entries, Ints, Ints]:
+    """Also return each entry's stage, and each member's entry."""
     members, dead = np.arange(len(risk)), _dead(sets)
     outsiders, last_stage = np.arange(len(risk), len(places)), 2 * len(sets.deaths)
     # Stage 2g holds those who leave before set g and its censored rows, and stage 2g + 1 its deaths.
@@ -107,7 +109,7 @@ def _sweep(sets: RiskSets, places: Ints, risk: Floats, expected: Floats) -> tupl
         [2 * sets.first + dead, 2 * sets.stop[sets.leavers], np.full(len(outsiders), last_stage)]
     )
     listed, size = np.concatenate([members, sets.leavers, outsiders]), places.max() + 1
-    keys, example, entry = np.unique(stage * size + places[listed], return_index=True, return_inverse=True)
+    keys, entry = np.unique(stage * size + places[listed], return_inverse=True)
 
     def summed(of_members: Floats | Bools, of_leavers: Floats | float = 0, of_outsiders: float = 0) -> Floats:
         rest = np.full(len(sets.leavers), of_leavers), np.full(len(outsiders), of_outsiders)
@@ -124,11 +126,23 @@ def _sweep(sets: RiskSets, places: Ints, risk: Floats, expected: Floats) -> tupl
         patients=float(len(places)),
         deaths=float(len(deaths)),
     )
-    edges = np.searchsorted(keys // size, np.arange(last_stage + 1))
-    sweep = Sweep(
-        edges[::2].copy(), edges[1::2].copy(), sets.deaths, _single(1 / sets.deaths), opens_block(sets)
+    return entries, keys // size, entry[members]
+
+
+def _sweep(sets: RiskSets, stage: Ints) -> Sweep:
+    """Numbers the stages that have entries from 1."""
+    deaths = np.flatnonzero(_dead(sets))
+    own, used = sets.first[deaths], np.unique(stage)
+    after = 1 + np.searchsorted(used, 2 * own + 1)
+    opens_block = np.isin(own, sets.blocks) & ~np.isin(2 * own, used)
+    return Sweep(
+        entry_edges=_unsigned(np.searchsorted(stage, 2 * sets.blocks)),
+        death_edges=np.searchsorted(own, sets.blocks),
+        stage=_unsigned(1 + np.searchsorted(used, stage)),
+        before=_unsigned(np.where(opens_block, 0, after - 1)),
+        after=_unsigned(after),
+        share=_single((deaths - sets.first_death[own] + 1) / sets.deaths[own]),
     )
-    return entries, sweep, entry[members], np.minimum(listed[example], len(risk) - 1)
 
 
 def _dead(sets: RiskSets) -> Bools:
@@ -164,12 +178,14 @@ def _periods(sets: RiskSets, weights: BrierWeights, hazard: Floats, entry: Ints,
     keys, term = np.unique((own * entries + entry[:, None])[counted], return_inverse=True)
     parts = (risk[:, None] * total, total, alive)
     risks, weight, target = (np.bincount(term, part[counted]) for part in parts)
-    length = np.bincount(period, weights.dead)[period]
+    first_deaths, length = np.append(0, np.cumsum(sets.deaths)), np.bincount(period, weights.dead)[period]
+    death_weights = np.zeros(first_deaths[-1])
+    death_weights[first_deaths[:-1]] = weights.dead / np.where(length > 0, length, 1.0)
     return Periods(
-        set_edges=edges,
-        set_weights=_single(weights.dead / np.where(length > 0, length, 1.0)),
-        term_edges=np.searchsorted(keys // entries, np.arange(len(edges))),
-        entry=keys % entries,
+        death_edges=_unsigned(first_deaths[edges]),
+        death_weights=_single(death_weights),
+        term_edges=_unsigned(np.searchsorted(keys // entries, np.arange(len(edges)))),
+        entry=_unsigned(keys % entries),
         null_risk=_single(risks / weight),
         weight=_single(weight),
         target=_single(target / weight),
@@ -178,3 +194,8 @@ def _periods(sets: RiskSets, weights: BrierWeights, hazard: Floats, entry: Ints,
 
 def _single(values: Floats) -> Floats:
     return np.ascontiguousarray(values, dtype=np.float32)
+
+
+def _unsigned(places: Ints) -> Ints:
+    """That spares each index in the kernel numba's test for a negative one."""
+    return places.astype(np.uint32)

@@ -49,13 +49,15 @@ def test_the_genes_are_those_of_the_full_screen(design, seed):
         )
 
 
-@pytest.mark.parametrize("design", ["plain", "ranks", "strata", "entry"])
+@pytest.mark.parametrize("design", ["plain", "ranks", "strata", "entry", "covariates", "covariates strata"])
 def test_rough_scores_are_close_or_absent(design):
     values, outcome, (_, rows, _), options = cohort(1, design)
     exact = screen_genes(values, outcome, rows=rows, **options)
-    (rough,) = rough_scores(values, [gene_model(outcome, None, rows)], design == "ranks", 1)
-    assert not np.isinf(rough[0, 0][np.isfinite(exact.aic)]).any()
-    for own, scores, tolerance in zip(rough[:, 0], (exact.aic, exact.ibs), (0.1, 2e-3), strict=False):
+    (rough,) = rough_scores(
+        values, [gene_model(outcome, options.get("covariates"), rows)], design == "ranks", 1
+    )
+    assert not np.isinf(rough[0][np.isfinite(exact.aic)]).any()
+    for own, scores, tolerance in zip(rough, (exact.aic, exact.ibs), (0.1, 2e-3), strict=False):
         error = (own - scores)[np.isfinite(own - scores)]
         assert len(error) > 0.6 * len(own)
         assert np.abs(error - np.median(error)).max() < tolerance
@@ -78,7 +80,7 @@ def test_the_shortlist_grows_with_the_error_of_the_rough_scores():
     for error in 0.01, 0.5:
         asked.append([])
         found = shortlisted_leaders(
-            (exact + error * rng.normal(size=5000))[None],
+            exact + error * rng.normal(size=5000),
             lambda genes: asked[-1].extend(genes) or exact[:, genes],
             50,
             lambda genes: genes >= 0,
