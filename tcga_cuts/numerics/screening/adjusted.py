@@ -32,8 +32,8 @@ class Derivatives(NamedTuple):
     squares: Floats  # the gene's weighted sum of squares, of which its information is what is left
 
 
-# Takes the genes' values (rows × genes) and their models' coefficients (genes × terms).
-Likelihood = Callable[[Floats, Floats], Derivatives]
+# Takes values (rows × genes), some of their columns, and those genes' coefficients (genes × terms).
+Likelihood = Callable[[Floats, Ints, Floats], Derivatives]
 
 
 def response_likelihood(response: Response, basis: Floats) -> Likelihood:
@@ -42,7 +42,8 @@ def response_likelihood(response: Response, basis: Floats) -> Likelihood:
     constant = gammaln(y + 1).sum() if response.family == "count" else 0.0
     y = (y - y.mean()) / y.std() if response.family == "continuous" else y
 
-    def derivatives(x: Floats, coef: Floats) -> Derivatives:
+    def derivatives(values: Floats, genes: Ints, coef: Floats) -> Derivatives:
+        x = values.take(genes, axis=1)
         eta = _linear_predictors(x, basis, coef)
         if response.family == "binary":
             mean, loss = expit(eta), np.logaddexp(0, eta) - y * eta
@@ -124,7 +125,7 @@ class AdjustedModel:
             if not len(active):
                 break
             trial = coef[active] + length[active, None] * pending.change[active]
-            found = self._likelihood(x if len(active) == genes else x.take(active, axis=1), trial)
+            found = self._likelihood(x, active, trial)
             step = _newton_step(found, len(x))
             if not taken:
                 status[step.redundant] = Status.REDUNDANT if len(self.basis) else Status.CONSTANT
@@ -147,7 +148,7 @@ class AdjustedModel:
 
 
 def _newton_step(found: Derivatives, rows: int) -> _Step:
-    """The basis is eliminated first, so that a gene which repeats it, or has no information left, stays put."""
+    """The basis is eliminated first, so that a gene with no information beyond it stays where it is."""
     terms = found.gradient.shape[1] - 1
     gradient, shared = found.gradient[:, :terms], found.information[:, :terms, terms]
     # A covariate that separates the outcomes leaves no information about itself.

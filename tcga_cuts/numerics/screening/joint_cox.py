@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tcga_cuts.base.arrays import Floats
+from tcga_cuts.base.arrays import Floats, Ints
 from tcga_cuts.base.jit import inner, kernel
 from tcga_cuts.numerics.screening.adjusted import Derivatives, Likelihood
 from tcga_cuts.numerics.screening.lanes import (
@@ -48,14 +48,14 @@ def cox_likelihood(sets: RiskSets, basis: Floats) -> Likelihood:
     """The function that gives the derivatives, for the sets' members and their `basis` (terms × members)."""
     size, members, by_member = len(basis) + 2, basis.shape[1], np.ascontiguousarray(basis.T)
 
-    def derivatives(genes: Floats, coef: Floats) -> Derivatives:
+    def derivatives(values: Floats, genes: Ints, coef: Floats) -> Derivatives:
         count, tiles = len(coef), -(-len(coef) // WIDTH)
         padded = np.minimum(np.arange(tiles * WIDTH), count - 1)
-        block = genes.take(padded, axis=1).reshape(-1, WIDTH)
         coefs = coef[padded].reshape(tiles, WIDTH, -1).transpose(0, 2, 1).copy()
-        lengths = members, members, size, size**2, size**2, size**2
+        per_member, matrices = empty_tiles(2, members), empty_tiles(4, size**2)
+        work = _Work(by_member, *per_member, matrices[0, :size], *matrices[1:])
         firsts, seconds = np.zeros((tiles, size, WIDTH)), np.zeros((tiles, size**2, WIDTH))
-        _differentiate(block, coefs, sets, _Work(by_member, *map(empty_tiles, lengths)), firsts, seconds)
+        _differentiate(values, genes[padded], coefs, sets, work, firsts, seconds)
 
         first = firsts.transpose(0, 2, 1).reshape(-1, size)[:count]
         second = seconds.transpose(0, 2, 1).reshape(-1, size, size)[:count]
@@ -67,7 +67,7 @@ def cox_likelihood(sets: RiskSets, basis: Floats) -> Likelihood:
 
 @kernel
 def _differentiate(
-    block: Floats, coefs: Floats, sets: RiskSets, work: _Work, firsts: Floats, seconds: Floats
+    values: Floats, genes: Ints, coefs: Floats, sets: RiskSets, work: _Work, firsts: Floats, seconds: Floats
 ) -> None:
     """Add to each tile's gradient and information, which are indexed as u is.
 
@@ -76,7 +76,8 @@ def _differentiate(
     for tile in range(len(coefs)):
         first, second = firsts[tile], seconds[tile]
         for i in range(len(work.x)):
-            store(work.x, i, load(block, i * len(coefs) + tile))
+            for lane in range(WIDTH):
+                work.x[i, lane] = values[i, genes[tile * WIDTH + lane]]
         left, product = 0, spread(1.0)
         for part in range(len(sets.blocks) - 1):
             start, end = sets.bounds[sets.blocks[part]], sets.bounds[sets.blocks[part + 1]]
@@ -170,7 +171,7 @@ def _remove_leavers(
 
 @inner
 def _add_death(work: _Work, share: float, first: Floats, second: Floats) -> Lanes:
-    """Let a `share` of the tied deaths join S, add one death's terms but the logarithm, and return S[0, 0]."""
+    """Let a `share` of the tied deaths join S, add a death's terms but the logarithm, and return S[0, 0]."""
     size, sums = len(work.u), work.sums
     for at in range(len(sums)):
         _add(sums, at, share * load(work.tied, at))

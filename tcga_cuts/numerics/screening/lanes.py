@@ -1,4 +1,4 @@
-"""Lanes: one number for each of `WIDTH` genes, so that a kernel which reads like scalar code fits all at once.
+"""Lanes: one number for each of `WIDTH` genes, so that what reads like scalar code fits all at once.
 
 `lanes_plain` defines the operations, on one gene at a time and with numba's public interface alone.
 `lanes_simd` gives the same several times as fast, by emitting vector instructions through parts of numba
