@@ -87,11 +87,12 @@ def test_ctrl_c_while_workers_are_starting(tmp_path):
         assert stop(process, tmp_path, os.killpg, signal.SIGINT) == (130, "")
 
 
-def test_a_killed_run_leaves_no_worker_and_no_matrix(tmp_path):
+@pytest.mark.parametrize(("send", "number"), [(os.kill, signal.SIGKILL), (os.killpg, signal.SIGTERM)])
+def test_a_killed_run_leaves_no_worker_and_no_matrix(tmp_path, send, number):
     with started(tmp_path, 2) as process:
         wait_until(lambda: midway(tmp_path))
         assert list(tmp_path.glob("tmp/*/*.npy"))
-        assert stop(process, tmp_path, os.kill, signal.SIGKILL)[0] == -signal.SIGKILL
+        assert stop(process, tmp_path, send, number)[0] == -number
 
 
 def test_ctrl_c_withdraws_tasks_and_data_from_dask(tmp_path, cluster):  # noqa: F811

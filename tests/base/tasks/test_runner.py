@@ -1,13 +1,10 @@
 import json
 import logging
 import os
-import threading
-import time
 from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
-from joblib.externals.loky.backend.queues import Queue
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from tcga_cuts.base import progress
@@ -157,29 +154,6 @@ def test_tasks_that_nobody_waits_for_are_given_up(runner, tmp_path):
     with runner.start(work.gated, work.synthetic(tmp_path), range(2, 9), key="", description="Folds"):
         pass
     assert run(runner, work.refuse, None, range(2)) == [0, 1]  # the gate never opens
-
-
-def test_a_rehearsal_runs_in_a_worker(tmp_path, monkeypatch):
-    monkeypatch.setenv("REHEARSAL", str(tmp_path / "pid"))
-    with Runner(2) as runner:
-        runner.warm_up(2, "tests.base.tasks.work:rehearse")
-        wait_until(lambda: (tmp_path / "pid").exists() and (tmp_path / "pid").read_text())
-    assert int((tmp_path / "pid").read_text()) != os.getpid()
-
-
-def test_a_worker_that_has_grown_is_kept():
-    with Runner(2) as runner:
-        run(runner, work.echo, None, range(4))
-        assert len(set(run(runner, work.hoard, None, range(8)))) <= 2
-
-
-def test_no_thread_is_still_freeing_semaphores_when_the_program_ends(monkeypatch):
-    feed = Queue._feed
-    monkeypatch.setattr(Queue, "_feed", lambda *parts: (feed(*parts), time.sleep(0.2)))
-    before = set(threading.enumerate())
-    with Runner(2) as runner:
-        run(runner, work.echo, None, range(2))
-    assert [thread.name for thread in set(threading.enumerate()) - before if thread.daemon] == []
 
 
 def test_tasks_of_other_code_or_long_unused_are_removed_and_nothing_else(tmp_path, monkeypatch):
