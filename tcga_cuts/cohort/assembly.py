@@ -3,22 +3,24 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 
 import numpy as np
 import pandas as pd
 
+from tcga_cuts.base.arrays import Ints
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.notes import Notes
 from tcga_cuts.base.phrasing import count, some
 from tcga_cuts.cohort.barcodes import PRIMARY_TYPES, Barcode, parse_barcode, tissue_of
-from tcga_cuts.cohort.cohort import Cohort, Exclusion, Expression, Origin
+from tcga_cuts.cohort.cohort import Cohort, Exclusion, Expression, Origin, count_reasons
 from tcga_cuts.cohort.conditions import parse_condition, rows_outside
 from tcga_cuts.cohort.design import with_notes
 from tcga_cuts.numerics.outcomes import Outcome, Response, ResponseFamily, Survival
 
 CENTRE = "sequencing_centre"  # the clinical column that whole barcodes give
 
-_RECORD_DEFAULTS = {"patient": "", "problem": "", "sample_type": "", "ffpe": False}
+_RECORD_DEFAULTS = {"patient": "", "sample_type": "", "ffpe": False}
 _NO_BARCODE = Barcode("", "", "", "")
 
 
@@ -28,6 +30,15 @@ class RowRules:
     sample_types: tuple[str, ...] = ()  # TCGA codes to keep; the primary ones when empty
     exclude: frozenset[str] = frozenset()  # sample or patient names
     where: tuple[str, ...] = ()  # applied before a patient's sample is chosen; `keep_where` must follow
+
+
+@dataclass(frozen=True)
+class ChosenRows:
+    rows: Ints  # of the input; the next two fields have an entry for each
+    patients: tuple[str, ...]
+    clinical: pd.DataFrame
+    excluded: tuple[Exclusion, ...]
+    subgroup: tuple[str, ...]  # the conditions of --where whose columns were at hand
 
 
 def assemble_cohort(
@@ -48,7 +59,35 @@ def assemble_cohort(
     optionally `entry`, `competing`, `patient`, `ffpe`, `sample_type` (for a name that does not show it) and
     `problem` (why the reader could not use the row's outcome).
     """
-    rules, notes, samples = rules or RowRules(), Notes(), expression.samples
+    notes = Notes()
+    problems = [_outcome_problem(own, family) for own in records.to_dict("records")]
+    chosen = choose_rows(
+        name, expression, records, clinical, rules or RowRules(), notes, problems, already_excluded
+    )
+    outcome = _outcome(name, records.iloc[chosen.rows], family, notes)
+    return Cohort(
+        name=name,
+        expression=expression.take(chosen.rows),
+        patients=chosen.patients,
+        outcome=outcome,
+        clinical=chosen.clinical,
+        excluded=chosen.excluded,
+        origin=with_notes(replace(origin or Origin(), subgroup=chosen.subgroup), notes),
+    )
+
+
+def choose_rows(
+    name: str,
+    expression: Expression,
+    records: pd.DataFrame,
+    clinical: pd.DataFrame | None,
+    rules: RowRules,
+    notes: Notes,
+    problems: Sequence[str] = (),
+    already_excluded: Sequence[Exclusion] = (),
+) -> ChosenRows:
+    """The rules of `assemble_cohort` that need no outcome. `problems` says why a row's cannot be used."""
+    samples = expression.samples
     records = _identified(records, samples)
     clinical = (records[[]] if clinical is None else clinical).reset_index(drop=True)
     if any(records["centre"]) and CENTRE not in clinical:
@@ -59,8 +98,8 @@ def assemble_cohort(
     subgroup, outside = _subgroup(rules.where, _with_main_centre(clinical, records, rules, notes), expression)
 
     left_out: dict[int, Exclusion] = {}
-    for row, record in enumerate(records.to_dict("records")):
-        reason = _sample_problem(record, rules) or outside.get(row) or _outcome_problem(record, family)
+    for row, (record, problem) in enumerate(zip_longest(records.to_dict("records"), problems)):
+        reason = _sample_problem(record, rules) or outside.get(row) or problem
         if not reason and np.isnan(expression.values[row]).all():
             reason = "no expression values"
         if reason:
@@ -75,20 +114,8 @@ def assemble_cohort(
     if len(rows) == 0:
         reasons = count_reasons(excluded) or "no rows"
         raise InputError(f"{name}: no sample is left to analyse ({reasons}). {advice}".strip())
-    outcome = _outcome(name, records.iloc[rows], family, notes)
-    return Cohort(
-        name=name,
-        expression=expression.take(rows),
-        patients=tuple(patients[row] for row in rows),
-        outcome=outcome,
-        clinical=clinical.iloc[rows].reset_index(drop=True),
-        excluded=excluded,
-        origin=with_notes(replace(origin or Origin(), subgroup=subgroup), notes),
-    )
-
-
-def count_reasons(excluded: Sequence[Exclusion]) -> str:
-    return "; ".join(f"{times:,} {reason}" for reason, times in Counter(e.reason for e in excluded).items())
+    kept = tuple(patients[row] for row in rows)
+    return ChosenRows(rows, kept, clinical.iloc[rows].reset_index(drop=True), excluded, subgroup)
 
 
 def _identified(records: pd.DataFrame, samples: Sequence[str]) -> pd.DataFrame:
@@ -177,8 +204,8 @@ def _advice_on_sample_types(records: pd.DataFrame, rules: RowRules) -> str:
 
 
 def _outcome_problem(record: dict, family: ResponseFamily | None) -> str:
-    if record["problem"]:
-        return str(record["problem"])
+    if isinstance(problem := record.get("problem"), str) and problem:
+        return problem
     if family:
         return "" if np.isfinite(record["value"]) else "missing outcome"
     if pd.isna(record["event"]):

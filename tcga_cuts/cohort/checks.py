@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from tcga_cuts.base.arrays import Bools, Floats
+from tcga_cuts.base.arrays import Bools, Floats, Ints
 from tcga_cuts.base.notes import Notes
 from tcga_cuts.base.phrasing import count, some
 from tcga_cuts.cohort.assembly import CENTRE
 from tcga_cuts.cohort.cohort import Cohort
 from tcga_cuts.cohort.design import noted
-from tcga_cuts.cohort.repeated_profiles import repeated_profiles
+from tcga_cuts.cohort.repeated_profiles import alike_with_one_outcome, repeated_profiles
 from tcga_cuts.numerics.outcomes import Outcome, Survival
 
 _SMALLEST_GROUP = 5
@@ -26,6 +26,8 @@ def check_profiles(cohort: Cohort, nested: bool) -> Cohort:
     """Warn of each fault. Under `nested`, a patient with several names is kept once."""
     notes = Notes()
     cohort = _without_renamed(cohort, nested, notes)
+    if nested:
+        _warn_of_unnamed_repeats(cohort, notes)
     _warn_of_telling_gaps(cohort, notes)
     _warn_of_mixed_centres(cohort, notes)
     return noted(cohort, notes)
@@ -33,11 +35,7 @@ def check_profiles(cohort: Cohort, nested: bool) -> Cohort:
 
 def _without_renamed(cohort: Cohort, nested: bool, notes: Notes) -> Cohort:
     values, samples = cohort.expression.values, cohort.samples
-    outcome = cohort.outcome
-    measured = (
-        outcome.time * np.where(outcome.event, 1, -1) if isinstance(outcome, Survival) else outcome.value
-    )
-    outcomes = np.unique(measured, return_inverse=True)[1]
+    outcomes = _outcome_codes(cohort.outcome)
     groups = [
         rows for rows in repeated_profiles(values, outcomes) if len({cohort.patients[r] for r in rows}) > 1
     ]
@@ -47,13 +45,12 @@ def _without_renamed(cohort: Cohort, nested: bool, notes: Notes) -> Cohort:
     ordered = [sorted(rows.tolist(), key=lambda row: (is_odd[row], samples[row])) for rows in groups]
     names = sorted(" = ".join(samples[row] for row in rows) for rows in ordered)
     disputed = sum(len(set(outcomes[rows])) > 1 for rows in groups)
+    action = "Each is kept once, as a copy" if nested else "--protocol paper keeps them all, though a copy"
+    dispute = f" For {disputed:,} the outcomes differ: check the names, and choose with --exclude."
     notes.warn(
         f"The same expression appears under different names for {count(len(groups), 'patient')} "
-        f"({some(names, 3)}). "
-        + ("Each is kept once, as a copy" if nested else "--protocol paper keeps them all, though a copy")
-        + " in another fold makes held-out scores too good."
-        + f" For {disputed:,} the outcomes differ: check the names, and choose with --exclude."
-        * bool(disputed)
+        f"({some(names, 3)}). {action} in another fold makes held-out scores too good."
+        f"{dispute if disputed else ''}"
     )
     if not nested:
         return cohort
@@ -62,6 +59,25 @@ def _without_renamed(cohort: Cohort, nested: bool, notes: Notes) -> Cohort:
     shorter = cohort.without({row: reason for _, *others in ordered for row in others})
     logged = (entry._replace(detail=kept[entry.name]) for entry in shorter.excluded[len(cohort.excluded) :])
     return replace(shorter, excluded=(*cohort.excluded, *logged))
+
+
+def _outcome_codes(outcome: Outcome) -> Ints:
+    """Rows with the same outcome have the same code."""
+    measured = (
+        outcome.time * np.where(outcome.event, 1, -1) if isinstance(outcome, Survival) else outcome.value
+    )
+    return np.unique(measured, return_inverse=True)[1]
+
+
+def _warn_of_unnamed_repeats(cohort: Cohort, notes: Notes) -> None:
+    pairs = alike_with_one_outcome(cohort.expression.values, _outcome_codes(cohort.outcome))
+    if len(pairs):
+        listed = some((f"{cohort.samples[one]} and {cohort.samples[other]}" for one, other in pairs), 3)
+        notes.warn(
+            f"Some patients seem to have several rows: {count(len(pairs), 'pair')} of samples are the most "
+            f"alike in expression and have exactly the same outcome ({listed}). Counted as patients, they "
+            "make p-values and held-out scores too good. Name the column of patients with --patient."
+        )
 
 
 def _on_another_scale(values: Floats) -> Bools:

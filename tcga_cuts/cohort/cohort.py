@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from html import escape
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ import pandas as pd
 
 from tcga_cuts.base.arrays import Floats, Ints
 from tcga_cuts.base.errors import InputError
+from tcga_cuts.base.phrasing import count, shorten, some
 from tcga_cuts.numerics.outcomes import Outcome, Survival
 
 
@@ -34,6 +36,9 @@ class Expression:
     normalisation: str = ""  # "cpm" once raw counts have been divided by each sample's total
     count_floor: float = 0.0  # counts per million below it were too few reads, and were raised to it
     count_log_base: float = 0.0  # of the logarithms that the counts came as; 0 if they were not logged
+
+    def __repr__(self) -> str:
+        return f"<Expression: {count(len(self.samples), 'sample')} × {count(len(self.genes), 'gene')}>"
 
     def __post_init__(self) -> None:
         if not self.symbols:
@@ -70,6 +75,7 @@ class Expression:
         return self.without_genes(dict.fromkeys(columns.values(), reason)), clinical.assign(**moved)
 
     def take(self, rows: Ints) -> "Expression":
+        """These samples, in this order, with their values contiguous."""
         if np.array_equal(rows, np.arange(len(self.samples))):
             return replace(self, values=np.ascontiguousarray(self.values))
         values = np.ascontiguousarray(self.values[rows])
@@ -114,6 +120,36 @@ class Cohort:
                 f"{self.name}: expression, patients, outcome and clinical rows differ in number."
             )
 
+    def __repr__(self) -> str:
+        return f"<Cohort {shorten(self.name)}: {self._size}>"
+
+    def _repr_html_(self) -> str:
+        origin, expression = self.origin, self.expression
+        facts = {
+            "Outcome": " in ".join(filter(None, (origin.endpoint or self.outcome.family, origin.time_unit))),
+            "Genes": some(expression.symbols),
+            "Unit": expression.unit,
+            "Clinical columns": some(self.clinical.columns, 12),
+            "Subgroup": " and ".join(origin.subgroup),
+            "Left out": count_reasons(self.excluded),
+        }
+        rows = "".join(
+            f'<tr><th>{title}</th><td style="text-align: left">{escape(text)}</td></tr>'
+            for title, text in (*facts.items(), *(("Warning", line) for line in origin.warnings))
+            if text
+        )
+        return f"<p><strong>{escape(self.name)}</strong>: {self._size}</p><table>{rows}</table>"
+
+    @property
+    def _size(self) -> str:
+        patients = len(set(self.patients))
+        parts = [count(patients, "patient")]
+        if patients < len(self.samples):
+            parts.append(count(len(self.samples), "sample"))
+        if isinstance(self.outcome, Survival):
+            parts.append(count(int(self.outcome.event.sum()), "event"))
+        return ", ".join([*parts, count(len(self.expression.genes), "gene")])
+
     @property
     def samples(self) -> tuple[str, ...]:
         return self.expression.samples
@@ -125,9 +161,11 @@ class Cohort:
         return self.outcome
 
     def without_genes(self, reasons: Mapping[int, str]) -> "Cohort":
+        """Leave out genes, given by column with the reason for each, and log them."""
         return replace(self, expression=self.expression.without_genes(reasons))
 
     def with_columns(self, names: Iterable[str], reason: str) -> "Cohort":
+        """The cohort in which those of `names` that were read as genes are clinical columns."""
         expression, clinical = self.expression.moving_to(self.clinical, names, reason)
         return replace(self, expression=expression, clinical=clinical)
 
@@ -147,7 +185,12 @@ class Cohort:
         )
 
 
+def count_reasons(excluded: Sequence[Exclusion]) -> str:
+    """Each reason with its number of rows, for a message."""
+    return "; ".join(f"{times:,} {reason}" for reason, times in Counter(e.reason for e in excluded).items())
+
+
 def _require_distinct(names: Sequence[str], kind: str) -> None:
     if len(set(names)) < len(names):
-        repeated = [name for name, count in Counter(names).items() if count > 1]
+        repeated = [name for name, times in Counter(names).items() if times > 1]
         raise InputError(f"These {kind} names appear more than once: {', '.join(repeated[:5])}. Rename them.")

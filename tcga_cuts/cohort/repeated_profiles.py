@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
+from scipy.special import pdtrc
 
-from tcga_cuts.base.arrays import Floats, Ints
+from tcga_cuts.base.arrays import Bools, Floats, Ints
 
 _CANDIDATE_GENES, _COMPARED_GENES = 2048, 256
 _FEWEST_VALUES = 8  # a profile with fewer distinct values, such as mutation calls, identifies nobody
@@ -19,12 +20,14 @@ _LEAST_MEASURED = 0.8
 _NEIGHBOUR = 6  # the one that sets the scale, so up to this many copies of a sample are found
 _WITH_ANY_OUTCOME, _WITH_SAME_OUTCOME = 0.2, 0.5  # the largest ratios of distances
 _FALSE_ALARMS = 1e-4  # the chance of any, in a cohort whose patients all differ
+_FEWEST_ALIKE, _MARGIN = 5, 3
 _ROWS_AT_ONCE = 512
 
 
 class _Neighbours(NamedTuple):
     rows: Ints  # each sample's nearest others
-    ratios: Floats  # their distances, over the distance at which other patients begin
+    distances: Floats
+    ratios: Floats  # those, over the distance at which other patients begin
     by_chance: float  # the least ratio that chance would give
     scale: float
 
@@ -50,6 +53,29 @@ def repeated_profiles(values: Floats, outcomes: Ints) -> list[Ints]:
     return [rows[labels == label] for label in np.flatnonzero(np.bincount(labels) > 1)]
 
 
+def alike_with_one_outcome(values: Floats, outcomes: Ints) -> Ints:
+    """Pairs × 2: rows whose most similar sample has the very same outcome, if too many do for chance.
+
+    A patient's visits or regions are no copies, but resemble each other more than they do other patients.
+    """
+    sharing, none = np.bincount(outcomes)[outcomes] - 1, np.empty((0, 2), dtype=np.int64)
+    rows = np.flatnonzero((sharing > 0) & _is_rare(outcomes))
+    if len(rows) < _FEWEST_ALIKE or len(values) <= 2 * _NEIGHBOUR:
+        return none
+    ranks = pd.DataFrame(_best_measured(values)).rank(pct=True).fillna(0.5).to_numpy() * len(values)
+    near = _neighbours(ranks)
+    nearest = near.rows[rows, near.distances[rows].argmin(axis=1)]
+    pairs = np.column_stack([rows, nearest])[outcomes[nearest] == outcomes[rows]]
+    pairs = np.unique(np.sort(pairs, axis=1), axis=0)
+    # Prognostic genes bring like outcomes together, so chance is given a wide margin.
+    by_chance = _MARGIN * sharing[rows].sum() / (len(values) - 1)
+    return pairs if len(pairs) >= _FEWEST_ALIKE and pdtrc(len(pairs) - 1, by_chance) < _FALSE_ALARMS else none
+
+
+def _is_rare(outcomes: Ints) -> Bools:
+    return np.bincount(outcomes)[outcomes] <= max(_NEIGHBOUR, len(outcomes) / 20)
+
+
 def _best_measured(values: Floats) -> Floats:
     """The genes with most distinct values, then the highest, which rounding harms least."""
     spread_out = values[:, :: -(-values.shape[1] // _CANDIDATE_GENES)]
@@ -65,8 +91,7 @@ def _distinct(ordered: Floats) -> Ints:
 
 def _close_pairs(near: _Neighbours, outcomes: Ints) -> Ints:
     """Two rows of positions. An outcome that the two share with few others is evidence too."""
-    is_rare = np.bincount(outcomes)[outcomes] <= max(_NEIGHBOUR, len(outcomes) / 20)
-    is_shared = (outcomes[near.rows] == outcomes[:, None]) & is_rare[:, None]
+    is_shared = (outcomes[near.rows] == outcomes[:, None]) & _is_rare(outcomes)[:, None]
     largest = np.minimum(near.by_chance, np.where(is_shared, _WITH_SAME_OUTCOME, _WITH_ANY_OUTCOME))
     own, place = np.nonzero(near.ratios < largest)
     return np.array([own, near.rows[own, place]])
@@ -92,4 +117,5 @@ def _neighbours(ranks: Floats) -> _Neighbours:
     typical = float(np.median(scales))
     scales = np.minimum(scales, typical**2 / scales)  # outliers, as of another platform, must be nearer still
     ratios = distances / np.minimum(scales[:, None], scales[nearest])
-    return _Neighbours(nearest, ratios, (_FALSE_ALARMS / (len(ranks) * _NEIGHBOUR)) ** growth, typical)
+    by_chance = (_FALSE_ALARMS / (len(ranks) * _NEIGHBOUR)) ** growth
+    return _Neighbours(nearest, distances, ratios, by_chance, typical)

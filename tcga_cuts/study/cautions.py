@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from tcga_cuts.base.errors import InputError
-from tcga_cuts.cohort.assembly import count_reasons
+from tcga_cuts.cohort.cohort import count_reasons
 from tcga_cuts.methods.fitting.fit import Fit
 from tcga_cuts.methods.fitting.split import Split
 from tcga_cuts.methods.table import METHODS, default_methods

@@ -10,19 +10,20 @@ import pandas as pd
 from tcga_cuts.base.arrays import Bools
 from tcga_cuts.base.notes import Notes
 from tcga_cuts.base.phrasing import some
-from tcga_cuts.cohort.assembly import RowRules, assemble_cohort
+from tcga_cuts.cohort.assembly import RowRules, assemble_cohort, choose_rows
 from tcga_cuts.cohort.barcodes import parse_barcode
-from tcga_cuts.cohort.cohort import Cohort, Expression, Origin
+from tcga_cuts.cohort.cohort import Cohort, Exclusion, Expression, Origin
 from tcga_cuts.cohort.conditions import parse_condition, rows_outside
+from tcga_cuts.cohort.covariates import find_column
 from tcga_cuts.sources.formats.loading import load_table, source_checksums
 from tcga_cuts.sources.formats.table import Column, Table
 from tcga_cuts.sources.frame import Source
 from tcga_cuts.sources.inputs import FileInput
 from tcga_cuts.sources.layout.matrix.expression_files import ExpressionFile, read_expression, without_genes
-from tcga_cuts.sources.layout.matrix.gene_columns import copies_of_outcome
 from tcga_cuts.sources.layout.matrix.long_form import pivot
 from tcga_cuts.sources.layout.matrix.long_keys import find_long_keys
 from tcga_cuts.sources.layout.names import find_name, no_such_column
+from tcga_cuts.sources.layout.outcome.copies import copies_of_outcome
 from tcga_cuts.sources.layout.outcome.entry import require_entry_before_exit
 from tcga_cuts.sources.layout.outcome.outcomes import ReadOutcome, check_outcome_flags, read_outcome
 from tcga_cuts.sources.layout.samples.joining import distinct_columns, join_clinical, possible_samples
@@ -33,6 +34,7 @@ from tcga_cuts.sources.layout.samples.tcga_clinical import TcgaClinical, tcga_fi
 from tcga_cuts.sources.layout.samples.visits import with_latest_visits
 from tcga_cuts.sources.layout.vocabulary import ENSEMBL, PATIENT_NAMES, id_heading, outcome_name, squash
 
+_MEASURED = ["time", "event", "value"]
 _FORMAT_SUFFIXES = re.compile(
     r"(\.(csv|tsv|txt|tab|gct|xlsx?|xls[bm]|ods|parquet|pq|rds|rdata|rda|h5ad|z?sav|dta|gz|bz2|xz|zip))+$",
     re.IGNORECASE,
@@ -48,35 +50,18 @@ class _Files:
 
 
 def read_cohort(spec: FileInput, rules: RowRules) -> Cohort:
+    """The patients of a user's files, with every decision that was taken in its notes."""
     notes = Notes()
     check_outcome_flags(spec, notes)
     files = _read_files(spec, (), notes, labelled=True)
-    matrix, columns = files.matrix, files.columns
-    where = ", ".join(path.name for path in spec.clinical or [spec.expression])
+    matrix, columns, where = files.matrix, files.columns, _clinical_files(spec)
     outcome = files.outcome or read_outcome(columns, matrix.expression.samples, where, spec, notes)
-    if spec.family == "survival":
-        time, event = (outcome.records[name].to_numpy() for name in ("time", "event"))
-        found = np.flatnonzero(copies_of_outcome(matrix.expression.values, time, event)).tolist()
-        named_in_full = {part.strip() for part in (spec.genes or "").split(",")}
-        if copies := [gene for gene in found if matrix.expression.genes[gene] not in named_in_full]:
-            notes.warn(
-                f"Not genes, as they repeat the outcome: {some(matrix.expression.genes[c] for c in copies)}"
-            )
-            matrix = without_genes(matrix, copies, spec.expression.name)
-            columns = distinct_columns([*columns, *matrix.columns[-len(copies) :]])
-    measured = outcome.records.filter(["time", "event", "value"])
-    patients, marks = find_patients(matrix, columns, measured, where, spec, notes)
-    rules = replace(rules, exclude=samples_to_exclude(rules.exclude, matrix, patients))
-    used = {column.name for column in outcome.used}
-    others = distinct_columns([column for column in (*columns, *marks) if column.name not in used])
-    clinical = _frame(others, len(patients))
-    live = _live_rows(matrix.expression.samples, clinical, rules)
-    require_entry_before_exit(outcome.records, matrix.expression.samples, live, where)
-    records = outcome.records.assign(patient=patients, ffpe=_ffpe(columns, len(patients)))
-    if _needs_kinds(matrix.names, patients, outcome, spec):
-        records["sample_type"] = find_kinds(others, patients, live, rules, notes)
+    if spec.family == "survival" and (copies := _outcome_among_genes(matrix, outcome, spec, notes)):
+        matrix = without_genes(matrix, copies, spec.expression.name)
+        columns = distinct_columns([*columns, *matrix.columns[-len(copies) :]])
+    records, clinical, rules = _describe_rows(matrix, columns, outcome, spec, rules, notes)
     if spec.clinical:
-        lacking = measured.isna().all(axis=1) & ~np.array(files.known)
+        lacking = records.filter(_MEASURED).isna().all(axis=1) & ~np.array(files.known)
         records.loc[lacking, "problem"] = "not in the clinical data"
 
     is_paper = _is_paper_table(matrix.expression, outcome)
@@ -104,10 +89,72 @@ def read_cohort(spec: FileInput, rules: RowRules) -> Cohort:
     )
 
 
+def read_reference(
+    spec: FileInput, rules: RowRules, wanted_genes: Collection[str] = ()
+) -> tuple[Expression, pd.DataFrame, tuple[Exclusion, ...]]:
+    """The samples that a cohort would keep, chosen without outcomes; their other columns; and the rest."""
+    notes = Notes()
+    files = _read_files(spec, wanted_genes, notes, labelled=False)
+    unknown = ReadOutcome(pd.DataFrame(np.nan, pd.RangeIndex(len(files.known)), ["time", "event"]))
+    records, clinical, rules = _describe_rows(files.matrix, files.columns, unknown, spec, rules, notes)
+    expression = files.matrix.expression
+    chosen = choose_rows(spec.expression.name, expression, records, clinical, rules, notes)
+    for condition in map(parse_condition, rules.where):
+        if condition.text not in chosen.subgroup:
+            find_column(condition.column, chosen.clinical, "for --where")
+    return expression.take(chosen.rows), chosen.clinical, chosen.excluded
+
+
 def read_unlabelled(spec: FileInput, wanted_genes: Collection[str] = ()) -> tuple[Expression, pd.DataFrame]:
     """Every sample's expression and its other columns. `wanted_genes` are genes whatever they are called."""
     files = _read_files(spec, wanted_genes, Notes(), labelled=False)
     return files.matrix.expression, _frame(files.columns, len(files.known))
+
+
+def _clinical_files(spec: FileInput) -> str:
+    return ", ".join(path.name for path in spec.clinical or [spec.expression])
+
+
+def _outcome_among_genes(
+    matrix: ExpressionFile, outcome: ReadOutcome, spec: FileInput, notes: Notes
+) -> list[int]:
+    """The columns that repeat the outcome, but for those that --genes names in full."""
+    genes = matrix.expression.genes
+    time, event = (outcome.records[name].to_numpy() for name in ("time", "event"))
+    found = np.flatnonzero(copies_of_outcome(matrix.expression.values, time, event)).tolist()
+    named_in_full = {part.strip() for part in (spec.genes or "").split(",")}
+    if copies := [column for column in found if genes[column] not in named_in_full]:
+        notes.warn(
+            f"Not genes, as they repeat the outcome: {some(genes[column] for column in copies)}. Each is the "
+            "status, or can be worked out from the follow-up time. If one was measured beforehand after all, "
+            f"keep it with --genes '*,{genes[copies[0]]}'"
+        )
+    return copies
+
+
+def _describe_rows(
+    matrix: ExpressionFile,
+    columns: list[Column],
+    outcome: ReadOutcome,
+    spec: FileInput,
+    rules: RowRules,
+    notes: Notes,
+) -> tuple[pd.DataFrame, pd.DataFrame, RowRules]:
+    """The records with each sample's patient and kind, the clinical table, and the rules by sample."""
+    samples, where = matrix.expression.samples, _clinical_files(spec)
+    patients, marks = find_patients(matrix, columns, outcome.records.filter(_MEASURED), where, spec, notes)
+    rules = replace(rules, exclude=samples_to_exclude(rules.exclude, matrix, patients))
+    used = {column.name for column in outcome.used}
+    others = distinct_columns([column for column in (*columns, *marks) if column.name not in used])
+    clinical = _frame(others, len(patients))
+    live = _live_rows(samples, clinical, rules)
+    require_entry_before_exit(outcome.records, samples, live, where)
+    records = outcome.records.assign(patient=patients, ffpe=_ffpe(columns, len(patients)))
+    if _needs_kinds(matrix.names, patients, outcome, spec):
+        lacking = records.filter(_MEASURED).isna().any(axis=1).to_numpy()
+        followed = ~lacking | lacking.all()  # a reference has no outcomes
+        records["sample_type"] = find_kinds(others, patients, live, followed, rules, notes)
+    return records, clinical, rules
 
 
 def _read_files(spec: FileInput, wanted_genes: Collection[str], notes: Notes, *, labelled: bool) -> _Files:
@@ -157,7 +204,7 @@ def _needs_kinds(names: list[str], patients: list[str], outcome: ReadOutcome, sp
     """Barcodes say their own kind. And a study of tumour against normal needs both."""
     if barcodes := [barcode for name in names if (barcode := parse_barcode(name))]:
         return not any(barcode.sample_type for barcode in barcodes) and len(set(patients)) < len(patients)
-    if spec.family == "survival":
+    if "value" not in outcome.records:
         return True
     differs = (outcome.records["value"].groupby(patients).nunique() > 1).any()
     return not differs and not kinds_in_column(outcome.used[0], varies=True)

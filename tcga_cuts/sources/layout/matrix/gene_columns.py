@@ -60,6 +60,7 @@ def choose_genes(
 
 
 def require_numbers(table: Table, columns: Sequence[int], samples: Sequence[str]) -> None:
+    """Refuse the first word in a gene's column."""
     for column in columns:
         if table.word_counts[column]:
             cells = table.column(column)
@@ -71,25 +72,6 @@ def require_numbers(table: Table, columns: Sequence[int], samples: Sequence[str]
                 f"{table.name}: '{shorten(cells.text[row])}' (gene {cells.name}, sample {samples[row]}) is "
                 f"not a number. {remedy}. If it is not a gene, pass --genes '!{cells.name}'."
             )
-
-
-def copies_of_outcome(values: Floats, time: Floats, event: Floats) -> Bools:
-    """Columns that repeat the outcome under any name. A second time equals the first for the censored."""
-    rows = np.flatnonzero(np.isfinite(time) & (time > 0) & ~np.isnan(event))[:_JUDGED_ROWS]
-    # One row for each time, or a gene at its floor would follow the many who are censored at five years.
-    spread = rows[np.unique(np.round(np.log(time[rows]) / 0.01), return_index=True)[1]]
-    least = max(10, len(spread) // 5)  # rows that must share one ratio to the time
-    copies = np.zeros(values.shape[1], dtype=bool)
-    for start in range(0, values.shape[1], 4096):
-        block = values[rows, start : start + 4096]
-        with np.errstate(all="ignore"):
-            ratios = np.sort(values[spread, start : start + 4096] / time[spread, None], axis=0)
-            low, high = ratios[: max(0, len(spread) - least + 1)], ratios[least - 1 :]
-            found = ((low > 0) & (high <= low * 1.002)).any(axis=0)
-        if len(rows) >= 20 and min(event[rows].sum(), (1 - event[rows]).sum()) >= 5:
-            found |= (block == event[rows, None]).all(axis=0) | (block == 1 - event[rows, None]).all(axis=0)
-        copies[start : start + 4096] = found
-    return copies
 
 
 def _is_worded(table: Table, column: int) -> bool:

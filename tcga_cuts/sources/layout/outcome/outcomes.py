@@ -14,6 +14,7 @@ from tcga_cuts.sources.formats.table import Column
 from tcga_cuts.sources.inputs import FileInput
 from tcga_cuts.sources.layout.names import named_column
 from tcga_cuts.sources.layout.outcome import events as coding
+from tcga_cuts.sources.layout.outcome.contradictions import StatusReview
 from tcga_cuts.sources.layout.outcome.durations import Clock
 from tcga_cuts.sources.layout.outcome.endpoints import check_endpoint
 from tcga_cuts.sources.layout.outcome.entry import warn_of_unused_entry, with_entry
@@ -57,6 +58,7 @@ def check_outcome_flags(spec: FileInput, notes: Notes) -> None:
 def read_outcome(
     columns: list[Column], samples: Sequence[str], files: str, spec: FileInput, notes: Notes
 ) -> ReadOutcome:
+    """A record for each sample. `files` names the input in messages."""
     read = _read_survival if spec.family == "survival" else _read_response
     return read(columns, samples, files, spec, notes)
 
@@ -75,8 +77,13 @@ def _read_survival(
     start = named_column(columns, files, "--start", spec.start)
     entry = named_column(columns, files, "--entry", spec.entry)
     sources = find_time_sources(chosen, ended, files, spec)
-    durations = Clock(start, entry, columns, samples, spec, notes).read(sources, ended)
     meanings = {"event": events == 1, "competing event": competing, "censored": (events == 0) & ~competing}
+    review = StatusReview(chosen, sources, samples, notes)
+    is_any_death = chosen.endpoint in ("", "OS") and spec.competing_value is None
+    died = review.unrecorded_deaths(ended, status_holds=spec.event is not None or not is_any_death)
+    events, ended = np.where(died, 1.0, events), np.where(died, 1.0, ended)
+    durations = Clock(start, entry, columns, samples, spec, notes).read(sources, ended)
+    review.name_deaths_without_time(ended, durations.time)
     notes.say(f"Event: {chosen.event.name} ({coding.describe_coding(chosen.event, meanings)})")
     _warn_of_third_outcome(chosen, meanings["censored"], deaths, notes)
 

@@ -7,7 +7,8 @@ from tcga_cuts.sources.formats.table import Column
 from tcga_cuts.sources.layout.vocabulary import squash, word_set
 
 PRIMARY, RELAPSE, METASTASIS, NORMAL = "01", "02", "06", "11"  # TCGA's codes
-MARK = "sample_suffix"  # the column made of what the names of a patient's samples differ in
+SUFFIX = "_suffix"  # ends the name of a column made of what the labels of a patient's samples differ in
+MARK = f"sample{SUFFIX}"  # that column, for the samples' own names
 
 _TCGA_CODES = {PRIMARY, RELAPSE, METASTASIS, "10", NORMAL}
 _PHRASES = {  # in this order, as "normal, adjacent to the primary tumour" is normal
@@ -32,7 +33,9 @@ _OF_THE_SAMPLE = re.compile(
 _OF_ANYTHING = re.compile(
     "(type|kind|class|group|condition|diseasestate|source|site|origin|tumou?rtype)(ch1)?"
 )
+_FIRST_TUMOUR = re.compile("(primary|initial|newlydiagnosed)(solid)?(tumou?r|cancer|disease|diagnosis|gbm)?")
 _OF_A_VISIT = re.compile("timepoint|visit|treatment|prepost|phase")
+_VISIT = re.compile(r"baseline|(visit|week|cycle|timepoint)[\W_]*[0-9]+")
 _CONDITION = re.compile(
     "c(on)?tro?l|pre|post|base|before|after|(un)?treat|naive|week|day|cycle|prog|resist|blood|pbmc|strom|node|ln$|ascit|pdx"
 )
@@ -51,43 +54,81 @@ def kind_of(text: str, *, short: bool = True) -> str:
 
 
 def kinds_in_column(column: Column, *, varies: bool) -> list[str] | None:
-    """`varies`: it differs between the samples of a patient, so it cannot describe the patient."""
+    """TCGA's code for each row ("" where it is empty), if the column tells what kind each sample is.
+
+    `varies`: it differs between the samples of a patient, so it cannot describe the patient.
+    """
     heading, levels = squash(column.name), set(column.levels) - {""}
-    if not 0 < len(levels) <= 40 or any(level.startswith(("lum", "basal")) for level in levels):
+    is_subtype = any(level.startswith(("lum", "basal")) for level in levels)
+    if not 0 < len(levels) <= 40 or is_subtype:
         return None
-    if flag := re.fullmatch("(is)?(tumou?r|normal)(sample|tissue)?", heading):
-        yes, no = (NORMAL, PRIMARY) if flag[2] == "normal" else (PRIMARY, NORMAL)
-        answers = dict.fromkeys(("1", "true", "yes"), yes) | dict.fromkeys(("0", "false", "no"), no)
-        if levels <= answers.keys() and (varies or flag[1] or flag[3]):
-            return [answers.get(level, "") for level in column.levels]
-    is_direct = column.name == MARK or bool(_OF_THE_SAMPLE.fullmatch(heading))
-    if not (is_direct or varies or _OF_ANYTHING.fullmatch(heading)):
-        return None
-    is_pair = {level.rstrip("0123456789") for level in levels} == {"t", "n"}
-    is_pair |= len(levels) == 2 and any(kind_of(level, short=False) == PRIMARY for level in levels)
-    short = column.name == MARK or is_pair or (is_direct and (varies or heading == "shortlettercode"))
+    is_direct = is_mark(column.name) or bool(_OF_THE_SAMPLE.fullmatch(heading))
+    codes = _answers_to_a_flag(heading, levels, varies)
+    if not codes and is_direct and varies:
+        codes = _numbered_as_tcga(levels)
+    if not codes and (is_direct or varies or _OF_ANYTHING.fullmatch(heading)):
+        is_abbreviated = is_mark(column.name) or heading == "shortlettercode" or (is_direct and varies)
+        codes = _worded(levels, short=is_abbreviated or _is_pair(levels), is_direct=is_direct, varies=varies)
+    return [codes.get(level, "") for level in column.levels] if codes else None
+
+
+def _answers_to_a_flag(heading: str, levels: set[str], varies: bool) -> dict[str, str]:
+    """Under is_tumor or normal_tissue. A plain `tumor` may be the patient's, unless it varies."""
+    flag = re.fullmatch("(?P<verb>is)?(?P<kind>tumou?r|normal)(?P<noun>sample|tissue)?", heading)
+    if not flag or not (varies or flag["verb"] or flag["noun"]):
+        return {}
+    yes, no = (NORMAL, PRIMARY) if flag["kind"] == "normal" else (PRIMARY, NORMAL)
+    answers = dict.fromkeys(("1", "true", "yes"), yes) | dict.fromkeys(("0", "false", "no"), no)
+    return answers if levels <= answers.keys() else {}
+
+
+def _numbered_as_tcga(levels: set[str]) -> dict[str, str]:
+    """1 and 2 alone may as well number a patient's samples."""
+    codes = {level: level.zfill(2) for level in levels}
+    found = set(codes.values())
+    if PRIMARY not in found or found <= {PRIMARY, RELAPSE} or not found <= _TCGA_CODES:
+        return {}
+    return {level: NORMAL if code == "10" else code for level, code in codes.items()}
+
+
+def _is_pair(levels: set[str]) -> bool:
+    """T and N, or a tumour and one other level."""
+    is_t_and_n = {level.rstrip("0123456789") for level in levels} == {"t", "n"}
+    return is_t_and_n or (len(levels) == 2 and any(kind_of(own, short=False) == PRIMARY for own in levels))
+
+
+def _worded(levels: set[str], *, short: bool, is_direct: bool, varies: bool) -> dict[str, str]:
     codes = {level: kind_of(level, short=short) for level in levels}
-    numbered = {level: level.zfill(2) for level in levels}
-    if (
-        is_direct
-        and varies
-        and PRIMARY in numbered.values()
-        and set(numbered.values()) - {PRIMARY, RELAPSE}
-        and set(numbered.values()) <= _TCGA_CODES
-    ):
-        return [NORMAL if level == "10" else numbered.get(level, "") for level in column.levels]
     if PRIMARY in codes.values():  # beside anything else, a control may be an untreated tumour
         codes |= dict.fromkeys(levels & {"control", "ctrl", "ctl", "blood"}, NORMAL)
     found = set(codes.values())
     if "" in found:  # beside normal tissue, HCC is the tumour; beside LumA, Normal is a subtype
-        if NORMAL not in found or not (is_direct or (varies and len(levels) == 2)):
-            return None
-    elif not (is_direct or varies or {NORMAL, PRIMARY} <= found):
-        return None
-    return [(codes[level] or PRIMARY) if level else "" for level in column.levels]
+        is_clear = NORMAL in found and (is_direct or (varies and len(levels) == 2))
+    else:
+        is_clear = is_direct or varies or {NORMAL, PRIMARY} <= found
+    return {level: code or PRIMARY for level, code in codes.items()} if is_clear else {}
+
+
+def primary_levels(levels: Collection[str]) -> list[str]:
+    """The levels that say `primary` outright, if another says that a tumour came back or spread."""
+    has_later = any(
+        kind_of(level, short=False) in (RELAPSE, METASTASIS) or level == "secondary" for level in levels
+    )
+    return sorted(level for level in levels if has_later and _FIRST_TUMOUR.fullmatch(squash(level)))
+
+
+def is_mark(heading: str) -> bool:
+    """Whether the column was made of what labels differ in."""
+    return heading.endswith(SUFFIX)
+
+
+def is_visit(mark: str) -> bool:
+    """Whether a mark in a name can only be an occasion on which a patient was seen."""
+    return bool(_VISIT.fullmatch(mark.lower()))
 
 
 def names_a_kind(heading: str) -> bool:
+    """Whether a column of this name usually holds a sample's tissue, group or visit."""
     return any(pattern.fullmatch(squash(heading)) for pattern in (_OF_THE_SAMPLE, _OF_ANYTHING, _OF_A_VISIT))
 
 
@@ -97,5 +138,6 @@ def is_condition(mark: str) -> bool:
 
 
 def is_technical(heading: str, levels: Collection[str]) -> bool:
+    """Whether the column tells replicates, runs or files apart, and says nothing of the tissue."""
     is_numbered = all(re.fullmatch(r"(rep(licate)?|run|lane|[rlst])\W?[0-9]+", level) for level in levels)
-    return bool(_TECHNICAL.search(squash(heading))) or (heading == MARK and is_numbered)
+    return is_numbered if is_mark(heading) else bool(_TECHNICAL.search(squash(heading)))

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 import pandas as pd
 
 from tcga_cuts.base.errors import InputError
@@ -13,9 +12,9 @@ from tcga_cuts.sources.formats.table import Column
 from tcga_cuts.sources.inputs import FileInput
 from tcga_cuts.sources.layout.matrix.expression_files import ExpressionFile
 from tcga_cuts.sources.layout.names import find_name, loose, no_such_column
-from tcga_cuts.sources.layout.samples.kind_words import MARK
 from tcga_cuts.sources.layout.samples.kinds import other_than_primary
-from tcga_cuts.sources.layout.samples.marks import split_names
+from tcga_cuts.sources.layout.samples.labels import Labels
+from tcga_cuts.sources.layout.samples.stems import results_of
 from tcga_cuts.sources.layout.vocabulary import PATIENT_NAMES, id_heading
 
 _BARCODE_LENGTHS = (12, 15, 16, 19, 20, 24, 25)  # at which a part of a TCGA or TARGET barcode ends
@@ -29,7 +28,7 @@ def find_patients(
     spec: FileInput,
     notes: Notes,
 ) -> tuple[list[str], list[Column]]:
-    """A patient for each sample, and a column of the marks by which names tell a patient's samples apart.
+    """A patient for each sample, and columns of the marks by which labels tell a patient's samples apart.
 
     `outcomes` has the samples' time and event, or their response.
     """
@@ -37,17 +36,14 @@ def find_patients(
     patients = list(matrix.names)
     if column:
         patients = [patient or name for patient, name in zip(column.text, patients, strict=True)]
-    marked = []
-    is_open = not any(map(parse_barcode, matrix.names)) and (column or not spec.patient)
-    if is_open and (split := split_names(matrix.names, patients if column else None, outcomes)):
-        marked = [Column(MARK, spec.expression.name, split.marks, np.full(len(patients), np.nan))]
-        if merged := len(set(patients)) - len(set(split.patients)):
-            patients = list(split.patients)
-            (notes.say if split.merit[0] else notes.warn)(
-                f"Names that differ only in {some(sorted(set(split.marks) - {''}))} are taken for one "
-                f"patient's ({count(merged, 'repeated sample')}). If they are not, pass --patient "
-                f"{matrix.id_title or 'sample'}"
-            )
+    marked: list[Column] = []
+    if not any(map(parse_barcode, matrix.names)):
+        labels = Labels(matrix, columns, results_of(outcomes), spec, notes)
+        if column or not spec.patient:
+            patients, marked = labels.by_marks(patients, is_named=column is not None)
+        if not spec.patient:
+            patients, marked = labels.by_stems(patients, marked)
+        marked += labels.tissues_in_labels(patients, has_marks=bool(marked))
     people = pd.Series([barcode.patient if (barcode := parse_barcode(p)) else p or None for p in patients])
     # A relapse's follow-up may count from its own biopsy.
     compared = outcomes[~other_than_primary([*columns, *marked], patients)]
