@@ -81,6 +81,7 @@ def _added_value_rows(added: AddedValue) -> Iterator[Row]:
             "p_value": own.p_value,
             "adds": own.adds,
             "per": own.unit,
+            "hazard_ratio_p": own.adjusted.p_value,
             "genes_add": added.adds,
             "genes_p_value": added.p_value,
             "factors": ", ".join(added.factors),

@@ -109,8 +109,8 @@ TABLES = {
     "added_value": ResultTable(
         {"method": str}
         | _all(float, "c_clinical", "c_genes", "c_both", "gain", "gain_low", "gain_high", *RATIO, "p_value")
-        | {"adds": bool, "per": str, "status": str, "genes_add": bool, "genes_p_value": float}
-        | {"factors": str, "n": int, "events": int}
+        | {"adds": bool, "per": str, "hazard_ratio_p": float, "status": str}
+        | {"genes_add": bool, "genes_p_value": float, "factors": str, "n": int, "events": int}
     ),
     "decision_curve": ResultTable(
         _all(str, "method", "model") | _all(float, "time", "risk_threshold", "net_benefit")

@@ -70,5 +70,7 @@ def _rows(part: _Terms, adjusted: list[Effect], outcome: Survival, *, of_genes: 
 def _with_reference(fitted: list[Effect], part: _Terms) -> list[Effect]:
     if not part.reference:
         return fitted
+    if any(effect.status == "collinear" for effect in fitted):  # the others are then against a mixture
+        fitted = [Effect(effect.patients, effect.events, "collinear") for effect in fitted]
     at = part.labels.index(part.reference)
     return [*fitted[:at], Effect(fitted[0].patients, fitted[0].events, "reference"), *fitted[at:]]

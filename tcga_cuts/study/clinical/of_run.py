@@ -16,7 +16,7 @@ from tcga_cuts.study.clinical.factors import Factors
 from tcga_cuts.study.clinical.patients import patient_flow, patient_table
 from tcga_cuts.study.clinical.records import AddedValue, ClinicalFindings, MethodValue
 from tcga_cuts.study.clinical.scores import GeneScore
-from tcga_cuts.study.clinical.verdict import LEVEL, raises_hazard
+from tcga_cuts.study.clinical.verdict import LEVEL, method_p_value, raises_hazard
 from tcga_cuts.study.evaluation.comparison import Comparison
 from tcga_cuts.study.evaluation.summary import Estimate, c_index_over_folds, over_folds
 from tcga_cuts.study.intervals import Interval
@@ -76,8 +76,7 @@ def _added_value(
         both = np.array([fold.c_index(fold.both(own)) for fold, own in by_fold])
         score = _held_out_score(comparison, method)
         adjusted = score.adjusted(outcome, terms, rows)
-        # The folds share patients, so the hazard ratio's p-value is too small to decide alone.
-        p_value = None if signal_p is None or adjusted.p_value is None else max(signal_p, adjusted.p_value)
+        p_value = method_p_value(method, signal_p, adjusted)
         return MethodValue(
             method=method,
             c_clinical=_interval(c_index_over_folds(clinical)),

@@ -109,8 +109,8 @@ class MethodValue:
     gain: Interval | None  # c_both less c_clinical
     unit: Unit
     adjusted: Effect  # per unit of the score. After cross-validation, its own p-value is too small.
-    p_value: float | None  # the larger of the signal test's and the hazard ratio's
-    adds: bool
+    p_value: float | None  # behind `adds`: see `verdict.method_p_value`
+    adds: bool  # `p_value` is 0.05 or less, and the hazard ratio is above 1
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ import numpy as np
 
 from tcga_cuts.base import seeds
 from tcga_cuts.methods.fitting.dataset import Dataset
+from tcga_cuts.methods.table import METHODS
 from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.numerics.panel.ranks import rank_expressed
 from tcga_cuts.numerics.panel.ridge_all import principal_components
@@ -38,6 +39,18 @@ def signal_beyond(dataset: Dataset, factors: Factors, patients: Sequence[str]) -
     return signal_p_value(
         ranks, directions * sizes, residuals, known, stratum, units[rows], _PERMUTATIONS_SEED
     )
+
+
+def method_p_value(method: str, signal_p: float | None, adjusted: Effect) -> float | None:
+    """The p-value behind "this method's score adds", from the signal test and its held-out hazard ratio.
+
+    The folds share patients, so that ratio's own p-value is too small to decide alone. The signal test is of
+    all genes together, and so speaks for the models made from those. A method that starts from the screen
+    may have missed what the test found, and must pass both.
+    """
+    if signal_p is None or adjusted.p_value is None:
+        return None
+    return signal_p if METHODS[method].from_all_genes else max(signal_p, adjusted.p_value)
 
 
 def raises_hazard(adjusted: Effect, p_value: float | None) -> bool:

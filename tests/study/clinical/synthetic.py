@@ -6,7 +6,14 @@ import numpy as np
 import pandas as pd
 
 from tcga_cuts.cohort.cohort import Cohort, Expression
+from tcga_cuts.methods.fitting.split import Split
 from tcga_cuts.numerics.outcomes import Survival
+from tcga_cuts.study.clinical.factors import choose_factors
+from tcga_cuts.study.clinical.of_run import findings_of_run
+from tcga_cuts.study.clinical.verdict import signal_beyond
+from tcga_cuts.study.evaluation.comparison import Comparison, plan_comparison, score_fold
+from tcga_cuts.study.evaluation.times import landmark_time
+from tcga_cuts.study.preparation import prepare
 
 STAGES = np.array(["I", "II", "III", "IV"], dtype=object)
 
@@ -55,3 +62,15 @@ def staged_cohort(
         clinical["site"] = np.array(["A", "B", "C"], dtype=object)[site]
     expression = Expression(names, tuple(f"G{gene}" for gene in range(genes)), values + 10)
     return Cohort("synthetic", expression, names, outcome, clinical)
+
+
+def findings(cohort, settings):
+    """A run's clinical findings and the patients behind them, without its screen, scan and final models."""
+    study = prepare(cohort, settings)
+    cohort, landmark = study.cohort, landmark_time(study.cohort.survival, study.cohort.origin.time_unit)
+    factors = choose_factors(cohort, settings.compare, settings.covariates, settings.strata)
+    plan = plan_comparison(Split(study.dataset, settings), settings.methods, landmark, combines=True)
+    comparison = Comparison(plan, [score_fold(plan, fold) for fold in range(settings.folds)])
+    return findings_of_run(
+        cohort, factors, comparison, signal_beyond(study.dataset, factors, cohort.patients)
+    )
