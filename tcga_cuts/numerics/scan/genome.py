@@ -11,9 +11,11 @@ from tcga_cuts.numerics.scan.parts import Parts
 from tcga_cuts.numerics.scan.scores import Scoring
 from tcga_cuts.numerics.scan.search import LEAST_SHARE, SortedGenes, best_cuts, by_missing, visit_genes
 from tcga_cuts.numerics.scan.tails import SearchNull
+from tcga_cuts.numerics.screening.lanes import WIDTH
 from tcga_cuts.numerics.screening.screen import screen_genes
 
 STATUSES = ("ok", "non-finite", "too few events", "constant", "mostly zero", "too many ties", "adds nothing")
+OK = STATUSES.index("ok")
 FEWEST_MEASURED_EVENTS = 10  # for a gene with missing values
 
 _CELLS_PER_FIT = 1 << 22
@@ -35,12 +37,15 @@ class GeneScan:
 def scan_genes(
     values: Floats, scoring: Scoring, parts: Sequence[Scoring] = (), *, seed: int = 0, threads: int = 1
 ) -> GeneScan:
-    """`values` is rows × genes. A patient without a value is left out for that gene."""
+    """The best cut of each column of `values` (rows × genes). A patient without a value is left out for it.
+
+    `parts` are subsets of the patients, such as halves, in each of which the genes are searched as well.
+    """
     genes, event = values.shape[1], scoring.outcome.event
     status, z_in_parts = np.zeros(genes, dtype=np.int8), np.full((len(parts), genes), np.nan)
     figures = np.full((4, genes), np.nan)
     null = SearchNull(scoring.scores(), int(event.sum()), seed)
-    in_parts = Parts(parts) if parts else None
+    batches = [Parts(parts[at : at + WIDTH]) for at in range(0, len(parts), WIDTH)]
 
     def scan(alike: SortedGenes) -> None:
         scores = scoring.scores(alike.measured)
@@ -52,11 +57,10 @@ def scan_genes(
         status[alike.columns] = own = _statuses(alike.values[:, :rows], best.z)
         cut = alike.values[np.arange(len(own)), best.place + 1]
         found = cut, (best.place + 1) / rows, best.z, null.p_values(best)
-        figures[:, alike.columns] = np.where(own == 0, found, np.nan)
-        if in_parts:
-            z_in_parts[:, alike.columns] = np.where(
-                own == STATUSES.index("non-finite"), np.nan, in_parts.largest(alike)
-            )
+        figures[:, alike.columns] = np.where(own == OK, found, np.nan)
+        if batches:
+            largest = np.vstack([batch.largest(alike) for batch in batches])
+            z_in_parts[:, alike.columns] = np.where(own == STATUSES.index("non-finite"), np.nan, largest)
 
     visit_genes(values, scan, threads)
     cut, quantile, z, p_value = figures
@@ -96,6 +100,7 @@ def log_hazard_ratios(values: Floats, cuts: Floats, scoring: Scoring, threads: i
 
 
 def _statuses(ordered: Floats, z: Floats) -> Ints:
+    """For each gene's sorted values (genes × places), the first reason that it cannot be cut, or OK."""
     rows = ordered.shape[1]
     lower, upper = ordered[:, max(int(rows * LEAST_SHARE) - 1, 0)], ordered[:, int(rows * (1 - LEAST_SHARE))]
     reasons = {
@@ -105,4 +110,4 @@ def _statuses(ordered: Floats, z: Floats) -> Ints:
         "too many ties": lower == upper,
         "adds nothing": np.isnan(z),  # each of its cuts repeats the covariates or the strata
     }
-    return np.select(list(reasons.values()), [STATUSES.index(reason) for reason in reasons], 0)
+    return np.select(list(reasons.values()), [STATUSES.index(reason) for reason in reasons], OK)
