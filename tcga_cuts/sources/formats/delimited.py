@@ -17,10 +17,21 @@ Line = tuple[int, str]
 
 _SNIFFED_LINES, _SNIFFED_LENGTH = 40, 3000
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)  # Excel's first line
+_REMARK_MARKS = (
+    "#",
+    '"#',
+    "```",
+    "!platform_",
+    "!Platform_",
+    "!Annotation_",
+    "^",
+    "* ",
+)  # also GEO's and qPCR's
 _QUOTED = re.compile(r'"([^"]*)"')
 
 
 def numbered_lines(text: TextIO, name: str) -> Iterator[Line]:
+    """Each line with its number from 1, without its ending."""
     number = 0
     while line := text.readline(limits.MAX_LINE_LENGTH + 1):
         number += 1
@@ -42,7 +53,7 @@ def find_separator(lines: Iterator[Line]) -> tuple[str, Iterator[Line]]:
         if not seen and (declared := _DECLARATION.fullmatch(line)):
             return declared[1], lines
         seen.append((number, line))
-        if line.strip(' \t,;"') and not line.startswith(("#", '"#', "```")):
+        if line.strip(' \t,;"') and not line.startswith(_REMARK_MARKS):
             sample.append(_QUOTED.sub(_stand_in, line[:_SNIFFED_LENGTH]))
         if len(sample) >= _SNIFFED_LINES:
             break
@@ -68,6 +79,7 @@ def _likeliest(sample: list[str]) -> str:
 
 
 def split_records(lines: Iterable[Line], separator: str, name: str) -> Iterator[Record]:
+    """A record for each row, which a quoted cell may spread over several lines."""
     remaining = iter(lines)
     for number, line in remaining:
         if separator == " ":

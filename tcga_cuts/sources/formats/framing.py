@@ -46,6 +46,7 @@ class Dialect:
 
 
 def frame_table(records: Iterable[Record], name: str, dialect: Dialect, notes: Notes) -> Table:
+    """The table among the records, under its header. Rows that are skipped are named in the notes."""
     rest = (record for record in records if not _BLANK.fullmatch(record.text))
     sample = _sample(rest, name)
     if not sample:
@@ -87,6 +88,10 @@ def _find_header(sample: list[Record]) -> int:
     filled = {at: sum(map(bool, cells)) for at, cells in rows.items()}
     most = max(filled.values())
     typical = sorted(filled.values())[len(filled) // 2]
+    last_rows = list(filled.values())[-5:]
+    has_long_preamble = typical <= 2 < min(last_rows)  # an instrument's settings, one to a line
+    if has_long_preamble:
+        typical = min(last_rows) + 1
     at = next(at for at in rows if filled[at] >= max(0.6 * typical, min(2, most)))
     while at + 1 in rows and _is_better_header(rows[at + 1], rows[at], rows.get(at + 2, [])):
         at += 1
@@ -103,11 +108,9 @@ def _is_better_header(row: list[str], above: list[str], below: list[str]) -> boo
 
 
 def _is_commented_header(comment: list[str], row: list[str]) -> bool:
-    return (
-        len(comment) == len(row)
-        and len(set(comment)) > len(row) / 2 > 0.5
-        and (_numbers_in(row) > _numbers_in(comment))
-    )
+    is_as_wide = len(comment) == len(row) > 1
+    has_distinct_cells = len(set(comment)) > len(row) / 2
+    return is_as_wide and has_distinct_cells and _numbers_in(row) > _numbers_in(comment)
 
 
 def _numbers_in(cells: list[str]) -> int:
@@ -183,8 +186,11 @@ def _without_footer(table: Table, notes: Notes) -> Table:
         stored = table.typed[[end - 1], :].data
         words = [word.strip() for word in table.strings.take(stored[stored > 0] - 1).to_pylist()]
         numbers = int((~np.isnan(table.numbers[end - 1])).sum())
-        is_remark = len(words) == 1 and " " in words[0] and numbers == 0 and len(table.header) > 2
-        if not is_remark and not (len(words) == 1 and SUMMARY.fullmatch(words[0]) and len(table.header) > 1):
+        if len(words) != 1:
+            break
+        is_remark = " " in words[0] and numbers == 0 and len(table.header) > 2
+        is_summary = SUMMARY.fullmatch(words[0]) and len(table.header) > 1
+        if not is_remark and not is_summary:
             break
         notes.warn(f"{table.name}: the row '{shorten(words[0])}' below the table is not data and is skipped")
         end -= 1

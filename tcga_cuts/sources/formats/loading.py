@@ -9,6 +9,7 @@ from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.notes import Notes
 from tcga_cuts.sources.formats.data_frames import frame_checksum, table_of_frame
 from tcga_cuts.sources.formats.decoding import as_text
+from tcga_cuts.sources.formats.geo import with_keyed_cells_read
 from tcga_cuts.sources.formats.h5ad import read_h5ad
 from tcga_cuts.sources.formats.kinds import kind_of, warn_of_idle_options
 from tcga_cuts.sources.formats.labelled import read_labelled
@@ -24,6 +25,7 @@ from tcga_cuts.sources.inputs import FileInput
 
 
 def load_table(source: Source, spec: FileInput, notes: Notes, *, clinical: bool = False) -> Table:
+    """The expression table of a source, with any table of patients that it holds; or its clinical table."""
     try:
         if not clinical:
             warn_of_idle_options(spec, notes)
@@ -46,7 +48,9 @@ def load_table(source: Source, spec: FileInput, notes: Notes, *, clinical: bool 
         raise InputError(
             f"{source.name} has a header but no rows of data.{hint} Export or download it again."
         )
-    return table
+    if table.attached is not None:
+        return replace(table, attached=with_keyed_cells_read(table.attached, notes, any_heading=True))
+    return with_keyed_cells_read(table, notes, any_heading=clinical)
 
 
 def source_checksums(sources: Iterable[Source]) -> dict[str, str]:

@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
 from tcga_cuts.base.notes import Notes
-from tcga_cuts.sources.formats.cells import cell_text
+from tcga_cuts.sources.formats.cells import cell_text, number_text
 from tcga_cuts.sources.formats.labelled import with_labels
 from tcga_cuts.sources.formats.limits import check_shape
 from tcga_cuts.sources.formats.r_serialisation import (
@@ -27,6 +28,7 @@ from tcga_cuts.sources.formats.r_serialisation import (
 _VECTORS = (LOGICAL, INTEGER, REAL, STRINGS)
 _DEEPEST = 4  # lists within lists
 _SECONDS = {"Date": 86_400, "POSIXct": 1}
+_PER_DAY = {"secs": 86_400, "mins": 1440, "hours": 24}  # a difftime may also be in days or weeks
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,11 +66,11 @@ class RTable:
     @property
     def rows(self) -> list[str]:
         stored = self.stored
-        own = _dimension_names(stored)[0] or stored["row.names"].strings or stored["rownames"].strings
+        own = _dimension_names(stored)[0] or _row_names(stored) or stored["rownames"].strings
         return own or (self.row_names or RObject()).strings
 
     def frame(self, file: str, notes: Notes) -> pd.DataFrame:
-        """Row names that are text become the index."""
+        """Its cells. Row names become the index, unless they only count the rows."""
         check_shape(file, *self.shape)
         if self.is_matrix:
             return pd.DataFrame(_matrix(self.stored), self.rows or None, self.titles or None, copy=False)
@@ -92,12 +94,16 @@ def members(stored: RObject) -> list[tuple[str, RObject]]:
 
 
 def find_tables(stored: RObject, name: str = "", depth: int = 0) -> Iterator[RTable]:
+    """Every table in an object, through its lists and containers."""
+
     def within(part: str) -> str:
         return f"{name}${part}" if name else part
 
     if "assayData" in stored.attributes or "assays" in stored.attributes:
         assays, genes, samples = _container(stored, within)
-        yield from (RTable(within(n), assay, genes, samples) for n, assay in assays if _dimensions(assay))
+        for part, assay in assays:
+            if _dimensions(assay) or _is_frame(assay):
+                yield RTable(within(part), assay, genes, samples)
         yield samples
     elif _dimensions(stored) or _is_frame(stored):
         yield RTable(name, stored)
@@ -130,6 +136,17 @@ def _container(stored: RObject, within: Any) -> tuple[list[tuple[str, RObject]],
     about = (ranges if ranges.attributes else stored)["elementMetadata"]
     genes = RTable(within("rowData"), about, row_names=next((n for n in names if n.strings), None))
     return assays, genes, RTable(within("colData"), stored["colData"])
+
+
+def _row_names(frame: RObject) -> list[str]:
+    """Whole numbers are names too, such as Entrez ids, unless they are R's own 1, 2, 3."""
+    names = frame["row.names"]
+    if names.kind not in (INTEGER, REAL):
+        return names.strings
+    is_abbreviated = len(names.value) == 2 and names.value[0] == NA_INTEGER
+    if is_abbreviated or np.array_equal(names.value, np.arange(1, len(names.value) + 1)):
+        return []
+    return [number_text(number) for number in names.value.tolist()]
 
 
 def _is_frame(stored: RObject) -> bool:
@@ -180,13 +197,15 @@ def _columns(name: str, stored: RObject, file: str, notes: Notes) -> Iterator[tu
     elif stored.kind in _VECTORS and "dim" in stored.attributes:
         cells = _matrix(stored).T  # scale() leaves one-column matrices
         parts = _dimension_names(stored)[1] or range(1, len(cells) + 1)
-        lead = (
-            "" if "Surv" in classes and name.lower() in ("y", "surv", "survival", "outcome") else f"{name}_"
-        )
-        yield from ((f"{lead}{p}" if len(cells) > 1 else name, c) for p, c in zip(parts, cells, strict=True))
+        is_plain_outcome = "Surv" in classes and name.lower() in ("y", "surv", "survival", "outcome")
+        lead = "" if is_plain_outcome else f"{name}_"
+        titles = [f"{lead}{part}" for part in parts] if len(cells) > 1 else [name]
+        yield from zip(titles, cells, strict=True)
     elif "POSIXlt" in classes:
         day, month, year = (_plain(part) for part in stored.value[3:6])
         yield name, pd.to_datetime({"year": year + 1900, "month": month + 1, "day": day}).to_numpy()
+    elif "difftime" in classes:
+        yield from _durations(name, stored, file, notes)
     elif stored.kind == LIST:
         lists: Iterator[list[Any]] = (
             _plain(cell).tolist() if cell.kind in _VECTORS else [] for cell in stored.value
@@ -202,6 +221,17 @@ def _columns(name: str, stored: RObject, file: str, notes: Notes) -> Iterator[tu
         notes.say(f"{file}: column {name} holds R objects, not values, and is skipped")
 
 
+def _durations(name: str, stored: RObject, file: str, notes: Notes) -> Iterator[tuple[str, Any]]:
+    """A difftime, and its unit in a column beside it. R keeps "days" when it is divided by 30, so a name
+    that states a unit is believed first."""
+    (unit,), values = stored["units"].strings, _plain(stored)
+    if unit in _PER_DAY:
+        notes.say(f"{file}: {name} is converted from {unit} to days")
+        unit, values = "days", values / _PER_DAY[unit]
+    yield name, values
+    yield f"{name}_unit", np.full(len(values), unit, dtype=object)
+
+
 def _vector(place: str, stored: RObject, notes: Notes) -> Any:
     classes = stored["class"].strings
     if "factor" in classes:
@@ -209,7 +239,8 @@ def _vector(place: str, stored: RObject, notes: Notes) -> Any:
         return levels[np.where(stored.value == NA_INTEGER, 0, stored.value).astype(np.int64)]
     values = _plain(stored)
     if seconds := next((_SECONDS[name] for name in classes if name in _SECONDS), None):
-        return _dates(values * float(seconds), stored["tzone"].strings if seconds == 1 else ["UTC"])
+        zone = _time_zone(stored, place, notes) if "POSIXct" in classes else "UTC"
+        return _dates(values * float(seconds), zone)
     if "haven_labelled" not in classes:
         return values
     labels = stored["labels"]
@@ -224,7 +255,17 @@ def _vector(place: str, stored: RObject, notes: Notes) -> Any:
     return with_labels(cells, named, place, notes).to_numpy()
 
 
-def _dates(seconds: np.ndarray, zone: list[str]) -> np.ndarray:
+def _time_zone(stored: RObject, place: str, notes: Notes) -> str:
     """Times without a zone were in that of a computer unknown to us, and are read in UTC."""
+    zone = next(iter(stored["tzone"].strings), "") or "UTC"
+    try:
+        ZoneInfo(zone)
+    except (KeyError, ValueError, OSError):
+        notes.say(f"{place}: the time zone '{zone}' is unknown, so its times are read in UTC")
+        return "UTC"
+    return zone
+
+
+def _dates(seconds: np.ndarray, zone: str) -> np.ndarray:
     instants = pd.to_datetime(np.where(np.abs(seconds) < 9e9, seconds, np.nan), unit="s", utc=True)
-    return instants.tz_convert(zone[0] if zone and zone[0] else "UTC").tz_localize(None).to_numpy()
+    return instants.tz_convert(zone).tz_localize(None).to_numpy()

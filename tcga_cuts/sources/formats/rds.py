@@ -13,7 +13,7 @@ from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.notes import Notes
 from tcga_cuts.base.phrasing import some
 from tcga_cuts.sources.formats.data_frames import table_of_frame, table_of_matrix
-from tcga_cuts.sources.formats.measures import choose_measure, unit_of
+from tcga_cuts.sources.formats.measures import choose_measure, unit_in_name, unit_of
 from tcga_cuts.sources.formats.r_objects import RTable, find_tables, loose_vectors, members
 from tcga_cuts.sources.formats.r_serialisation import PAIRS, STRINGS, RObject, unserialise
 from tcga_cuts.sources.formats.table import Table
@@ -38,16 +38,17 @@ def read_rds_table(path: Path) -> pd.DataFrame:
 
 
 def read_r_file(stream: IO[bytes], name: str, spec: FileInput, notes: Notes, *, clinical: bool) -> Table:
+    """The file's clinical table, or its expression with any table of its patients attached."""
     with _reading(name):
         root = unserialise(stream, name)
         if root.kind == PAIRS and len(root.value) == 1:
             (root,) = root.value.values()
         tables = list(find_tables(root))
         if len(tables) == 1:
-            asked = {"--sheet": not clinical and spec.sheet}
-            asked["--clinical-sheet"] = (clinical or not spec.clinical) and spec.clinical_sheet
-            for flag in filter(asked.get, asked):
-                notes.warn(f"{flag} is ignored: {name} holds one table")
+            if spec.sheet and not clinical:
+                notes.warn(f"--sheet is ignored: {name} holds one table")
+            if spec.clinical_sheet and (clinical or not spec.clinical):
+                notes.warn(f"--clinical-sheet is ignored: {name} holds one table")
             spec = replace(spec, sheet=None, clinical_sheet=None)
         if not tables:
             raise InputError(
@@ -76,7 +77,7 @@ def _reading(name: str) -> Iterator[None]:
 def _with_patients(root: RObject, tables: list[RTable], name: str, spec: FileInput, notes: Notes) -> Table:
     chosen = _expression(_named(tables, spec.sheet, name, "--sheet"), name, spec)
     table = _table(chosen, name, spec, notes, "--sheet" if len(tables) > 1 else "")
-    table = replace(table, unit=unit_of(_last(chosen)) if len(tables) > 1 else "")
+    table = replace(table, unit=unit_of(_measure(chosen)) if len(tables) > 1 else "")
     patients = chosen.samples
     if not spec.clinical:
         others = [other for other in tables if other is not chosen]
@@ -120,8 +121,8 @@ def _expression(tables: list[RTable], name: str, spec: FileInput) -> RTable:
     numeric = [t for t in large if 2 * t.numeric_columns > t.shape[1] and not _is_about_patients(t)]
     rivals = [table for table in tables if table.samples] or numeric or large
     if len(rivals) > 1 and len({table.shape for table in rivals}) == 1:
-        measure = choose_measure([_last(table) for table in rivals], spec.unit)
-        rivals = [table for table in rivals if _last(table) == measure] or rivals
+        measure = choose_measure([_measure(table) for table in rivals], spec.unit)
+        rivals = [table for table in rivals if _measure(table) == measure] or rivals
     return _only(rivals, name, "--sheet")
 
 
@@ -151,8 +152,12 @@ def _is_about_patients(table: RTable) -> bool:
     return table.genes is None and any(map(_ABOUT_PATIENTS.search, table.titles))
 
 
-def _last(table: RTable) -> str:
-    return table.name.rpartition("$")[2]
+def _measure(table: RTable) -> str:
+    """The last part of its name. Of an assay such as nf-core's salmon.merged.gene_tpm, only the unit."""
+    name = table.name.rpartition("$")[2]
+    is_long_assay_name = table.samples is not None and "." in name and not unit_of(name)
+    is_plain = not re.search("scaled|length|log|norm", name)
+    return (unit_in_name(name) or name) if is_long_assay_name and is_plain else name
 
 
 def _named(tables: list[RTable], wanted: str | None, name: str, flag: str) -> list[RTable]:

@@ -9,7 +9,10 @@ import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path, PurePosixPath
+from types import SimpleNamespace
 from typing import IO, Any
+
+import pyarrow as pa
 
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.sources.formats import limits
@@ -22,7 +25,7 @@ _DAMAGE = (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError, zipfile.Ba
 
 @contextmanager
 def open_bytes(path: Path) -> Iterator[io.BufferedReader]:
-    """Open a plain, gzip, bzip2, xz or one-file zip file. A workbook, though a zip, is left whole."""
+    """Open a plain, gzip, bzip2, xz, zstd or one-file zip file. A workbook, though a zip, is left whole."""
     with _open_guarded(Path(path)) as source:
         _look_ahead(source)
     with _open_guarded(Path(path)) as source:
@@ -56,6 +59,7 @@ def _open_guarded(path: Path) -> Iterator["_Guarded"]:
 
 
 def open_file(path: Path) -> IO[bytes]:
+    """The file as it is on disk, or an error that says why it cannot be a table."""
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder. Name the file in it that holds the table.")
@@ -70,6 +74,7 @@ def open_file(path: Path) -> IO[bytes]:
 
 
 def read_whole(stream: "IO[bytes] | _Guarded", name: str) -> bytes:
+    """The rest of the stream, within the limit for files that are held in memory."""
     gathered = io.BytesIO()
     while block := stream.read(HEAD_BYTES):
         gathered.write(block)
@@ -100,6 +105,8 @@ def _unpack(source: IO[bytes], name: str) -> Any:
         return bz2.BZ2File(source)
     if magic.startswith(b"\xfd7zXZ\x00"):
         return lzma.LZMAFile(source)
+    if magic.startswith(b"\x28\xb5\x2f\xfd"):
+        return _Zstd(source)
     if magic.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return _only_member(source, name)
     return None
@@ -136,6 +143,29 @@ def _is_litter(member: zipfile.ZipInfo) -> bool:
 
 def _damaged(name: str, error: Exception) -> InputError:
     return InputError(f"{name} is damaged or cut short ({error}). Download or pack it again.")
+
+
+class _Zstd(io.RawIOBase):
+    """Arrow's decoder, which only reads on. To go back it starts again, as gzip's does."""
+
+    def __init__(self, packed: IO[bytes]) -> None:
+        self._packed = packed
+        self._rewind()
+
+    def _rewind(self) -> None:
+        self._packed.seek(0)
+        # Arrow closes what it was given, so it is given only the means to read.
+        lent = SimpleNamespace(read=self._packed.read, closed=False, close=lambda: None)
+        self._unpacked = pa.CompressedInputStream(pa.PythonFile(lent, "r"), "zstd")
+
+    def readinto(self, buffer: Any) -> int:
+        return self._unpacked.readinto(buffer)
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        if (offset, whence) != (0, io.SEEK_SET):
+            raise io.UnsupportedOperation("an archive within zstd must be unpacked first")
+        self._rewind()
+        return 0
 
 
 class _Guarded(io.RawIOBase):

@@ -13,14 +13,16 @@ from tcga_cuts.base.phrasing import count, some
 from tcga_cuts.cohort.cohort import Cohort, Expression
 from tcga_cuts.cohort.design import noted
 from tcga_cuts.cohort.gene_identity import ENSEMBL_GENE, GeneNames, ensembl_id
+from tcga_cuts.cohort.human_genes import human_genes
 from tcga_cuts.cohort.matching import HOW_TO_GET_SYMBOLS, lacks_symbols, unversioned
 from tcga_cuts.sources.formats.cells import is_missing, is_number
 from tcga_cuts.sources.formats.decoding import open_text
 from tcga_cuts.sources.formats.delimited import numbered_lines
+from tcga_cuts.sources.formats.probe_symbols import ASSIGNMENT_HEADING, probe_symbols
 from tcga_cuts.sources.genes.name_columns import format_of, header_and_columns
-from tcga_cuts.sources.layout.vocabulary import SYMBOL_NAMES, squash
+from tcga_cuts.sources.layout.vocabulary import ENTREZ_NAMES, SYMBOL_NAMES, squash
 
-SYMBOL_HEADINGS = ("approvedsymbol", *SYMBOL_NAMES, "name")
+SYMBOL_HEADINGS = ("approvedsymbol", "genesymbol", ASSIGNMENT_HEADING, *SYMBOL_NAMES, "name")
 
 _FEATURE = re.compile(r"(?:[^\t]*\t){3}\d+\t\d+\t[^\t]*\t[-+.?]\t[012.]\t")  # a line of a GTF or GFF
 _GENE_ID = re.compile(r'gene_id[ =]"?([^";\n]+)')
@@ -40,16 +42,11 @@ def annotate(cohort: Cohort, path: Path | None, *, with_list: bool = False) -> C
     notes = Notes()
     expression = with_symbols(cohort.expression, path, notes, with_list)
     if path is not None:
-        return changed_by_file(cohort, expression, path, notes)
-    if lacks_symbols(expression.symbols):
+        checksums = {**cohort.origin.checksums, path.name: checksum(path)}
+        cohort = replace(cohort, origin=replace(cohort.origin, checksums=checksums))
+    elif lacks_symbols(expression.symbols):
         notes.say(HOW_TO_GET_SYMBOLS)
     return noted(replace(cohort, expression=expression), notes)
-
-
-def changed_by_file(cohort: Cohort, expression: Expression, path: Path, notes: Notes) -> Cohort:
-    """The cohort with a new expression, and with the file that changed it among its checksums."""
-    origin = replace(cohort.origin, checksums={**cohort.origin.checksums, path.name: checksum(path)})
-    return noted(replace(cohort, expression=expression, origin=origin), notes)
 
 
 def with_symbols(
@@ -98,9 +95,10 @@ def _annotated_symbols(expression: Expression, path: Path, notes: Notes, optiona
 def read_annotation(path: Path, genes: Iterable[str]) -> dict[str, str]:
     """Symbols by unversioned id. Of a table's columns, the ids are in the one that has most of `genes`."""
     symbols: dict[str, str] = {}
-    for gene, symbol in _features(path) if _is_feature_file(path) else _table(path, genes):
-        if not is_missing(gene) and not is_missing(symbol) and not ensembl_id(symbol):
-            symbols.setdefault(unversioned(gene), symbol.strip())
+    for gene, cell in _features(path) if _is_feature_file(path) else _table(path, genes):
+        symbol = probe_symbols(cell)
+        if symbol and not is_missing(gene) and not ensembl_id(symbol):
+            symbols.setdefault(unversioned(gene), symbol)
     if not symbols:
         raise InputError(
             f"{path.name} gives no gene a symbol. --annotation takes a GTF or GFF with gene names, a Xena "
@@ -143,7 +141,7 @@ def _features(path: Path) -> Iterator[tuple[str, str]]:
 
 def _table(path: Path, genes: Iterable[str]) -> Iterable[tuple[str, str]]:
     """The symbols are under a heading that says so, or else in the first other column of distinct words."""
-    columns = header_and_columns(path)[1]
+    columns = _with_symbols_of_ids(header_and_columns(path)[1])
     wanted = {key for gene in genes for key in _keys(gene)} - {""}
     shared = [len(wanted.intersection(map(unversioned, column))) for column in columns]
     worded = [at for at, column in enumerate(columns) if _could_be_symbols(column)]
@@ -154,6 +152,30 @@ def _table(path: Path, genes: Iterable[str]) -> Iterable[tuple[str, str]]:
     if ids is None or symbols is None:
         return []
     return zip(columns[ids][bool(headed) :], columns[symbols][bool(headed) :], strict=True)
+
+
+def _with_symbols_of_ids(columns: list[list[str]]) -> list[list[str]]:
+    """Some platforms give their probes only Entrez or Ensembl ids, which the shipped table can name."""
+    headings = [squash(column[0]) for column in columns]
+    id_headings = (*ENTREZ_NAMES, "geneid", "ensembl", "ensemblid", "ensemblgeneid")
+    has_symbols = any(
+        heading in SYMBOL_HEADINGS and _could_be_symbols(column)
+        for heading, column in zip(headings, columns, strict=True)
+    )
+    if has_symbols or headings[:1] != ["id"]:
+        return columns
+    table = human_genes()
+
+    def symbols(cell: str) -> str:
+        ids = (part.strip() for part in cell.split("///"))
+        return "///".join(
+            table.by_entrez.get(own) or table.by_ensembl.get(ensembl_id(own), "") for own in ids
+        )
+
+    for heading, column in zip(headings, columns, strict=True):
+        if heading in id_headings and any(named := [symbols(cell) for cell in column[1:]]):
+            return [*columns, ["symbol", *named]]
+    return columns
 
 
 def _could_be_symbols(cells: Sequence[str]) -> bool:

@@ -16,12 +16,15 @@ from tcga_cuts.sources.formats.unpacking import read_bytes
 from tcga_cuts.sources.inputs import FileInput
 
 # A header such as Xena's "#id<tab>gene" is no remark.
-_REMARK = re.compile(rf"[\s{SEPARATOR}]*$|[!^]|```|#[#\d\s{SEPARATOR}]|#[^{SEPARATOR}]*{SEPARATOR}*$")
+_REMARK = re.compile(
+    rf"[\s{SEPARATOR}]*$|[!^]|```|#[#\d\s{SEPARATOR}]|#[^{SEPARATOR}]*{SEPARATOR}*$|#[^{SEPARATOR}]* = "
+)
 _TOP_ROWS = 30  # among which a table's header is
 _LABEL_COLUMNS = 40  # of a wide table, those that may name its rows
 
 
 def format_of(path: Path) -> str:
+    """The kind of the file, as `kind_of` names it."""
     return kind_of(read_bytes(path, 512))
 
 

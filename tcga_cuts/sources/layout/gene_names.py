@@ -8,9 +8,12 @@ from dataclasses import dataclass, field
 from tcga_cuts.base.notes import Notes
 from tcga_cuts.base.phrasing import count, some
 from tcga_cuts.cohort.cohort import Exclusion
+from tcga_cuts.cohort.human_genes import human_genes
 from tcga_cuts.sources.formats.cells import is_missing
 from tcga_cuts.sources.formats.measures import READ_COUNTER
+from tcga_cuts.sources.formats.probe_symbols import ASSIGNMENT_HEADING, probe_symbols
 from tcga_cuts.sources.formats.table import Table
+from tcga_cuts.sources.layout import nanostring
 from tcga_cuts.sources.layout.names import fingerprint, is_counter, numbered, repeats
 from tcga_cuts.sources.layout.vocabulary import (
     ENSEMBL,
@@ -32,6 +35,8 @@ _COMPOUND = [
         r"[0-9]+\|([^|?]*[A-Z][^|]*)",
         r"(\S+) \([0-9]+\)",  # DepMap
         rf"(.+){EXPRESSION_SUFFIX.pattern}",
+        r"(?:Endogenous|Housekeeping)[0-9]?_([^_]+)_.+",  # NanoString's class, name and accession
+        r"(.+?)[-_ ]Hs[0-9]{8}_[a-z][a-z0-9]",  # with a TaqMan assay's id
     )
 ]
 _MONTH = r"(?P<month>jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
@@ -51,6 +56,7 @@ _RESTORED = {
     ("sep", 15): "SEP15",
     ("dec", 1): "DEC1",
 }
+_CONTROL = "a control probe, not a gene"
 _MONTH_NAMES = {"03": "mar", "09": "sep", "12": "dec"}
 
 
@@ -61,6 +67,7 @@ class GeneLabels:
     names: list[str]
     symbols: list[str] = field(default_factory=list)
     second_ids: list[str] = field(default_factory=list)
+    classes: list[str] = field(default_factory=list)  # NanoString's, such as Endogenous or Negative
 
 
 @dataclass(frozen=True)
@@ -72,7 +79,8 @@ class NamedGenes:
 
 
 def labels_of_rows(table: Table, labels: list[int], notes: Notes) -> GeneLabels:
-    """Genes are keyed on the most stable identifier that the file has."""
+    """What the columns `labels` call each row. Genes are keyed on the most stable identifier there is."""
+    classes = nanostring.class_column(table)
     text = {column: _filled(table.text(column)) for column in labels}
     headed = {squash(table.header[column]): column for column in reversed(labels)}
 
@@ -84,18 +92,24 @@ def labels_of_rows(table: Table, labels: list[int], notes: Notes) -> GeneLabels:
 
     ensembl = [column for column in labels if share(column, ENSEMBL) > 0.5]
     plain = [
-        c for c in labels if not is_counter(table, c) and squash(table.header[c]) not in GENE_ANNOTATIONS
+        column
+        for column in labels
+        if column != classes
+        and not is_counter(table, column)
+        and squash(table.header[column]) not in GENE_ANNOTATIONS
     ]
     leading = [column for column in plain[:1] if len(set(text[column])) == len(table)]
     entrez = first_of(ENTREZ_NAMES)
     probes = [column for column in leading if column not in entrez and table.is_text(column)]
     if squash(table.header[(probes or labels)[0]]) in SYMBOL_NAMES:
         probes = []
-    key = [*probes, *ensembl, *first_of(GENE_ID_NAMES), *first_of(SYMBOL_NAMES), *plain, *labels][0]
+    assayed = [] if classes is None else first_of(nanostring.NAME_HEADINGS)
+    key = [*assayed, *probes, *ensembl, *first_of(GENE_ID_NAMES), *first_of(SYMBOL_NAMES), *plain, *labels][0]
     described = first_of(("description",)) if key in ensembl and table.label_columns else []  # GTEx's GCT
-    named = [headed[heading] for heading in SYMBOL_NAMES if heading in headed]
+    named = [headed[heading] for heading in (*SYMBOL_NAMES, ASSIGNMENT_HEADING) if heading in headed]
     named += [column for heading, column in headed.items() if re.search("symbols?$|genename$", heading)]
-    alike = [c for c in plain if key in (*ensembl, *entrez) and share(c, _SYMBOL) > 0.6 and _varies(text[c])]
+    alike = [column for column in plain if share(column, _SYMBOL) > 0.6 and _varies(text[column])]
+    alike = alike if key in (*ensembl, *entrez) else []
     symbol = [column for column in (*named, *described, *alike) if column not in (key, *ensembl)][:1]
     second = [column for column in (*ensembl, *entrez) if column != key][:1]
     if len(labels) > 1:
@@ -105,13 +119,19 @@ def labels_of_rows(table: Table, labels: list[int], notes: Notes) -> GeneLabels:
         notes.say(f"Gene names: {', with symbols from '.join(titles)}{rest}")
     second_ids = text[second[0]] if second else [""] * len(table)
     names = [name or other for name, other in zip(text[key], second_ids, strict=True)]
-    return GeneLabels(names, text[symbol[0]] if symbol else [], second_ids)
+    symbols = [probe_symbols(cell) for cell in text[symbol[0]]] if symbol else []
+    if entrez == [key] and not symbol:  # the heading settles what a few numbers could not
+        symbols = [human_genes().by_entrez.get(name, "") for name in names]
+    return GeneLabels(names, symbols, second_ids, [] if classes is None else table.text(classes))
 
 
 def name_genes(
     table: Table, columns: list[int], labels: GeneLabels, wanted: Collection[str], notes: Notes
 ) -> NamedGenes:
-    """A read counter stays only if it is `wanted`: a stored model may cut one."""
+    """Those of `columns` that are genes, with distinct ids, and why the others are not.
+
+    A read counter or a control stays only if it is `wanted`: a stored model may cut one.
+    """
     excluded: list[Exclusion] = []
     kept = []
     for column in columns:
@@ -122,6 +142,11 @@ def name_genes(
             excluded.append(Exclusion(f"gene {column + 1}", "no name"))
         elif READ_COUNTER.fullmatch(name) and name not in wanted:
             excluded.append(Exclusion(name, "a read counter, not a gene"))
+        elif (
+            nanostring.is_control(name, labels.classes[column] if labels.classes else "")
+            and name not in wanted
+        ):
+            excluded.append(Exclusion(name, _CONTROL))
         else:
             kept.append(column)
     ids = _undo_dates([labels.names[column] for column in kept], table.name, notes)
@@ -147,7 +172,9 @@ def name_genes(
     if renamed := [ids[at] for name, own in repeated.items() for at in own if ids[at] != name]:
         notes.warn(f"{table.name}: genes with the same name are kept apart as {some(renamed, 4)}")
     for reason, number in Counter(gene.reason for gene in excluded).items():
-        examples = some((gene.name for gene in excluded if gene.reason == reason), 3)
+        examples = some(
+            (gene.name for gene in excluded if gene.reason == reason), 20 if reason == _CONTROL else 3
+        )
         notes.say(f"Left out {count(number, 'gene')} ({reason}): {examples}")
     stay = [at for at in range(len(kept)) if at not in copies]
     return NamedGenes(
@@ -156,6 +183,9 @@ def name_genes(
 
 
 def symbol_of(name: str) -> str:
+    """The symbol within a compound name such as TP53|7157; any other name as it is."""
+    if "///" in name:
+        return probe_symbols(name)
     if not name.isalnum():
         for pattern in _COMPOUND:
             if found := pattern.fullmatch(name):

@@ -1,5 +1,6 @@
 """Where downloads are kept, and the lock that lets several runs share the place."""
 
+import errno
 import logging
 import os
 import shutil
@@ -10,6 +11,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 from platformdirs import user_cache_path
 
+from tcga_cuts.base.atomic import require_writable
 from tcga_cuts.base.errors import DownloadError
 
 log = logging.getLogger(__name__)
@@ -26,7 +28,7 @@ def project_folder(cache: Path | None, source: str, project: str) -> Iterator[Pa
     folder = root / _LAYOUT / source / project
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        if not os.access(folder, os.W_OK):  # someone else's cache still serves, if it is full
+        if _is_read_only(folder):  # someone else's cache still serves, if it is full
             yield folder
             return
         with _held(FileLock(folder / ".lock"), project):
@@ -50,6 +52,14 @@ def require_space(folder: Path, needed: float) -> None:
 def size_text(size: float) -> str:
     scale, unit = (1e9, "GB") if size >= 1e9 else (1e6, "MB") if size >= 1e6 else (1e3, "kB")
     return f"{size / scale:.1f} {unit}"
+
+
+def _is_read_only(folder: Path) -> bool:
+    try:
+        require_writable(folder)
+    except OSError as error:
+        return error.errno in (errno.EACCES, errno.EPERM, errno.EROFS)
+    return False
 
 
 @contextmanager

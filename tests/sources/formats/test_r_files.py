@@ -5,6 +5,7 @@ import struct
 from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
 import pytest
 
 from tcga_cuts.base.errors import InputError
@@ -77,12 +78,45 @@ def test_typed_columns():
         "day": ["1969-12-31", ""],
         "instant": ["2020-06-01", "2020-06-01 08:30:00"],
         "gap": ["3", "4.5"],
+        "gap_unit": ["days", "days"],
         "flag": ["TRUE", ""],
         "long": ["1152921504606846977", "2"],
         "latin": ["Köln", "a b"],
         "sorted": ["1", "2.5"],
         "parts": ["2020-02-29", ""],
     }
+
+
+def test_assays_that_are_data_frames():
+    cohort = read("experiment_of_frames.rds")
+    assert_is_the_cohort(cohort)
+    assert (cohort.expression.unit, cohort.expression.symbols) == ("TPM", SYMBOLS)
+
+
+def test_whole_numbers_as_row_names_are_kept():
+    cohort = read("entrez_rows.rds")
+    assert cohort.expression.genes == ("7157", "1956", "4288", "2099", "768")
+    assert cohort.samples == ("101", "102", "103", "104", "105", "106")
+    np.testing.assert_array_equal(cohort.expression.values, TPM)
+    np.testing.assert_allclose(cohort.survival.time, np.arange(1, 7) * 10.1)
+
+
+@pytest.mark.parametrize(
+    ("time", "unit"), [("in_secs", "days"), ("span", "weeks"), ("divided_months", "months")]
+)
+def test_a_difftime_has_its_unit(time, unit):
+    cohort = read("workspace.RData", "durations.rds", time=time)
+    assert_is_the_cohort(cohort)
+    assert cohort.origin.time_unit == unit
+    assert "the time zone 'Mars/Olympus' is unknown" in notes(cohort)
+    assert cohort.clinical["seen"][0] == "2020-01-30"
+
+
+def test_zstd_is_unpacked(tmp_path):
+    packed = pa.compress(gzip.decompress((DATA / "experiment.rds").read_bytes()), "zstd", asbytes=True)
+    assert_is_the_cohort(load(FileInput(write(tmp_path / "experiment.rds", packed))))
+    with pytest.raises(InputError, match="damaged or cut short"):
+        load(FileInput(write(tmp_path / "experiment.rds", packed[:-40])))
 
 
 @pytest.mark.parametrize("name", ["clinical.dta", "clinical_old.dta", "clinical.sav", "clinical_haven.rds"])

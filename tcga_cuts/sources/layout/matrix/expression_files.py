@@ -11,13 +11,16 @@ from tcga_cuts.base.notes import Notes
 from tcga_cuts.base.phrasing import count, ends, some
 from tcga_cuts.cohort.barcodes import parse_barcode
 from tcga_cuts.cohort.cohort import Expression
+from tcga_cuts.cohort.units import runs_backwards
 from tcga_cuts.sources.formats.cells import is_date, number_text
 from tcga_cuts.sources.formats.framing import without_units
 from tcga_cuts.sources.formats.table import Column, Orientation, Table
 from tcga_cuts.sources.inputs import FileInput
 from tcga_cuts.sources.layout.gene_names import GeneLabels, labels_of_rows, name_genes
+from tcga_cuts.sources.layout.matrix import wells
+from tcga_cuts.sources.layout.matrix.detection import Undetected, explain_direction
 from tcga_cuts.sources.layout.matrix.gene_columns import choose_genes, require_numbers
-from tcga_cuts.sources.layout.matrix.long_form import pivot
+from tcga_cuts.sources.layout.matrix.long_form import Pivoted, pivot
 from tcga_cuts.sources.layout.matrix.long_keys import find_long_keys
 from tcga_cuts.sources.layout.matrix.measures import (
     require_one_measure,
@@ -37,6 +40,7 @@ from tcga_cuts.sources.layout.names import (
 )
 from tcga_cuts.sources.layout.vocabulary import PATIENT_NAMES, SAMPLE_NAMES, id_heading, squash
 
+_WIDEST_EXPORT = 60  # columns, in a qPCR instrument's table of wells
 _PLACEHOLDERS = (-999, -9999, -99999)  # what SPSS users and some instruments write for missing
 
 
@@ -48,14 +52,70 @@ class ExpressionFile:
     id_title: str  # the heading of `names`, if they have one
 
 
+@dataclass(frozen=True)
+class _BySample:
+    """The file with a row for each sample, whichever way it lay."""
+
+    table: Table
+    labels: GeneLabels  # of the table's columns
+    names: list[str]  # of its rows
+    orientation: Orientation
+    id_column: int | None = None
+    long: Pivoted | None = None
+
+
 def read_expression(
     table: Table, spec: FileInput, clinical: Sequence[Collection[str]], wanted: Collection[str], notes: Notes
 ) -> ExpressionFile:
+    """The matrix in a table of any layout, and the columns that are not genes.
+
+    `clinical` holds the names in each clinical file that could be samples; `wanted`, a saved model's genes.
+    """
+    laid = _by_sample(table, spec, clinical, wanted, notes)
+    table, labels = wells.with_unit_from_names(laid.table, laid.labels)
+    names, id_column, long = laid.names, laid.id_column, laid.long
+    undetected = Undetected.of(table)
+    columns = choose_genes(undetected.blanked(), labels, _named_columns(laid, spec), spec.genes, wanted)
+    others = [*(long.columns if long else ()), *_other_columns(table, {*columns, id_column})]
+    table, unit, lowest = undetected.filled(columns, table.unit or spec.unit or "", notes)
+    require_numbers(table, columns, [name or f"row {row + 1}" for row, name in enumerate(names)])
+    if runs_backwards(unit) or (long and long.has_wells):
+        replicates = wells.Replicates(lowest, {name for own in clinical for name in own}, notes)
+        table, names, others = replicates.of_samples(table, names, columns, others)
+        table, labels, columns = replicates.of_genes(table, labels, columns)
+    samples = _distinct_samples(names, table, notes)
+
+    genes = name_genes(table, columns, labels, wanted, notes)
+    if not genes.columns:
+        raise InputError(
+            f"{table.name}: none of the {laid.orientation} ({some(table.header, 8)}) looks like a gene. "
+            "Check that --expression is the right file, or name the genes with --genes."
+        )
+    values = table.matrix(genes.columns)
+    _blank_placeholders(values, table.name, notes)
+    excluded = (*(long.excluded if long else ()), *genes.excluded)
+    expression = Expression(tuple(samples), tuple(genes.ids), values, tuple(genes.symbols), unit, excluded)
+    _require_finite(expression, table.name)
+
+    own_title = "" if id_column is None else table.header[id_column]
+    read = ExpressionFile(expression, names, others, long.id_title if long else own_title)
+    if laid.orientation == "rows" and not others:
+        require_one_measure(values, names, table.name)
+    _announce(read, table.name, laid.orientation, notes)
+    explain_direction(values, unit, table.name, notes)
+    return read
+
+
+def _by_sample(
+    table: Table, spec: FileInput, clinical: Sequence[Collection[str]], wanted: Collection[str], notes: Notes
+) -> _BySample:
     if len(table.header) < 2:
         raise InputError(
             f"{table.name} has a single column ({some(table.header)}). Save it with commas, semicolons or "
             "tabs between the cells."
         )
+    if len(table.header) <= _WIDEST_EXPORT:
+        table = wells.without_control_wells(wells.with_a_row_per_well(table), notes)
     table = with_rows_of_one_measure(table, spec.unit, notes)
     keys = find_long_keys(table, spec, clinical, wanted)
     long = pivot(table, keys, spec.unit, notes) if keys else None
@@ -65,48 +125,33 @@ def read_expression(
         table = long.table
     elif spec.genes_in != "columns":
         table = with_one_measure(table, spec.unit, notes)
-    orientation = "rows" if long else find_orientation(table, spec, clinical, wanted)
-    id_column = None
-    if orientation == "rows":
+    if long or find_orientation(table, spec, clinical, wanted) == "rows":
         table, labels, names = _turned(table, notes)
-    else:
-        table = without_units(table, notes)
-        labels = GeneLabels(table.header)
-        id_column = _id_column(table, spec, clinical, notes)
-        names = [""] * len(table) if id_column is None else table.column(id_column).text
+        return _BySample(table, labels, without_paths(names, clinical, notes), "rows", long=long)
+    table = without_units(table, notes)
+    id_column = _id_column(table, spec, clinical, notes)
+    names = [""] * len(table) if id_column is None else table.column(id_column).text
     names = without_paths(names, clinical, notes)
-    samples = _distinct_samples(names, table, notes)
+    return _BySample(table, GeneLabels(table.header), names, "columns", id_column)
 
+
+def _named_columns(laid: _BySample, spec: FileInput) -> set[int]:
+    """Those that have a role already: the samples' names, and what the options name."""
     flags = [spec.id, spec.patient, spec.time, spec.event, spec.outcome, spec.start, spec.entry]
     flags += (spec.time or "").split(",")
-    named = {find_name(table.header, flag) for flag in flags if flag} | {id_column}
-    roles = {column for column in named if column is not None}
-    columns = choose_genes(table, labels, roles, spec.genes, wanted)
-    require_numbers(table, columns, samples)
-    genes = name_genes(table, columns, labels, wanted, notes)
-    if not genes.columns:
-        raise InputError(
-            f"{table.name}: none of the {orientation} ({some(table.header, 8)}) looks like a gene. Check "
-            "that --expression is the right file, or name the genes with --genes."
-        )
-    values = table.matrix(genes.columns)
-    _blank_placeholders(values, table.name, notes)
-    excluded = (*(long.excluded if long else ()), *genes.excluded)
-    unit = table.unit or spec.unit or ""
-    expression = Expression(tuple(samples), tuple(genes.ids), values, tuple(genes.symbols), unit, excluded)
-    _require_finite(expression, table.name)
+    named = {find_name(laid.table.header, flag) for flag in flags if flag} | {laid.id_column}
+    if laid.orientation == "columns":
+        leading = enumerate(laid.table.header[:_WIDEST_EXPORT])
+        named |= {column for column, title in leading if wells.tells_wells_apart(title)}
+    return {column for column in named if column is not None}
 
-    others = [
-        table.column(column)
-        for column in sorted(set(range(len(table.header))) - {*columns, id_column})
-        if table.header[column] or (len(set(table.text(column))) > 1 and not is_counter(table, column))
-    ]
-    id_title = long.id_title if long else "" if id_column is None else table.header[id_column]
-    read = ExpressionFile(expression, names, [*(long.columns if long else ()), *others], id_title)
-    if orientation == "rows" and not read.columns:
-        require_one_measure(values, names, table.name)
-    _announce(read, table.name, orientation, notes)
-    return read
+
+def _other_columns(table: Table, taken: set[int | None]) -> list[Column]:
+    def says_something(column: int) -> bool:
+        return len(set(table.text(column))) > 1 and not is_counter(table, column)
+
+    left = (column for column in range(len(table.header)) if column not in taken)
+    return [table.column(column) for column in left if table.header[column] or says_something(column)]
 
 
 def _announce(read: ExpressionFile, file: str, orientation: Orientation, notes: Notes) -> None:

@@ -34,6 +34,11 @@ class Key:
         codes[known] = pd.factorize(self.codes[known].astype(np.int64) * len(other) + other.codes[known])[0]
         return Key((*self.columns, *other.columns), codes)
 
+    def repeats(self) -> "Key":
+        """Groups the rows by how many of their own group came before them."""
+        earlier = pd.Series(self.codes).groupby(self.codes).cumcount().to_numpy()
+        return Key((), np.where(self.codes >= 0, earlier, -1))
+
     def settles(self, other: "Key") -> bool:
         """Whether each group has one value of `other`, wherever that is given."""
         given = (self.codes >= 0) & (other.codes >= 0)
@@ -44,7 +49,7 @@ class Key:
 
 
 def key_of(table: Table, column: int) -> Key:
-    """Without a Python object for each row, as there may be millions."""
+    """The rows grouped by one column. No Python object is made for each row, as there may be millions."""
     stored = slice(*table.typed.indptr[column : column + 2])
     rows, positions = table.typed.indices[stored], table.typed.data[stored]
     if not table.is_text(column):
@@ -60,6 +65,7 @@ def key_of(table: Table, column: int) -> Key:
 
 
 def cells_at(table: Table, column: int, rows: Ints) -> list[str]:
+    """The text of a column in some rows, as it was typed."""
     stored = slice(*table.typed.indptr[column : column + 2])
     positions = np.zeros(len(table), dtype=np.int64)
     positions[table.typed.indices[stored]] = np.abs(table.typed.data[stored])

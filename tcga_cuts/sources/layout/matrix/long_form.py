@@ -11,11 +11,12 @@ from tcga_cuts.base.notes import Notes
 from tcga_cuts.base.phrasing import count, some
 from tcga_cuts.cohort.cohort import Exclusion
 from tcga_cuts.sources.formats.limits import check_cells
-from tcga_cuts.sources.formats.measures import unit_of
+from tcga_cuts.sources.formats.measures import is_expression_measure, unit_of
 from tcga_cuts.sources.formats.table import Column, Table
 from tcga_cuts.sources.layout.matrix.keys import Key, cells_at, key_of
 from tcga_cuts.sources.layout.matrix.long_keys import LongKeys
-from tcga_cuts.sources.layout.matrix.measures import is_expression_measure, pick_measure
+from tcga_cuts.sources.layout.matrix.measures import pick_measure
+from tcga_cuts.sources.layout.matrix.wells import has_cycles
 
 _MOST_DISPUTED = 0.1  # the share of genes that may have several values, as repeated symbols do
 
@@ -26,9 +27,11 @@ class Pivoted:
     columns: list[Column]  # what the table says of each sample
     id_title: str
     excluded: list[Exclusion]
+    has_wells: bool  # whether the columns of one name are replicate wells
 
 
 def pivot(table: Table, keys: LongKeys, unit: str | None, notes: Notes) -> Pivoted:
+    """A row for each gene, and a column for each sample or well. `unit` chooses among several measures."""
     gene, sample = keys.gene, keys.sample
     gene_title, id_title = (table.header[key.columns[0]] for key in (gene, sample))
     notes.say(f"{table.name}: a row for each pair of {id_title} and {gene_title}, read as a matrix")
@@ -45,6 +48,8 @@ def pivot(table: Table, keys: LongKeys, unit: str | None, notes: Notes) -> Pivot
     is_word = table.typed.data[stored] > 0
     words = np.zeros(len(table) + 1, dtype=np.int64)  # the last stands for a pair that has no row
     words[table.typed.indices[stored][is_word]] = table.typed.data[stored][is_word]
+    measure = table.header[value]
+    names_unit = len(offered) > 1 or has_cycles([measure])
     matrix = replace(
         table,
         header=[*labels.header, *names],
@@ -52,14 +57,13 @@ def pivot(table: Table, keys: LongKeys, unit: str | None, notes: Notes) -> Pivot
         typed=sparse.csc_array(sparse.hstack([labels.typed, sparse.csc_array(words[rows[genes]])])),
         genes_in="rows",
         label_columns=len(labels.header),
-        unit=unit_of(table.header[value]) or table.header[value] if len(offered) > 1 else table.unit,
+        unit=(unit_of(measure) or measure) if names_unit else table.unit,
     )
     about = _some_rows(table, keys.of_samples, sample, np.arange(len(sample)))
     columns = [about.column(at) for at, title in enumerate(about.header) if title]
     left_out = cells_at(table, gene.columns[0], gene.first_rows[disputed])
-    return Pivoted(
-        matrix, columns, id_title, [Exclusion(name, "several values for a sample") for name in left_out]
-    )
+    excluded = [Exclusion(name, "several values for a sample") for name in left_out]
+    return Pivoted(matrix, columns, id_title, excluded, keys.has_wells)
 
 
 def _rows_of_cells(
@@ -90,7 +94,8 @@ def _rows_of_cells(
     if len(disputed):
         listed = some(cells_at(table, gene.columns[0], gene.first_rows[disputed]))
         notes.warn(f"{table.name}: left out, as they have several values for a sample: {listed}")
-    if absent := rows.size - len(gene.crossed(sample)):
+    absent = rows.size - len(gene.crossed(sample))
+    if absent and not keys.has_wells:
         notes.warn(f"{table.name}: pairs without a row are missing, not zero ({absent:,} of {rows.size:,})")
     return rows, disputed
 

@@ -12,51 +12,25 @@ from tcga_cuts.base.arrays import Floats
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.notes import Notes
 from tcga_cuts.base.phrasing import some
-from tcga_cuts.sources.formats.measures import choose_measure, unit_of
+from tcga_cuts.sources.formats.measures import (
+    NO_EXPRESSION_RANK,
+    choose_measure,
+    is_expression_measure,
+    measure_rank,
+    unit_of,
+)
 from tcga_cuts.sources.formats.table import Table
 from tcga_cuts.sources.layout.matrix.keys import cells_at, key_of
 from tcga_cuts.sources.layout.names import repeats
 from tcga_cuts.sources.layout.vocabulary import GENE_ANNOTATIONS, GENE_HEADINGS, squash
 
-_NORMALISED = (
-    "scaledestimate|rsem|vst|rlog|rpm|tmm|(reads|counts|transcripts)permillion(mirnamapped)?"
-    "|norm(ali[sz]ed)?(read|expression)?(counts?|values?|expression|signal|intensity)|normali[sz]ed"
-)
-_PLAIN = "(gene|mrna)?(expression|exprs?|exp|intensity|(avg)?signal|zscore)(value|level)?|values?"
-_OTHER = (
-    "foldchange|fc|(detection)?p(val|value)|detection|(abs)?call|medianlengthnormalized|crossmapped"
-    "|(eff(ective)?)?length|transcriptids?|qualityscore|probability|stranded(first|second)|(avg)?nbeads"
-    "|(bead|array)?(stdev|stderr)|sd|se|flag|rank|coverage"
-)
-# Best first: what allows for sequencing depth comes before counts. The last is no expression at all.
-_RANKED = (
-    "TPM",
-    "[FR]PKM",
-    "FPKM-UQ",
-    f"CPM|{_NORMALISED}",
-    _PLAIN,
-    "(estimated )?counts|raw(read)?count|raw",
-    _OTHER,
-)
-_NO_EXPRESSION = len(_RANKED) - 1
 _BREAK = re.compile(r"[\W_]+")
 _MOST_MEASURES = 12
 _JUDGED = 40  # leading columns
 
 
-def measure_rank(name: str) -> int | None:
-    """Lower is better. None if the name is not that of a measure."""
-    plain = re.sub("^log2?", "", squash(name))
-    spelled = unit_of(plain) or plain
-    return next((rank for rank, pattern in enumerate(_RANKED) if re.fullmatch(pattern, spelled)), None)
-
-
-def is_expression_measure(name: str) -> bool:
-    return measure_rank(name) in range(_NO_EXPRESSION)
-
-
 def pick_measure(measures: Sequence[str], file: str, unit: str | None, notes: Notes) -> int:
-    """`unit` is the user's choice."""
+    """The position of the measure to read: the one that `unit` names, or else the preferred one."""
     if len(measures) == 1:
         return 0
     if unit:
@@ -70,8 +44,8 @@ def pick_measure(measures: Sequence[str], file: str, unit: str | None, notes: No
         chosen = measures.index(named)
     else:
         ranks = [measure_rank(name) for name in measures]
-        best = min((rank for rank in ranks if rank is not None), default=_NO_EXPRESSION)
-        if best == _NO_EXPRESSION or ranks.count(best) > 1:
+        best = min((rank for rank in ranks if rank is not None), default=NO_EXPRESSION_RANK)
+        if best == NO_EXPRESSION_RANK or ranks.count(best) > 1:
             raise InputError(
                 f"{file} has several measures for each sample ({some(measures, 12)}). Choose the one that "
                 "holds the expression with --unit."
@@ -83,14 +57,15 @@ def pick_measure(measures: Sequence[str], file: str, unit: str | None, notes: No
 
 
 def with_rows_of_one_measure(table: Table, unit: str | None, notes: Notes) -> Table:
-    """Where a column says which measure each row holds."""
+    """The rows of one measure, where a column says which each row holds; otherwise the whole table."""
     words = [
         (column, word) for column, word in enumerate(_first_row(table)) if word and table.is_text(column)
     ]
-    for column in (column for column, word in words[:_JUDGED] if measure_rank(word) is not None):
+    for column in (column for column, word in words[:_JUDGED] if _names_a_measure(word)):
         key = key_of(table, column)
         measures = cells_at(table, column, key.first_rows[: _MOST_MEASURES + 1])
-        if 1 < len(key) <= min(_MOST_MEASURES, len(table) / 2) and None not in map(measure_rank, measures):
+        has_few_values = 1 < len(key) <= min(_MOST_MEASURES, len(table) / 2)
+        if has_few_values and all(map(_names_a_measure, measures)):
             chosen = pick_measure(measures, table.name, unit, notes)
             rows = np.flatnonzero(key.codes == chosen).tolist()
             return replace(table.take_rows(rows), unit=unit_of(measures[chosen]) or measures[chosen])
@@ -148,6 +123,11 @@ def require_one_measure(values: Floats, names: list[str], file: str) -> None:
         )
 
 
+def _names_a_measure(word: str) -> bool:
+    """In a cell or a sample's name, CT is a control or chemotherapy more often than qPCR's Ct."""
+    return measure_rank(word) is not None and word not in ("CT", "cT", "ct", "CP", "CRT", "crt")
+
+
 def _leading_labels(table: Table) -> int:
     for column, title in enumerate(table.header):
         is_named = squash(title) in GENE_HEADINGS or squash(title) in GENE_ANNOTATIONS
@@ -170,14 +150,12 @@ def _measures_in_row(table: Table, labels: int) -> tuple[list[str], list[str]] |
         return None
     first = _first_row(table)
     uses = Counter(first[labels:])  # a column of words that only one heading has is an annotation
-    measures = [word * bool(uses[word] > 1 or table.number_counts[at]) for at, word in enumerate(first)][
-        labels:
-    ]
+    is_measure = [uses[word] > 1 or table.number_counts[at] > 0 for at, word in enumerate(first)]
+    measures = [first[at] if is_measure[at] else "" for at in range(labels, len(first))]
     distinct = set(measures) - {""}
     is_header = squash(first[0]) in (*GENE_HEADINGS, "compositeelementref")
-    if not 0 < len(distinct) <= _MOST_MEASURES or not (
-        is_header or any(map(is_expression_measure, distinct))
-    ):
+    names_measures = is_header or any(map(is_expression_measure, filter(_names_a_measure, distinct)))
+    if not names_measures or not 0 < len(distinct) <= _MOST_MEASURES:
         return None
     samples: list[str] = []
     for title, measure in zip(table.header[labels:], measures, strict=True):
@@ -205,8 +183,9 @@ def _measures_in_headings(table: Table, labels: int) -> tuple[list[str], list[st
         measures.append(measure)
     sizes = Counter(samples)
     # A heading that has neither a measure nor a fellow is an annotation or a clinical variable.
+    has_fellow = {sample for sample, size in sizes.items() if sample and size > 1}
     measures = [
-        own or "value" * (sizes[sample] > 1 and bool(sample))
+        own or ("value" if sample in has_fellow else "")
         for sample, own in zip(samples, measures, strict=True)
     ]
     is_paired = sum(size for size in sizes.values() if size > 1) >= 0.6 * len(titles)
@@ -223,13 +202,13 @@ def _measures_in_headings(table: Table, labels: int) -> tuple[list[str], list[st
 def _split(title: str) -> tuple[str, str]:
     """The sample and the measure, either of which may be absent."""
     unnumbered = re.sub(r"\.+[0-9]+$", "", title)  # R's Detection.Pval.1, but not TPM.1, which names sample 1
-    if measure_rank(title) is not None or measure_rank(unnumbered) == _NO_EXPRESSION:
+    if _names_a_measure(title) or measure_rank(unnumbered) == NO_EXPRESSION_RANK:
         return "", unnumbered
     breaks = list(_BREAK.finditer(title))[:12]
     for found in breaks:
-        if found.start() and measure_rank(title[found.end() :]) is not None:
+        if found.start() and _names_a_measure(title[found.end() :]):
             return title[: found.start()], title[found.end() :].rstrip(")]")
     for found in reversed(breaks):
-        if measure_rank(title[: found.start()]) is not None and title[found.end() :]:
+        if _names_a_measure(title[: found.start()]) and title[found.end() :]:
             return title[found.end() :], title[: found.start()]
     return title, ""

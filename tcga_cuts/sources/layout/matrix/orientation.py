@@ -8,6 +8,7 @@ from tcga_cuts.base.phrasing import some
 from tcga_cuts.cohort.barcodes import parse_barcode
 from tcga_cuts.sources.formats.table import Orientation, Table
 from tcga_cuts.sources.inputs import FileInput
+from tcga_cuts.sources.layout import nanostring
 from tcga_cuts.sources.layout.names import SampleIndex, is_counter, loose
 from tcga_cuts.sources.layout.vocabulary import (
     ENSEMBL,
@@ -37,11 +38,13 @@ def label_columns(table: Table) -> list[int]:
     if table.label_columns:
         return list(range(table.label_columns))
     words, numbers = table.word_counts, table.number_counts
+    summaries = () if nanostring.class_column(table) is None else nanostring.SUMMARY_HEADINGS
     labels = []
     for column, title in enumerate(table.header):
         heading = squash(title)
-        named = heading in GENE_HEADINGS or heading in GENE_ANNOTATIONS
-        if named or words[column] > 9 * numbers[column] or (column == 0 and is_counter(table, column)):
+        is_named = heading in GENE_HEADINGS or heading in GENE_ANNOTATIONS or heading in summaries
+        is_worded = words[column] > 9 * numbers[column]
+        if is_named or is_worded or (column == 0 and is_counter(table, column)):
             labels.append(column)
     return labels or [0]
 
@@ -55,11 +58,14 @@ def find_orientation(
     """
     if stated := spec.genes_in or table.genes_in:
         return stated
+    if nanostring.class_column(table) is not None:
+        return "rows"
     labels = [column for column in label_columns(table) if not is_counter(table, column)][:10] or [0]
     across = [title for column, title in enumerate(table.header) if column not in labels and title]
     down = [table.text(column) for column in labels]
     down = [names for names in down if len(set(names)) > len(names) / 2] or down[:1]  # not Dead and Alive
-    known = SampleIndex([name for names in clinical for name in names])
+    attached = [] if table.attached is None else table.attached.text(0)
+    known = SampleIndex([name for names in (*clinical, attached) for name in names])
     wanted = {loose(_unversioned(gene)) for gene in wanted_genes}
     flags = {squash(flag) for flag in (spec.time, spec.event, spec.outcome, spec.start, spec.entry) if flag}
 

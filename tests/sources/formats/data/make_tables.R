@@ -57,6 +57,21 @@ data <- SummarizedExperiment(
 )
 save(data, file = "ranged_experiment.rda")
 
+# As nf-core/rnaseq saves it.
+frames <- list(salmon.merged.gene_counts = as.data.frame(counts), salmon.merged.gene_tpm = as.data.frame(tpm))
+saveRDS(SummarizedExperiment(frames, rowData = about, colData = clinical), "experiment_of_frames.rds")
+
+by_entrez <- data.frame(unname(tpm), row.names = c(7157L, 1956L, 4288L, 2099L, 768L))
+names(by_entrez) <- 101:106
+saveRDS(list(expr = by_entrez, pheno = data.frame(clinical, row.names = 101:106)[6:1, ]), "entrez_rows.rds")
+
+durations <- clinical["status"]
+durations$in_secs <- as.difftime(clinical$time * 86400, units = "secs")
+durations$span <- as.difftime(clinical$time, units = "weeks")
+durations$divided_months <- as.difftime(clinical$time * 30, units = "days") / 30
+durations$seen <- structure(as.POSIXct(clinical$seen), tzone = "Mars/Olympus")
+saveRDS(durations, "durations.rds")
+
 helper <- compiler::cmpfun(function(x, ...) if (x > 1) sum(x, ...) else function(y) x + y)
 model <- y ~ x
 save(tpm, clinical, about, helper, model, file = "workspace.RData")

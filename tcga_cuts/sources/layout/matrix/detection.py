@@ -1,0 +1,135 @@
+"""Cells beyond an assay's limit of detection, such as qPCR's Undetermined: they are the extreme, not gaps."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from tcga_cuts.base.arrays import Floats, Ints
+from tcga_cuts.base.errors import InputError
+from tcga_cuts.base.notes import Notes
+from tcga_cuts.base.phrasing import count, some
+from tcga_cuts.cohort.units import CT, runs_backwards
+from tcga_cuts.sources.formats.table import Table
+
+_NO_CYCLE = re.compile(
+    r"undet(ermined|\.)?|und\.?|no[ _]?(ct|cq|cp|amp(lification)?)|not amplified|[>≥]=? ?[345][0-9]([.,]0+)?",
+    re.IGNORECASE,
+)
+_NOT_DETECTED = re.compile(
+    r"(un|not |non-?)detect(ed|able)|(<|below) ?(lod|l?loq|dl)|bdl|bl[oq]+d?", re.IGNORECASE
+)
+_USUAL_CYCLES = 40
+_FAILED_WELL = 999  # Fluidigm's Ct for a well in which nothing amplified
+_MOST_ASSAYS = 800  # on a qPCR card
+
+
+@dataclass(frozen=True)
+class Undetected:
+    """The cells of a table, with a row per sample, that say that nothing was detected."""
+
+    table: Table
+    cells: Ints  # positions in `table.typed.data`
+    words: dict[int, str]  # by position in `table.strings`, counted from 1
+
+    @classmethod
+    def of(cls, table: Table) -> "Undetected":
+        positions = np.unique(table.typed.data[table.typed.data > 0])
+        texts = zip(positions.tolist(), table.strings.take(positions - 1).to_pylist(), strict=True)
+        words = {at: text.strip() for at, text in texts if _says_undetected(text.strip())}
+        return cls(table, np.flatnonzero(np.isin(table.typed.data, list(words))), words)
+
+    def blanked(self) -> Table:
+        """The table with those cells empty, so that a gene that is seldom detected is no column of words."""
+        return self._without_words(self.cells) if len(self.cells) else self.table
+
+    def filled(self, genes: Sequence[int], unit: str, notes: Notes) -> tuple[Table, str, float]:
+        """The table with the lowest expression in those cells of `genes`; its unit; and that value or NaN."""
+        table = self.table
+        columns = np.searchsorted(table.typed.indptr, self.cells, side="right") - 1
+        is_gene = np.isin(columns, genes)
+        cells, columns = self.cells[is_gene], columns[is_gene]
+        has_failed_wells = runs_backwards(unit) and (table.numbers[:, genes] == _FAILED_WELL).any()
+        if not len(cells) and not has_failed_wells:
+            return table, unit, math.nan
+
+        numbers = table.numbers.copy()
+        measured = numbers[:, genes]
+        words = sorted({self.words[at] for at in np.unique(table.typed.data[cells]).tolist()})
+        unit = unit or _unit_shown(measured, words, table.name)
+        is_failed = (measured == _FAILED_WELL) & runs_backwards(unit)
+        lowest = _lowest_expression(measured[~is_failed & ~np.isnan(measured)], unit)
+        numbers[:, genes] = np.where(is_failed, lowest, measured)
+        numbers[table.typed.indices[cells], columns] = lowest
+        spellings = some([*words, *([str(_FAILED_WELL)] if is_failed.any() else [])])
+        notes.say(
+            f"{table.name}: {spellings} ({count(len(cells) + int(is_failed.sum()), 'cell')}) means that "
+            f"nothing was detected, and is read as the lowest expression, {f'{lowest:g} {unit}'.strip()}"
+        )
+        return replace(self._without_words(cells), numbers=numbers), unit, lowest
+
+    def _without_words(self, cells: Ints) -> Table:
+        typed = sparse.csc_array(self.table.typed, copy=True)
+        typed.data[cells] = 0
+        typed.eliminate_zeros()
+        return replace(self.table, typed=typed)
+
+
+def looks_like_cycles(values: Floats) -> bool:
+    """Whether a matrix of samples × genes lies where Ct values do. Logged protein intensities do too."""
+    if values.shape[1] > _MOST_ASSAYS:
+        return False
+    measured = values[np.isfinite(values)]
+    if not len(measured):
+        return False
+    lowest, typical, highest = np.quantile(measured, [0.005, 0.5, 0.995])
+    is_fractional = (measured != np.floor(measured)).any()
+    return bool(lowest >= 5 and 17 <= typical <= _USUAL_CYCLES and highest <= 45 and is_fractional)
+
+
+def explain_direction(values: Floats, unit: str, file: str, notes: Notes) -> None:
+    """Say what a high value means, where that is or may be the opposite of the usual."""
+    if runs_backwards(unit):
+        notes.say(
+            f"{file}: the values are {unit}, kept as given, so a HIGH value is LOW expression, and a hazard "
+            "ratio above 1 means that low expression is worse. If they are not, give their --unit"
+        )
+        if np.isnan(values).mean() > 0.02:
+            notes.warn(
+                f"{file}: empty cells, NA and ND count as not measured, and get the gene's median. Where "
+                "they mean that nothing amplified, write Undetermined instead"
+            )
+    elif not unit and looks_like_cycles(values):
+        notes.warn(
+            f"{file}: the values lie where qPCR's Ct values do, but a high one is taken as high expression. "
+            "If they are Ct, pass --unit Ct; any other --unit ends this warning"
+        )
+
+
+def _says_undetected(text: str) -> bool:
+    return bool(_NO_CYCLE.fullmatch(text) or _NOT_DETECTED.fullmatch(text))
+
+
+def _unit_shown(measured: Floats, words: list[str], file: str) -> str:
+    """With no unit given, only Ct values show which way they run: delta Ct looks like logged expression."""
+    if looks_like_cycles(measured):
+        return CT
+    if any(map(_NO_CYCLE.fullmatch, words)):
+        raise InputError(
+            f"{file} has cells that say {some(words)}, but its numbers are not those of plain Ct values. "
+            "Pass --unit 'delta Ct' if a high value is low expression, or else their unit, such as "
+            "--unit 'relative expression'."
+        )
+    return ""
+
+
+def _lowest_expression(measured: Floats, unit: str) -> float:
+    """A fixed value where there is one, so that a patient gets the same alone as in a batch."""
+    if runs_backwards(unit):
+        highest = float(measured.max(initial=0))
+        return _USUAL_CYCLES if highest <= _USUAL_CYCLES else 5 * math.ceil(highest / 5)
+    lowest = float(measured.min(initial=0))
+    return 0.0 if lowest >= 0 else math.floor(lowest) - 1
