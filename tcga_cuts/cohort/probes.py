@@ -27,7 +27,9 @@ def choose_probe(expression: Expression, columns: Sequence[int]) -> int:
     brightness = -means if runs_backwards(expression.unit) else means
     brightness[measured < _WELL_MEASURED * measured.max()] = -np.inf
     is_brightest = np.isclose(brightness, brightness.max(), rtol=1e-6, atol=1e-6)
-    return min((columns[at] for at in np.flatnonzero(is_brightest)), key=expression.genes.__getitem__)
+    return min(
+        (columns[at] for at in np.flatnonzero(is_brightest).tolist()), key=expression.genes.__getitem__
+    )
 
 
 def require_probe(expression: Expression, index: GeneIndex, name: str, flag: str, notes: Notes) -> int:
