@@ -38,8 +38,25 @@ def test_the_dead_are_named_if_they_lack_a_day_of_death_or_are_seen_after_it(rea
     table.loc[DEAD[0], "days_to_death"] = np.nan
     table.loc[DEAD[1], "days_to_last_followup"] += 100
     late, lacking = read(table).origin.warnings
-    assert f"followed up after their days_to_death ({SAMPLES[DEAD[1]]})" in late
-    assert f"with no days_to_death ({SAMPLES[DEAD[0]]})" in lacking
+    assert f"Dead but a follow-up is later than days_to_death ({SAMPLES[DEAD[1]]})" in late
+    assert f"Dead but days_to_death is empty ({SAMPLES[DEAD[0]]})" in lacking
+
+
+def test_any_time_that_only_events_should_have_can_contradict_the_status(read):
+    dated = wide(
+        event=None,
+        status=stale("Dead", "Alive"),
+        date_of_death=[
+            f"2011-03-{1 + day % 28:02}" if died else "" for day, died in zip(TIME, EVENT, strict=True)
+        ],
+    )
+    assert "6 samples, status is Alive but date_of_death is filled" in read(dated).origin.warnings[-1]
+    relapses = wide(
+        time=None, event=None, relapse=stale(1, 0), ttr=np.where(EVENT, TIME, np.nan), seen=TIME + 5
+    )
+    cohort = read(relapses, time="ttr,seen")
+    assert "6 samples, relapse is 0 but ttr is filled" in cohort.origin.warnings[-1]
+    assert cohort.survival.event.sum() == len(DEAD) - 6
 
 
 @pytest.mark.parametrize("filler", [0, -1, 9999, TIME])

@@ -14,12 +14,12 @@ from tcga_cuts.sources.formats.table import Column
 from tcga_cuts.sources.inputs import FileInput
 from tcga_cuts.sources.layout.names import named_column
 from tcga_cuts.sources.layout.outcome import events as coding
-from tcga_cuts.sources.layout.outcome.contradictions import StatusReview
+from tcga_cuts.sources.layout.outcome.contradictions import StatusReview, time_of_event
 from tcga_cuts.sources.layout.outcome.durations import Clock
 from tcga_cuts.sources.layout.outcome.endpoints import check_endpoint
 from tcga_cuts.sources.layout.outcome.entry import warn_of_unused_entry, with_entry
 from tcga_cuts.sources.layout.outcome.outcome_columns import SurvivalColumns, choose_survival_columns, listing
-from tcga_cuts.sources.layout.outcome.time_sources import find_time_sources
+from tcga_cuts.sources.layout.outcome.time_sources import TimeSources, find_time_sources
 from tcga_cuts.sources.layout.vocabulary import endpoint_in
 
 CONFLICT = "the clinical rows of this patient disagree on the outcome"
@@ -78,12 +78,14 @@ def _read_survival(
     entry = named_column(columns, files, "--entry", spec.entry)
     sources = find_time_sources(chosen, ended, files, spec)
     meanings = {"event": events == 1, "competing event": competing, "censored": (events == 0) & ~competing}
-    review = StatusReview(chosen, sources, samples, notes)
-    is_any_death = chosen.endpoint in ("", "OS") and spec.competing_value is None
-    died = review.unrecorded_deaths(ended, status_holds=spec.event is not None or not is_any_death)
-    events, ended = np.where(died, 1.0, events), np.where(died, 1.0, ended)
+    review = _status_review(chosen, sources, columns, samples, spec, notes)
+    if review:
+        is_any_death = chosen.endpoint in ("", "OS") and spec.competing_value is None
+        died = review.unrecorded_deaths(ended, status_holds=spec.event is not None or not is_any_death)
+        events, ended = np.where(died, 1.0, events), np.where(died, 1.0, ended)
     durations = Clock(start, entry, columns, samples, spec, notes).read(sources, ended)
-    review.name_deaths_without_time(ended, durations.time)
+    if review:
+        review.name_deaths_without_time(ended, durations.time)
     notes.say(f"Event: {chosen.event.name} ({coding.describe_coding(chosen.event, meanings)})")
     _warn_of_third_outcome(chosen, meanings["censored"], deaths, notes)
 
@@ -98,6 +100,21 @@ def _read_survival(
         unused = [column for column in columns if not any(column is own for own in used)]
         warn_of_unused_entry(unused, durations.time, start, notes)
     return ReadOutcome(records, used, chosen.endpoint, durations.unit)
+
+
+def _status_review(
+    chosen: SurvivalColumns,
+    sources: TimeSources,
+    columns: list[Column],
+    samples: Sequence[str],
+    spec: FileInput,
+    notes: Notes,
+) -> StatusReview | None:
+    """None if no time can contradict the status, as when those who died of other causes are censored."""
+    deaths = time_of_event(chosen, sources, columns, is_pair=bool(spec.time) and len(chosen.times) == 2)
+    if deaths is None or chosen.endpoint == "DSS":
+        return None
+    return StatusReview(chosen, deaths, deaths is sources.of_events[0], samples, notes)
 
 
 def _read_status(

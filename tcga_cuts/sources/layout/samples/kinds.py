@@ -153,7 +153,8 @@ def _require_alike(
         is_category = column.words.any() or set(spelled) == {"0", "1"}
         if _could_mark_replicates(column.name, spelled):
             if is_usual:
-                notes.warn(f"{message}, and are taken for replicates. If they are not, {remedy}")
+                taken = "and are taken for replicates, of which the first by name is kept"
+                notes.warn(f"{message}, {taken}. If they are not, {remedy}")
         elif is_mark(column.name) or names_a_kind(column.name) or (is_usual and is_category):
             raise InputError(f"{message}, and which is the tumour to analyse cannot be told: {remedy}.")
 

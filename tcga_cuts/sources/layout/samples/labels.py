@@ -66,7 +66,8 @@ class Labels:
         self.notes.warn(
             f"Samples whose {source} have a part in common, and whose outcome is the same, are taken for one "
             f"patient's: {some(rows, 3)} are all {shorten(example)}. That makes "
-            f"{count(len(set(joined)), 'patient')} of {count(len(joined), 'sample')}. {self._remedy}"
+            f"{count(len(set(joined)), 'patient')} of {count(len(joined), 'sample')}. "
+            f"{self._remedy}"
         )
         marks = [
             name.replace(own, "", 1).strip("_-. ")
@@ -87,7 +88,7 @@ class Labels:
 
     @property
     def _remedy(self) -> str:
-        return f"If they are not, pass --patient {self.matrix.id_title or 'sample'}"
+        return f"If they are different people, pass --patient {self.matrix.id_title or 'sample'}"
 
     def _column(self, name: str, marks: list[str]) -> Column:
         return Column(name, self.spec.expression.name, marks, np.full(len(marks), np.nan))
