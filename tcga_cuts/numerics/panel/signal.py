@@ -58,6 +58,9 @@ def signal_p_value(
     # Twice the log Bayes factor, to second order and less a constant, where the genes' score has variance 1.
     components = components - known @ (known.T @ components)
     precision = residuals.var() * components.T @ components + max(len(ranks), 1) * np.eye(components.shape[1])
+    # The true residuals lie wholly outside the known directions, so the permuted ones are put there too.
+    permuted -= known @ (known.T @ permuted)
+    permuted *= np.linalg.norm(residuals) / np.maximum(np.linalg.norm(permuted, axis=0), 1e-300)
     products = components.T @ permuted
     evidence = np.sum(products * np.linalg.solve(precision, products), axis=0)
 
