@@ -10,7 +10,7 @@ from scipy.special import expit, logit
 from tcga_cuts.numerics.pooling import pool
 from tcga_cuts.numerics.survival.refit import Z_95
 from tcga_cuts.study.models.recognition import telling_name
-from tcga_cuts.study.validation.measures import Figures, estimate
+from tcga_cuts.study.validation.measures import Figures
 from tcga_cuts.study.validation.scoring import TooSmall
 from tcga_cuts.study.validation.validating import Validation
 
@@ -64,7 +64,7 @@ def _pooled(
         return None
     values, low, high = link(np.array(usable)).T
     found = pool(values, (high - low) / (2 * Z_95))
-    return {name: float(inverse(at)) for name, at in estimate(found.value, found.se).items()} | {
+    return {end: float(inverse(getattr(found, end))) for end in ("value", "low", "high")} | {
         "cohorts": len(usable),
         "tau_squared": found.tau_squared,
         "i_squared": found.i_squared,
