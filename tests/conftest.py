@@ -20,3 +20,11 @@ def shared_data():
 @pytest.fixture(autouse=True)
 def private_cache(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("TCGA_CUTS_CACHE", str(tmp_path_factory.mktemp("cache")))
+
+
+@pytest.fixture
+def small_forests(monkeypatch):
+    """For a test that goes through every method, and does not need the precision of a whole forest."""
+    monkeypatch.setattr("tcga_cuts.methods.forest.TREES", 25)
+    monkeypatch.setattr("tcga_cuts.methods.forest.TREES_TO_TUNE", 25)
+    monkeypatch.setattr("tcga_cuts.methods.forest.LEAF_SIZES", (10,))

@@ -14,6 +14,7 @@ from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.phrasing import suggest
 from tcga_cuts.base.tasks.runner import Runner
 from tcga_cuts.cohort.cohort import Cohort
+from tcga_cuts.methods.requirements import require_design
 from tcga_cuts.methods.settings import Settings
 from tcga_cuts.sources.genes.choice_files import read_gene_choices
 from tcga_cuts.study import pipeline
@@ -72,7 +73,9 @@ def analyse(
 def study_of(cohort: Cohort, settings: Settings) -> Study:
     """The cohort ready to fit, with every file that the settings name read."""
     choices = read_gene_choices(cohort, settings.gene_list, settings.candidates, settings.weights)
-    return prepare(cohort, settings, choices)
+    study = prepare(cohort, settings, choices)
+    require_design(study.methods, study.dataset.outcome)
+    return study
 
 
 def _review_keywords(job: Job, keywords: dict[str, Any], command: str) -> None:

@@ -20,6 +20,7 @@ from tcga_cuts.base.options.kinds import (
     text_of,
 )
 from tcga_cuts.base.phrasing import suggest
+from tcga_cuts.methods.requirements import require_libraries
 from tcga_cuts.methods.table import CHOICES, default_methods
 from tcga_cuts.numerics.solver import MOST_CANDIDATES
 
@@ -55,6 +56,7 @@ class _Methods(Several):
                 raise InputError(f"There is no method '{method}'. {suggest(method, CHOICES)}")
         if not methods:
             raise InputError(f"Name at least one method: {', '.join(CHOICES)}.")
+        require_libraries(methods)
         return methods
 
 

@@ -21,6 +21,7 @@ class Method(NamedTuple):
     chosen_by_user: bool = True
     saved: bool = True  # a comparator is only compared with
     from_all_genes: bool = False  # it starts from the model of all genes, and not from the screen
+    from_scikit_survival: bool = False  # which may be absent, and knows neither strata nor delayed entry
 
     @property
     def fit(self) -> Callable[..., Any]:
@@ -37,6 +38,7 @@ _ONE_CUT = (*_TUNED, "min_share", "bootstrap")
 _CANDIDATES = ("inner_folds", "weights", "min_share", "max_cuts", "candidates")
 _STEPS = (*_CANDIDATES, "bootstrap", "bins", "boundary_terms")
 _SAFARI = "Safari, Helisaz and Loewen, 2025"
+_POELSTERL = "Pölsterl, 2020"
 
 METHODS = {
     "ridge-all": Method(
@@ -118,6 +120,29 @@ METHODS = {
         options=_TUNED,
         default_under=_BOTH,
         cuts=False,
+    ),
+    "lasso": Method(
+        "Lasso",
+        "#999933",
+        "lasso:fit_lasso",
+        "A lasso Cox model of the screened genes, uncut, was fitted with scikit-survival's Coxnet.",
+        _POELSTERL,
+        options=_TUNED,
+        cuts=False,
+        saved=False,
+        from_scikit_survival=True,
+    ),
+    "forest": Method(
+        "Random forest",
+        "#117733",
+        "forest:fit_forest",
+        "A random survival forest of the screened genes was grown with scikit-survival. Its leaf size, and "
+        "the hazard ratio of its score, came from patients held out in {inner_folds} inner folds.",
+        _POELSTERL,
+        options=("inner_folds", "weights"),
+        cuts=False,
+        saved=False,
+        from_scikit_survival=True,
     ),
     "cgam": Method(
         "Cox-GAM",

@@ -31,7 +31,7 @@ def fit_cgam(split: Split) -> Comparator:
 
 
 def fit_clinical(split: Split) -> Fit:
-    return finish(split.sample, _no_terms(split))
+    return finish(split.sample, no_terms(split))
 
 
 def fit_ridge(split: Split) -> Fit:
@@ -43,7 +43,7 @@ def fit_ridge(split: Split) -> Fit:
     eta = path.linear_predictors(sample.values, sample.covariates)[:, -1]
     log_likelihood = PartialLikelihood(cast(Survival, sample.outcome), "efron").log_likelihood(eta)
     aic = 2 * (path.edf(curve.chosen) - log_likelihood)
-    return Fit(_no_terms(split), np.empty(0), path.covariate_coef[-1], aic, slopes=path.coef[-1], curve=curve)
+    return Fit(no_terms(split), np.empty(0), path.covariate_coef[-1], aic, slopes=path.coef[-1], curve=curve)
 
 
 def _ridge_fold(split: Split) -> Fold:
@@ -60,5 +60,6 @@ def _ridge_path(split: Split, penalties: Floats) -> RidgePath:
     return ridge_path(sample.values * ~barred, cast(Survival, sample.outcome), sample.covariates, penalties)
 
 
-def _no_terms(split: Split) -> Terms:
+def no_terms(split: Split) -> Terms:
+    """The terms of a fit that cuts none of the split's genes."""
     return Terms.of([np.empty(0)] * len(split.genes))

@@ -2,7 +2,8 @@
 
 import json
 import platform
-from importlib.metadata import version
+from contextlib import suppress
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,7 @@ from tcga_cuts.study.analysis import Analysis
 from tcga_cuts.study.preparation import Study
 
 FORMAT = 1
-_LIBRARIES = ("numpy", "scipy", "numba", "pandas", "pyarrow")
+_LIBRARIES = ("numpy", "scipy", "numba", "pandas", "pyarrow", "pygam", "lifelines", "scikit-survival")
 # What a record of the first release leaves unsaid.
 _PLAIN_DESIGN = {"warnings": [], "normalisation": "none", "subgroup": [], "strata": []} | dict.fromkeys(
     ("max_time", "late_entries", "competing_events")
@@ -34,8 +35,7 @@ def study_record(study: Study, command: str) -> dict[str, Any]:
         "settings": {name: recorded(value) for name, value in settings.items()},
         "options": {name: recorded(value) for name, value in cohort.options.items() if name not in settings},
         "seed": settings["seed"],
-        "versions": {"tcga-cuts": VERSION, "python": platform.python_version()}
-        | {library: version(library) for library in _LIBRARIES},
+        "versions": _versions(),
         "input_checksums": {**cohort.origin.checksums, **checksums},
         "data_release": cohort.origin.release,
         "cohort": {
@@ -56,6 +56,14 @@ def study_record(study: Study, command: str) -> dict[str, Any]:
     }
 
 
+def _versions() -> dict[str, str]:
+    versions = {"tcga-cuts": VERSION, "python": platform.python_version()}
+    for library in _LIBRARIES:
+        with suppress(PackageNotFoundError):  # some platforms go without
+            versions[library] = version(library)
+    return versions
+
+
 def _design(cohort: Cohort) -> dict[str, Any]:
     entry, competing = (getattr(cohort.outcome, name, None) for name in ("entry", "competing"))
     return {
@@ -70,6 +78,7 @@ def _design(cohort: Cohort) -> dict[str, Any]:
 
 
 def run_record(analysis: Analysis, command: str) -> dict[str, Any]:
+    """The content of run.json."""
     record = study_record(analysis.study, command)
     record["cohort"]["genes_kept"] = len(analysis.split.genes) if analysis.screened else None
     plan = analysis.comparison.plan if analysis.comparison else None
@@ -85,6 +94,7 @@ def run_record(analysis: Analysis, command: str) -> dict[str, Any]:
 
 
 def read_run_record(folder: Path) -> dict[str, Any]:
+    """A folder's run.json, with the entries that an earlier release did not write filled in."""
     try:
         record = json.loads((folder / "run.json").read_bytes())
         found = record["format_version"]

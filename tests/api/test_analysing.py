@@ -62,6 +62,8 @@ def test_a_cohort_can_be_analysed_again_with_other_options():
         ({"time": "age"}, "Give it to load_cohort"),
         ({"until": "cuts"}, "until cannot be"),
         ({"covariates": "stage", "strata": "stage"}, "both a covariate and a stratum"),
+        ({"methods": "lasso", "until": "fit"}, "only compared with"),
+        ({"methods": "forest", "strata": "stage"}, "'forest' cannot allow for strata"),
         ({"protocol": "paper", "show": "UP"}, "--show has no effect"),
         ({"folds": 60}, "150 patients are too few for 60 folds"),
     ],

@@ -168,7 +168,7 @@ CHANGED = {
 
 
 @pytest.mark.parametrize("method", CHOICES)
-def test_a_method_obeys_exactly_the_options_in_its_row(method, caplog):
+def test_a_method_obeys_exactly_the_options_in_its_row(method, caplog, small_forests):
     assert {name for own in METHODS.values() for name in own.options} == set(CHANGED)
     rng = np.random.default_rng(0)
     values = rng.normal(size=(240, 4))

@@ -13,7 +13,7 @@ QUICK = {"bootstrap": 0, "jobs": 1}
 
 
 @pytest.mark.parametrize("design", [{"strata": "site"}, {"entry": "joined"}])
-def test_one_stratum_or_entry_at_zero_gives_exactly_the_plain_result(design):
+def test_one_stratum_or_entry_at_zero_gives_exactly_the_plain_result(design, small_forests):
     table, options = synthetic_table(rows=120), {"methods": CHOICES, "folds": 2, **QUICK}
     plain = analyse(load_cohort(expression=table), **options)
     extra = {"site": "A"} if "strata" in design else {"joined": 0}

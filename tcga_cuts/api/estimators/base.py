@@ -1,7 +1,6 @@
 """What the estimators share: remembering the columns of `fit`, and finding them again."""
 
 from collections.abc import Collection, Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -66,18 +65,10 @@ class Estimator(BaseEstimator):
 
 
 def survival_functions(baseline: Baseline, times: Floats, score: Floats, return_array: bool) -> NDArray[Any]:
+    """Each patient's survival at `times`: a patients × times array, or a StepFunction for each patient."""
     curves = baseline.curves(score, times)
     if return_array:
         return curves
-    # A StepFunction repeats its first value before its first time, where survival is in fact 1.
-    if times[0] > 0:
-        times, curves = np.append(0.0, times), np.insert(curves, 0, 1.0, axis=1)
-    try:
-        from sksurv.functions import StepFunction
-    except ImportError:  # scipy's is also called with times, and has them in `x` and its values in `y`
-        from scipy.interpolate import interp1d
+    from tcga_cuts.api.estimators.step_functions import step_functions  # scikit-survival is slow to import
 
-        StepFunction = partial(interp1d, kind="previous")
-    functions = np.empty(len(curves), dtype=object)
-    functions[:] = [StepFunction(times, curve) for curve in curves]
-    return functions
+    return step_functions(times, curves)

@@ -28,6 +28,7 @@ class Comparator:
     status: str = "ok"
     n_cuts: int = 0
     covariate_coef: Floats | None = None  # None if their part of the score cannot be told from the genes'
+    inner_scores: tuple[Floats, ...] = ()  # of the split's rows under each inner fold's fit, if it kept them
 
 
 @dataclass(frozen=True)

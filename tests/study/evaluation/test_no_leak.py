@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tcga_cuts.cohort.assembly import RowRules
-from tcga_cuts.methods import panel
+from tcga_cuts.methods import forest, panel
 from tcga_cuts.methods.cutting import selection
 from tcga_cuts.methods.fitting.split import Split
 from tcga_cuts.methods.settings import Settings
@@ -20,97 +20,127 @@ from tcga_cuts.study.evaluation.stability import resampled_split
 from tcga_cuts.study.preparation import prepare
 from tests.methods.synthetic import stepped
 
+ROWS, GENES = 180, 800  # so many genes that the screen and the panel's pool both leave most out
+DECOYS = slice(400, None)
 
-def plan_of(protocol):
-    dataset = stepped(rows=180, genes=40, covariates=1)
-    dataset.values[np.random.default_rng(0).random(dataset.values.shape) < 0.05] = np.nan
-    return plan_comparison(Split(dataset, Settings(protocol=protocol, top=4, folds=3)), (), 1.0)
+
+def cohort(signal=True):
+    dataset = stepped(rows=ROWS, genes=GENES, covariates=1)
+    rng = np.random.default_rng(0)
+    dataset.values[rng.random(dataset.values.shape) < 0.05] = np.nan
+    if signal:  # shared by enough genes for the signal test to pass
+        dataset.values[:, 2:12] += np.nan_to_num(dataset.values[:, [0]] - dataset.values[:, [1]])
+        return dataset
+    return replace(dataset, outcome=dataset.outcome.take(rng.permutation(ROWS)))
+
+
+def plan_of(dataset, methods=(), protocol="nested"):
+    """Made from the dataset as a run makes it, but with folds and a horizon that no outcome moves."""
+    settings = Settings(protocol=protocol, top=4, folds=3, inner_folds=3)
+    plan = plan_comparison(Split(dataset, settings), methods, 1.0)
+    return replace(plan, folds=np.arange(ROWS) % 3, horizon=1.0)
 
 
 def with_changed(dataset, rows):
-    """`rows` die first or are lost early, with other expression, extreme in genes that had no effect."""
+    """`rows` die first, with other values, and are so high in the decoys that those outrank every gene."""
     values, covariates, time, event = (
         a.copy() for a in (dataset.values, dataset.covariates, dataset.outcome.time, dataset.outcome.event)
     )
-    values[rows, :20] += 1.5
-    values[rows, 20:], covariates[rows], time[rows], event[rows] = 30.0, -5.0, 1e-6, np.arange(len(rows)) % 3
+    values[rows] *= -2.0
+    values[rows, DECOYS] += 30.0
+    covariates[rows], time[rows], event[rows] = covariates[rows] - 0.5, time[rows] * 1e-6, True
     return replace(dataset, values=values, covariates=covariates, outcome=Survival(time, event))
 
 
-def inner_predictions(method, split, held_out, monkeypatch):
-    """The scores that the method's first inner fold gives to `held_out`, for each penalty that it tries."""
-    seen = []
+# Of the first fold, most patients are changed. The rest are witnesses, whose scores must not move.
+WITNESSES, CHANGED = np.split(np.arange(0, ROWS, 3), [12])
 
-    def noting(scores):
-        seen.append(scores[held_out] if len(scores) == len(split.rows) else None)
-        return scores
 
-    deviance, points = Likelihood.deviance, panel._held_out_points
-    with monkeypatch.context() as patch:
-        patch.setattr(Likelihood, "deviance", lambda self, eta: deviance(self, noting(eta)))
-        patch.setattr(panel, "_held_out_points", lambda split: noting(points(split)))
-        # The grid of penalties and the signal test belong to the outer fit, which does see these rows.
-        patch.setattr(selection, "lambda_grid", lambda largest: np.geomspace(0.2, 0.05, 3))
-        patch.setattr(panel, "SIGNAL_LEVEL", 1.0)
-        split.inner = split.inner[:1]
-        METHODS[method].fit(split)
-    return [scores for scores in seen if scores is not None]
+def test_the_change_would_show_in_anything_learned_from_all_rows():
+    before, after = (Split(own, Settings(top=4)) for own in (cohort(), with_changed(cohort(), CHANGED)))
+    assert not set(before.genes) & set(after.genes)
+    pools = [set(panel.strongest_genes(own.all_genes.z)) for own in (before, after)]
+    assert 0 in pools[0] - pools[1]
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_no_method_learns_from_a_patient_that_it_is_scored_on(method, monkeypatch):
-    """Half of the held-out patients change, in an outer fold and in an inner one. The rest are witnesses."""
-    plan = plan_of("nested")
-    witnesses, changed = np.array_split(np.flatnonzero(plan.folds == 0), 2)
-    scores = []
-    for own in plan, replace(plan, dataset=with_changed(plan.dataset, changed)):
-        split = training_split(own, 0)
-        fit = METHODS[method].fit(split)
-        scores.append(score_fit(own, split, fit, witnesses))
-    assert scores[0] == scores[1]
-    assert np.ptp(scores[0].risk_score) > 0
-
-    # Each patient's Brier score is their own: the others held out have no part in the censoring curve.
-    split = training_split(plan, 0)
-    others, everyone = (
-        score_fit(plan, split, fit, rows) for rows in (changed, np.append(witnesses, changed))
+def test_no_method_learns_from_a_patient_of_the_fold_that_it_is_scored_on(method):
+    before, after = (
+        score_fold(plan_of(dataset, (method,)), 0)[method]
+        for dataset in (cohort(), with_changed(cohort(), CHANGED))
     )
-    assert everyone.ibs == pytest.approx((scores[0].ibs + others.ibs) / 2, rel=1e-12)
+    assert np.ptp(before.risk_score) > 0
+    np.testing.assert_equal((before.aic, before.n_cuts), (after.aic, after.n_cuts))
+    for field in "risk_score", "risk_group", "survival", "points", "gene_score":
+        assert getattr(before, field)[: len(WITNESSES)] == getattr(after, field)[: len(WITNESSES)], field
 
-    if "inner_folds" in METHODS[method].options:
-        folds = np.arange(len(plan.dataset)) % 3
-        witnesses, changed = np.array_split(np.flatnonzero(folds == 0), 2)
-        before, after = (
-            inner_predictions(method, Split(dataset, plan.settings, folds=folds), witnesses, monkeypatch)
-            for dataset in (plan.dataset, with_changed(plan.dataset, changed))
-        )
-        shared = min(len(before), len(after))  # the curves may turn at different penalties
-        assert np.ptp(before[:shared], axis=1).max() > 0
-        np.testing.assert_array_equal(before[:shared], after[:shared])
+
+def test_the_others_held_out_have_no_part_in_a_patients_brier_score():
+    plan = plan_of(cohort())
+    split = training_split(plan, 0)
+    fit, fold = METHODS["ridge"].fit(split), np.flatnonzero(plan.folds == 0)
+    halves = [score_fit(plan, split, fit, rows).ibs for rows in np.split(fold, 2)]
+    assert score_fit(plan, split, fit, fold).ibs == pytest.approx(np.mean(halves), rel=1e-12)
+
+
+def inner_predictions(method, dataset, monkeypatch):
+    """The witnesses' scores in the method's first inner fold, for each penalty that it tries."""
+    split, seen = Split(dataset, Settings(top=4), folds=np.arange(ROWS) % 3), []
+    split.inner = split.inner[:1]
+    deviance = Likelihood.deviance
+
+    def noting(likelihood, eta):
+        seen.append(eta)
+        return deviance(likelihood, eta)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Likelihood, "deviance", noting)
+        # What is tried, and what is chosen of it, belong to the outer fit, which does see these rows.
+        patch.setattr(selection, "lambda_grid", lambda largest: np.geomspace(0.2, 0.05, 3))
+        patch.setattr(forest, "LEAF_SIZES", (5,))
+        fit = METHODS[method].fit(split)
+    return [scores[WITNESSES] for scores in fit.inner_scores or seen if len(scores) == ROWS]
+
+
+@pytest.mark.parametrize("method", [name for name, row in METHODS.items() if "inner_folds" in row.options])
+def test_no_inner_fold_learns_from_a_patient_that_it_holds_out(method, monkeypatch):
+    before, after = (
+        inner_predictions(method, dataset, monkeypatch)
+        for dataset in (cohort(), with_changed(cohort(), CHANGED))
+    )
+    shared = min(len(before), len(after))  # the curves may turn at different penalties
+    assert np.ptp(before[:shared], axis=1).max() > 0
+    np.testing.assert_array_equal(before[:shared], after[:shared])
+
+
+def test_signal_among_the_held_out_patients_alone_gives_no_panel():
+    dataset = with_changed(cohort(signal=False), CHANGED)
+    assert Split(dataset, Settings()).all_genes.signal_p < 0.01
+    assert score_fold(plan_of(dataset, ("panel",)), 0)["panel"].n_cuts == 0
 
 
 def test_held_out_patients_leave_ridge_all_and_the_signal_test_unchanged():
-    plan = plan_of("nested")
-    changed = replace(plan, dataset=with_changed(plan.dataset, np.flatnonzero(plan.folds == 0)))
-    before, after = (training_split(own, 0).all_genes for own in (plan, changed))
+    noise = cohort(signal=False)  # a p-value at its least could not move
+    before, after = (
+        training_split(plan_of(own), 0).all_genes for own in (noise, with_changed(noise, CHANGED))
+    )
     assert after.signal_p == before.signal_p
     np.testing.assert_array_equal(after.z, before.z)
     np.testing.assert_array_equal(after.ridge.weights, before.ridge.weights)
 
 
 def test_the_same_change_does_leak_under_the_paper_protocol():
-    plan = plan_of("paper")
-    changed = with_changed(plan.dataset, np.flatnonzero(plan.folds == 0))
-    assert set(Split(changed, plan.settings).genes) != set(training_split(plan, 0).genes)
+    before, after = (plan_of(own, protocol="paper") for own in (cohort(), with_changed(cohort(), CHANGED)))
+    assert set(training_split(before, 0).genes) != set(training_split(after, 0).genes)
 
 
 def test_each_inner_fold_screens_for_itself():
-    assert len({tuple(own.genes) for own in training_split(plan_of("nested"), 0).inner}) > 1
+    assert len({tuple(own.genes) for own in training_split(plan_of(cohort()), 0).inner}) > 1
 
 
 @pytest.mark.parametrize("protocol", ["nested", "paper"])
 def test_no_patients_copies_are_on_both_sides_of_an_inner_fold(protocol):
-    plan = plan_of(protocol)
+    plan = plan_of(cohort(), protocol=protocol)
     split = resampled_split(plan.dataset, plan.settings, 0)
     assert len(set(split.rows)) < len(split.rows)
     for inner in split.inner:
