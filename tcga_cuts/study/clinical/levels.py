@@ -1,5 +1,6 @@
 """Merging the levels of a factor that are too rare to estimate. The rule looks at no outcome."""
 
+from tcga_cuts.cohort.covariates import MOST_LEVELS
 from tcga_cuts.study.clinical.usual_factors import Reading
 
 _FEWEST_PATIENTS = 10
@@ -12,6 +13,8 @@ def merge_rare_levels(reading: Reading, fewest_levels: int = 2) -> tuple[Reading
     A level is rare with under 10 patients, or under a tenth of them if that is fewer. The rarest joins the
     smaller of its neighbours or, where levels have no order, the next rarest, until none is rare.
     """
+    if len(reading.levels) > MOST_LEVELS:  # these are names, not levels
+        return reading, []
     sizes = reading.values.value_counts()
     enough = min(_FEWEST_PATIENTS, _SMALL_COHORT_SHARE * sizes.sum())
     groups = [[level] for level in reading.levels]
