@@ -57,7 +57,7 @@ def inner_score(split: Split, method: str, fit: Fit | Comparator, parts: Sequenc
 
 def _kept_scores(split: Split, fit: Fit | Comparator) -> Sequence[Floats]:
     if isinstance(fit, Comparator):
-        return ()
+        return fit.inner_scores
     tuned = fit.curve.inner_predictors if fit.curve else ()
     return fit.inner_scores or [gene_part(split, fit, eta, split.rows) for eta in tuned]
 
