@@ -42,6 +42,11 @@ class Factor:
         indicators = np.column_stack([self.values == level for level in self.levels[1:]])
         return np.where(self.known[:, None], indicators, np.nan)
 
+    def take(self, rows: Ints) -> "Factor":
+        """Of some patients, with the levels that they have."""
+        values = self.values.iloc[rows].reset_index(drop=True)
+        return replace(self, values=values, levels=tuple(own for own in self.levels if (values == own).any()))
+
 
 @dataclass(frozen=True)
 class Factors:
@@ -60,10 +65,15 @@ class Factors:
         """The rows that have every factor."""
         return np.flatnonzero(~np.isnan(self.straight_terms).any(axis=1))
 
-    def take(self, rows: Ints) -> "Factors":
-        """Of some patients, with the levels of all."""
-        each = (replace(own, values=own.values.iloc[rows].reset_index(drop=True)) for own in self.each)
-        return Factors(len(rows), tuple(each), self.notes)
+    def take(self, rows: Ints, outcome: Survival) -> "Factors":
+        """Of a subgroup, whose `outcome` it is. A factor or level that it has no use for is left out."""
+        each = (factor.take(rows) for factor in self.each)
+        taken = Factors(len(rows), tuple(own for own in each if own.values.nunique() > 1), self.notes)
+        if outcome.event[taken.complete].sum() >= FEWEST_EVENTS:
+            return taken
+        return Factors(
+            len(rows), (), ("Not compared with the clinical factors: too few events have them all.",)
+        )
 
     @cached_property
     def straight_terms(self) -> Floats:
