@@ -47,6 +47,7 @@ class Barcode:
 
 
 def tissue_of(sample_type: str) -> str:
+    """What a TCGA code of sample type stands for, in words."""
     otherwise = {"0": "other tumour", "1": "normal tissue"}.get(sample_type[:1], "control or cell line")
     return _TISSUES.get(sample_type, otherwise)
 

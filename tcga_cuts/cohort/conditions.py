@@ -33,6 +33,7 @@ class Condition(NamedTuple):
     value: str
 
     def error(self, problem: str) -> InputError:
+        """An error that quotes the condition before the problem."""
         remedy = " Give each condition a --where of its own." if _JOINED.search(self.value) else ""
         return InputError(f"--where {shorten(self.text)}: {problem}{remedy}")
 

@@ -24,6 +24,7 @@ _NAMED = 5
 
 
 def check_evaluable(study: Study) -> None:
+    """Refuse a study that cannot be cross-validated."""
     if (family := study.cohort.outcome.family) != "survival":
         raise InputError(
             f"The comparison and the report need survival times. For a {family} outcome, use `fit`."
@@ -39,6 +40,7 @@ def check_evaluable(study: Study) -> None:
 
 
 def check_fittable(study: Study) -> None:
+    """Refuse, or warn of, methods that `fit` cannot save."""
     methods = study.settings.methods
     if comparators := [name for name in methods if not METHODS[name].saved]:
         message = f"{', '.join(comparators)} is only compared with, which `run` does and `fit` does not."
@@ -49,6 +51,7 @@ def check_fittable(study: Study) -> None:
 
 
 def announce(study: Study) -> None:
+    """Say how large the cohort is, and what was left out of it."""
     cohort, symbols = study.cohort, study.cohort.expression.symbols
     rows = "patients" if len(set(cohort.patients)) == len(cohort.samples) else "samples"
     events = f", {cohort.outcome.event.sum():,} events" if isinstance(cohort.outcome, Survival) else ""
@@ -60,6 +63,7 @@ def announce(study: Study) -> None:
 
 
 def review_screen(study: Study, split: Split) -> None:
+    """Say what the screen kept and which genes cannot be cut; refuse if none can be analysed."""
     cohort, symbols = study.cohort, study.cohort.expression.symbols
     unusual = Counter(STATUS_NAMES[status] for status in split.screen.status if status != Status.OK)
     counted = ", ".join(f"{count:,} {status}" for status, count in unusual.most_common())
@@ -67,12 +71,11 @@ def review_screen(study: Study, split: Split) -> None:
         raise InputError(
             f"{cohort.name}: no gene can be analysed ({counted or 'there are none'}). Check the values."
         )
-    log.info("The screen kept %d genes.%s", len(split.genes), f" Of all genes: {counted}." * bool(counted))
+    log.info("The screen kept %d genes.%s", len(split.genes), f" Of all genes: {counted}." if counted else "")
 
     # In a large table, another gene takes the place of one that cannot be cut, and nothing is lost.
-    replaced = study.settings.nested and np.isfinite(split.screen.aic).sum() > 2 * (
-        study.settings.top or np.inf
-    )
+    has_spares = np.isfinite(split.screen.aic).sum() > 2 * (study.settings.top or np.inf)
+    replaced = study.settings.nested and has_spares
     uncut = {} if replaced else split.uncut_genes
     for column, reason in list(uncut.items())[:_NAMED]:
         log.warning("%s: %s.", symbols[column], reason)
@@ -92,6 +95,7 @@ def review_signal(split: Split) -> float | None:
 
 
 def review_fits(study: Study, fits: Mapping[str, Fit]) -> None:
+    """Warn of fits that did not converge, that separate the outcomes, or that have too many terms."""
     outcome = study.cohort.outcome
     for method, fit in fits.items():
         label, terms = METHODS[method].label, len(fit.terms) + len(fit.covariate_coef)

@@ -54,6 +54,7 @@ def loose(name: str) -> str:
 
 
 def is_unnamed(title: str) -> bool:
+    """Whether the heading is one that software gives to a column without a name."""
     return bool(_UNNAMED.fullmatch(title))
 
 
@@ -78,6 +79,7 @@ def numbered(names: Sequence[str]) -> list[str]:
 
 
 def repeats(names: Sequence[str]) -> dict[str, list[int]]:
+    """The positions of each name that occurs more than once."""
     positions = defaultdict(list)
     for position, name in enumerate(names):
         positions[name].append(position)
@@ -106,6 +108,7 @@ class SampleIndex:
                     self._by_patient[barcode.patient].append((row, barcode.sample_type, barcode.vial))
 
     def find(self, name: str) -> list[int]:
+        """The rows of this name: exactly, else in any spelling, else by the parts of its barcode."""
         if name in self._exact:
             return self._exact[name]
         barcode = parse_barcode(name)
@@ -145,6 +148,7 @@ def find_name(names: Sequence[str], wanted: str) -> int | None:
 
 
 def named_column(columns: Sequence[Column], files: str, flag: str, wanted: str | None) -> Column | None:
+    """The column that the option `flag` names, which must exist; None if the option was not given."""
     if wanted is None:
         return None
     names = [column.name for column in columns]
@@ -155,6 +159,7 @@ def named_column(columns: Sequence[Column], files: str, flag: str, wanted: str |
 
 
 def no_such_column(files: str, flag: str, wanted: str, names: Sequence[str]) -> InputError:
+    """The error for an option that names no column, with the nearest names."""
     by_lower = {name.lower(): name for name in names[:2000] if name}  # the search is slow
     close = [by_lower[name] for name in get_close_matches(wanted.lower(), by_lower)]
     hint = f"Did you mean {' or '.join(close)}?" if close else f"There are: {some(by_lower.values(), 15)}."

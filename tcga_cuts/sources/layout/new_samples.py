@@ -20,6 +20,7 @@ log = logging.getLogger(__name__)
 def read_new_samples(
     spec: FileInput, wanted: Collection[str], exclude: frozenset[str]
 ) -> tuple[Expression, pd.DataFrame]:
+    """The expression and other columns of every sample that `exclude` does not name."""
     expression, clinical = read_unlabelled(spec, wanted)
     if not exclude:
         return expression, clinical

@@ -7,6 +7,7 @@ ENSEMBL = re.compile(r"ENS[A-Z]{0,4}[GT][0-9]{11}(?:\.[0-9]+)?(?:_PAR_Y)?", re.I
 
 
 def word_set(words: str) -> frozenset[str]:
+    """The words of a text, split at spaces."""
     return frozenset(words.split())
 
 
@@ -117,12 +118,14 @@ class OutcomeName(NamedTuple):
 
 
 def squash(name: str) -> str:
+    """The name in lower case, without punctuation or the number that marks a repeat."""
     if name.isalnum():
         return name.lower()
     return re.sub(r"[\W_]", "", _REPEAT_SUFFIX.sub("", name).lower())
 
 
 def tokens(name: str) -> list[str]:
+    """The name's words and numbers in lower case, split at punctuation and in camelCase."""
     return re.findall("[a-z0-9]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name).lower())
 
 
@@ -137,6 +140,7 @@ def id_heading(name: str) -> str:
 
 
 def is_entry_name(name: str) -> bool:
+    """Whether the name speaks of when a patient entered the study."""
     return len(name) < 60 and bool(_ENTRY.fullmatch(squash(name)))
 
 
@@ -172,16 +176,20 @@ def outcome_name(name: str) -> OutcomeName | None:
     endpoints = [endpoint for endpoint, own in _ENDPOINT_WORDS.items() if not words.isdisjoint(own)]
     endpoint = endpoints[-1] if endpoints else ""  # in dss_death the more specific one holds
     unit = next((unit for unit, own in _UNIT_WORDS.items() if not words.isdisjoint(own)), "")
-    if words & {"day", "month", "year"} and words & (_CHANGES | _FOLLOW_UP_WORDS) and not words & _TIME_WORDS:
+    is_calendar = words & {"day", "month", "year"} and not words & _TIME_WORDS
+    if is_calendar and words & (_CHANGES | _FOLLOW_UP_WORDS):
         return None  # year_of_death is a date
-    if unit or words & _TIME_WORDS or (words & _FOLLOW_UP_WORDS and not words & (_EVENT_WORDS | _CHANGES)):
+    is_bare_follow_up = words & _FOLLOW_UP_WORDS and not words & (_EVENT_WORDS | _CHANGES)
+    if unit or words & _TIME_WORDS or is_bare_follow_up:
         if words & _EVENT_WORDS - {"event", "events"}:
             return None
         death, follow_up = "death" in words, bool(words & _FOLLOW_UP_WORDS)
         time = OutcomeName(
             "time", endpoint, unit, is_date="date" in words, is_follow_up=follow_up and not death
         )
-        if death != follow_up and endpoint in ("", "OS") and (death or words & {"last", *_LAST_CONTACTS}):
+        is_last_contact = time.is_follow_up and bool(words & {"last", *_LAST_CONTACTS})
+        is_death_alone = death and not follow_up
+        if endpoint in ("", "OS") and (is_death_alone or is_last_contact):
             return time._replace(part="death" if death else "follow-up")
         return time
     if words & (_CENSOR_WORDS | {"alive", "living"}):
@@ -223,6 +231,7 @@ def legend_in(name: str) -> dict[str, str]:
 
 
 def time_unit_in(name: str) -> str:
+    """The unit that a name states: days, weeks, months, years, or nothing."""
     meaning = outcome_name(name)
     said = (unit for unit, own in _UNIT_WORDS.items() if not set(own).isdisjoint(tokens(name)))
     return meaning.unit if meaning else next(said, "")

@@ -35,17 +35,16 @@ def choose_genes(
     judged = table.numbers[:: len(table) // _JUDGED_ROWS + 1]
     whole = ~(judged != np.floor(judged)).any(axis=0, where=~np.isnan(judged))
     coded = whole & ~(np.abs(judged) > 5).any(axis=0) & (judged > 0).any(axis=0)
-    clinical = np.array(
-        [
-            column in named
-            or _is_worded(table, column)
-            or is_counter(table, column)
-            or (whole[column] and _counts_rows(table.numbers[:, column]))
-            or (not EXPRESSION_SUFFIX.search(name) and is_clinical_name(name, coded=coded[column]))
-            for column, name in enumerate(names)
-        ],
-        dtype=bool,
-    )
+
+    def is_no_gene(column: int, name: str) -> bool:
+        numbers_the_rows = is_counter(table, column) or (
+            whole[column] and _counts_rows(table.numbers[:, column])
+        )
+        if column in named or numbers_the_rows or _is_worded(table, column):
+            return True
+        return not EXPRESSION_SUFFIX.search(name) and is_clinical_name(name, coded=coded[column])
+
+    clinical = np.array([is_no_gene(column, name) for column, name in enumerate(names)], dtype=bool)
     parts = [part for part in map(str.strip, (pattern or "").split(",")) if part]
     refused = [part[1:] for part in parts if part.startswith("!")]
     clinical[_matching(table, labels, np.zeros_like(clinical), (), refused)] = True
@@ -133,13 +132,14 @@ def _lookalikes(names: list[str], clinical: Bools, judged: Floats, whole: Bools)
             odd |= trait & ~accession
     if lower_case[candidates].mean() < 0.5:  # a plain word among symbols in capitals
         odd |= lower_case & np.array([name.isalpha() for name in names], dtype=bool)
+    extends_block = candidates & (odd | ~varies)
     for anchor in anchors:
         is_inside = _WIDEST_GAP <= anchor < len(names) - _WIDEST_GAP
         if is_inside and clinical[anchor - _WIDEST_GAP : anchor + _WIDEST_GAP + 1].sum() == 1:
             continue  # alone among genes, so not part of a clinical block
         for step in (-1, 1):
             column = anchor + step
-            while 0 <= column < len(names) and candidates[column] and (odd[column] or not varies[column]):
+            while 0 <= column < len(names) and extends_block[column]:
                 found[column] |= odd[column]
                 column += step
     if candidates.sum() >= 10 * _WIDEST_GAP:

@@ -179,7 +179,9 @@ def _numeric_spelling(column: Column) -> str:
         if sum(any(_day(cell, order) for order in _ORDERS) for cell in digits) > 0.9 * len(digits):
             return _DIGITS
     is_packed = (np.isin(numbers // 100 % 100, range(1, 13)) & (numbers % 100 <= 31)).all()  # yymmdd
-    if len(numbers) >= 10 and low > 10_000 and (is_packed or _LAST_SERIAL < high < min(5 * low, 1e6)):
+    is_beyond_serials = _LAST_SERIAL < high < min(5 * low, 1e6)
+    are_all_large = len(numbers) >= 10 and low > 10_000
+    if are_all_large and (is_packed or is_beyond_serials):
         return _PARTIAL
     if low >= 1950 and high <= date.today().year + 1 and np.median(numbers) > 1960:
         return _YEARS

@@ -37,6 +37,7 @@ class Clock:
     notes: Notes
 
     def read(self, sources: TimeSources, events: Floats) -> Durations:
+        """Each row's time and entry, in one unit. `events` says which of `sources` holds a row's time."""
         wanted = [*sources.columns, *([self.entry] if self.entry else [])]
         dated = [column for column in wanted if self.start and counts_from(self.start, column)]
         numbers = {c.name: self._durations(c) for c in wanted if not any(c is other for other in dated)}
@@ -52,11 +53,14 @@ class Clock:
             for column in self._counted(self.start, dated, main):
                 numbers[column.name] = column.numbers
             units |= {column.name: "days" for column in dated if date_spelling(column)}
+        enters_by_date = any(self.entry is column for column in dated)
         for name, own in units.items():
-            if own and own != base and base in PER_YEAR:
+            if own in ("", base):
+                continue
+            if base in PER_YEAR:
                 numbers[name] = numbers[name] * PER_YEAR[base] / PER_YEAR[own]
                 self.notes.say(f"{name} is converted from {own} to {base}")
-            elif own and own != base and self.entry and any(self.entry is column for column in dated):
+            elif enters_by_date:
                 raise InputError(f"{main.place} does not say its unit, which dates need. Pass --time-unit.")
         times, used = self._combined(sources, numbers, events, unit)
         self._check(times, events, main)
@@ -66,7 +70,8 @@ class Clock:
     def _durations(self, column: Column) -> Floats:
         flag = "--entry" if column is self.entry else "--time"
         spelling, unit = date_spelling(column), unit_name(self.spec.time_unit or "days")
-        if spelling and (column.words.any() or (unit in PER_YEAR and "age" not in tokens(column.name))):
+        could_be_durations = unit not in PER_YEAR or "age" in tokens(column.name)
+        if spelling and (column.words.any() or not could_be_durations):
             example = next(cell for cell in column.text if cell)
             escape = "" if column.words.any() else "If they are durations after all, convert them to years."
             advice = suggest_start(self.columns).strip() or escape

@@ -14,60 +14,70 @@ from tcga_cuts.sources.layout.vocabulary import endpoint_in, outcome_name, squas
 
 
 def check_endpoint(chosen: SurvivalColumns, columns: Sequence[Column], spec: FileInput, notes: Notes) -> None:
+    """Refuse or warn if the chosen time and event may not be a pair, or not the pair that is meant."""
     time, event = chosen.times[0], chosen.event
     of_time, of_event = endpoint_in(time.name), endpoint_in(event.name) or endpoint_in_words(event)
     said = {of_time, of_event} - {""}
     pair = f"{event.file}: the time is {time.name} and the event {event.name}"
+    is_about_return = bool(said) and said.isdisjoint(OF_DEATH)
+    is_chosen = any((spec.time, spec.event, spec.endpoint))
     if len({endpoint in OF_DEATH for endpoint in said}) > 1:
         message = f"{pair}, but one is about death and the other about the return of the disease"
         if not (spec.time and spec.event):
             raise InputError(f"{message}. Name a matching pair with --time and --event.")
         notes.warn(message)
-    elif said and said.isdisjoint(OF_DEATH) and not (spec.time or spec.event or spec.endpoint):
+    elif is_about_return and not is_chosen:
         if deaths := _about_death([c for c in columns if c is not time and c is not event]):
             raise InputError(
                 f"{pair}, which are not about death, though the table records that too ({some(deaths)}). For "
                 f"overall survival, name its columns with --time and --event; otherwise pass --time "
                 f"{time.name} --event {event.name}."
             )
-    elif len(said) == 2 and said.isdisjoint(OF_DEATH) and _other(chosen.all_events, event, of_time):
-        notes.warn(f"{pair}, but {time.name} belongs with {_other(chosen.all_events, event, of_time)}")
-    if spec.endpoint and of_event and of_event != spec.endpoint and endpoint_in(event.name):
+    elif is_about_return and len(said) == 2 and (partner := _other(chosen.all_events, event, of_time)):
+        notes.warn(f"{pair}, but {time.name} belongs with {partner}")
+    if spec.endpoint and endpoint_in(event.name) not in ("", spec.endpoint):
         notes.warn(f"{pair}, so --endpoint {spec.endpoint} has no effect")
+    if spec.time and len(chosen.times) == 1:
+        _warn_of_later_deaths(chosen, pair, notes)
+    if partner := _possible_partner(chosen, said, spec):
+        notes.warn(
+            f"{pair}, though one of them could belong with {partner}. Name both with --time and --event to "
+            "confirm"
+        )
+
+
+def _warn_of_later_deaths(chosen: SurvivalColumns, pair: str, notes: Notes) -> None:
+    """The last follow-up, given alone as the time, may end before a death."""
+    time = chosen.times[0]
     meaning = outcome_name(time.name)
-    if spec.time and len(chosen.times) == 1 and meaning and meaning.part == "follow-up":
-        for death, name in chosen.spares:
-            if name.part == "death" and name.unit == meaning.unit and (death.numbers > time.numbers).any():
-                notes.warn(f"{pair}, but some died later than that. Pass --time '{death.name},{time.name}'")
-    _warn_of_open_names(chosen, pair, said, spec, notes)
+    if meaning is None or meaning.part != "follow-up":
+        return
+    for death, name in chosen.spares:
+        if name.part == "death" and name.unit == meaning.unit and (death.numbers > time.numbers).any():
+            notes.warn(f"{pair}, but some died later than that. Pass --time '{death.name},{time.name}'")
 
 
-def _warn_of_open_names(
-    chosen: SurvivalColumns, pair: str, said: set[str], spec: FileInput, notes: Notes
-) -> None:
-    """A name that does not say its endpoint may belong to one that lacks its other half."""
+def _possible_partner(chosen: SurvivalColumns, said: set[str], spec: FileInput) -> str:
+    """A name that does not say its endpoint may belong with a column that lacks its other half."""
     time, event = chosen.times[0], chosen.event
     of_time, of_event = endpoint_in(time.name), endpoint_in(event.name) or endpoint_in_words(event)
     timed, flagged = ({endpoint_in(c.name) for c in own} for own in (chosen.all_times, chosen.all_events))
-    meaning = outcome_name(time.name)
-    is_plain = (
-        not of_time and not re.search("surv", squash(time.name)) and not (meaning and meaning.is_follow_up)
-    )
-    for is_open, unpaired, others in (
-        (is_plain and not spec.time and not timed - {"", *OF_DEATH}, flagged - timed, chosen.all_events),
-        (
-            not of_event and not spec.event and not flagged - {"", *OF_DEATH},
-            timed - flagged,
-            chosen.all_times,
-        ),
-        (not of_time and bool(spec.time) and not spec.event and not meaning, flagged, chosen.all_events),
-    ):
-        for endpoint in sorted(unpaired - {"", *OF_DEATH, *said}) if is_open else []:
-            notes.warn(
-                f"{pair}, though one of them could belong with {_other(others, event, endpoint)}. Name both "
-                "with --time and --event to confirm"
-            )
-            return
+    meaning, of_death_or_open = outcome_name(time.name), {"", *OF_DEATH}
+    is_follow_up = meaning is not None and meaning.is_follow_up
+    is_plain_time = not (of_time or is_follow_up or "surv" in squash(time.name))
+    is_unknown_time = not of_time and meaning is None
+
+    doubts = []
+    if is_plain_time and not spec.time and timed <= of_death_or_open:
+        doubts.append((flagged - timed, chosen.all_events))
+    if not of_event and not spec.event and flagged <= of_death_or_open:
+        doubts.append((timed - flagged, chosen.all_times))
+    if is_unknown_time and spec.time and not spec.event:
+        doubts.append((flagged, chosen.all_events))
+    for unpaired, others in doubts:
+        if endpoints := unpaired - of_death_or_open - said:
+            return _other(others, event, min(endpoints))
+    return ""
 
 
 def _other(columns: Sequence[Column], chosen: Column, endpoint: str) -> str:

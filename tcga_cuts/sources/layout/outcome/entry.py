@@ -37,6 +37,7 @@ def with_entry(records: pd.DataFrame, entry: Floats, column: Column, notes: Note
 
 
 def require_entry_before_exit(records: pd.DataFrame, samples: Sequence[str], live: Bools, files: str) -> None:
+    """Refuse entries that come after the end of follow-up, among the `live` rows."""
     if "entry" not in records:
         return
     timed = records[(records["time"] > 0) & live]
@@ -56,6 +57,7 @@ def require_entry_before_exit(records: pd.DataFrame, samples: Sequence[str], liv
 def warn_of_unused_entry(
     columns: Sequence[Column], times: Floats, start: Column | None, notes: Notes
 ) -> None:
+    """Warn of a column that looks like a late entry, when --entry names none."""
     for column in columns:
         if column is start or not is_entry_name(column.name):
             continue

@@ -69,9 +69,8 @@ def third_outcomes(column: Column, censored: Bools) -> list[str]:
     spelled = _spellings(column)
     levels = sorted({column.levels[row] for row in np.flatnonzero(censored)})
     codes = {_code(level, column.name, any_death=True) for level in levels}
-    is_doubtful = codes != {0.0} and (
-        len(levels) > 1 or (codes == {1.0} and _is_worded(column) and len(spelled.keys() - {""}) > 2)
-    )
+    is_other_death = codes == {1.0} and _is_worded(column) and len(spelled.keys() - {""}) > 2
+    is_doubtful = is_other_death or (len(levels) > 1 and codes != {0.0})
     return [spelled[level] for level in levels] if is_doubtful else []
 
 
@@ -142,9 +141,11 @@ def require_agreement(
 
 
 def require_deaths_to_match(column: Column, events: Floats, death_times: Column) -> None:
+    """Refuse a coded status if it is mostly the censored who have a time of death."""
     known = death_times.filled & ~(death_times.numbers <= 0)
     died, lived = known[events == 1], known[events == 0]
-    if not _is_worded(column) and len(died) and len(lived) and lived.mean() > 0.5 > died.mean():
+    is_reversed = len(died) > 0 and len(lived) > 0 and lived.mean() > 0.5 > died.mean()
+    if is_reversed and not _is_worded(column):
         raise InputError(
             f"{column.file}: {column.name} and {death_times.name} contradict each other: most patients with "
             f"a time of death have {column.name} {column.text[np.flatnonzero(events == 0)[0]]}. "
@@ -211,6 +212,7 @@ def _tally(column: Column) -> str:
 
 
 def describe_coding(column: Column, meanings: Mapping[str, Bools]) -> str:
+    """Which values were taken to mean what, as in 'Dead = event; Alive = censored'."""
     spelled = _spellings(column)
     sides = []
     for meaning, rows in meanings.items():

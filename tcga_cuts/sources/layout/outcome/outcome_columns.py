@@ -28,10 +28,12 @@ class SurvivalColumns:
 
 
 def choose_survival_columns(columns: list[Column], files: str, spec: FileInput) -> SurvivalColumns:
+    """The columns of the time and the event, by the user's options or else by their names."""
     return _Candidates(columns, files, spec).choose()
 
 
 def listing(columns: Sequence[Column]) -> str:
+    """A sentence that lists the columns for an error, those about outcomes first."""
     names = sorted((column.name for column in columns), key=lambda name: outcome_name(name) is None)
     return f"Columns other than genes: {some(names, 15) or 'none'}."
 
@@ -48,11 +50,17 @@ class _Candidates:
                 continue
             measured = any(number > 2 or number % 1 > 0 for number in column.numbers.tolist())
             if meaning.role == "time" or (meaning.role == "either" and measured):
-                if (meaning.is_date or date_spelling(column)) if spec.start else not meaning.is_date:
+                if self._suits_start(column, meaning):
                     self.times.append((column, meaning))
             else:
                 self.events.append((column, meaning))
         self._prefer_clinical_files()
+
+    def _suits_start(self, column: Column, meaning: OutcomeName) -> bool:
+        """With --start the times are dates, and without it they are not."""
+        if self.spec.start:
+            return meaning.is_date or bool(date_spelling(column))
+        return not meaning.is_date
 
     def _prefer_clinical_files(self) -> None:
         """An outcome in the clinical files overrules one in the expression file."""
@@ -82,10 +90,11 @@ class _Candidates:
         of_time, of_event = endpoint_in(times[0].name), endpoint_in(event.name)
         is_death = {endpoint, of_time, of_event} <= {"", *OF_DEATH}
         spares = [(c, name) for c, name in self.times if name.part or name.is_follow_up]
+        named = "DSS" if of_event == "DSS" else of_time or of_event
         return SurvivalColumns(
             times,
             event,
-            ("DSS" if of_event == "DSS" else of_time) or of_event or self.spec.endpoint or "",
+            named or self.spec.endpoint or "",
             [column for column in rivals if column is not event],
             [(column, name) for column, name in spares if is_death and name.endpoint in ("", "OS")],
             [column for column, _ in self.times],
@@ -120,13 +129,15 @@ class _Candidates:
         """The most filled first."""
         whole = [(column, name.endpoint) for column, name in self.times if not name.part]
         with_status = {name.endpoint for _, name in self.events}
-        if endpoint == "DSS" and (event or "DSS" in with_status) and all(of != "DSS" for _, of in whole):
+        has_own_status = event is not None or endpoint in with_status
+        if endpoint == "DSS" and has_own_status and all(of != "DSS" for _, of in whole):
             endpoint = "OS"
         own = [column for column, of in whole if of == endpoint]
         unspecific = [column for column, of in whole if not of]
+        is_plain_status = event is not None and not endpoint_in(event.name)
         if endpoint != "OS" and with_status & {"", "OS"}:
             unspecific = []  # they go with those events
-        elif event and not endpoint_in(event.name) and "OS" in with_status and not self.spec.endpoint:
+        elif is_plain_status and "OS" in with_status and not self.spec.endpoint:
             own = unspecific or own  # a plain `status` goes with a plain `time`
         parts = [column for column, name in self.times if name.part and endpoint == "OS"]
         akin = [c for c, of in whole if endpoint not in OF_DEATH and of not in {"", *OF_DEATH, *with_status}]
@@ -142,12 +153,15 @@ class _Candidates:
         with_time = {name.endpoint for _, name in self.times}
         rivals = [column for column, name in self.events if name.endpoint == endpoint]
         is_apart = any(name.endpoint == endpoint and not name.part for _, name in self.times)
-        if is_apart and not endpoint_in(time.name) and any(not name.endpoint for _, name in self.events):
+        plain = [column for column, name in self.events if not name.endpoint]
+        is_plain_time = not endpoint_in(time.name)
+        if is_apart and is_plain_time and plain:
             rivals = []  # they go with their own time
-        if not endpoint_in(time.name) or (endpoint == "OS" and not (is_taken and rivals)):
-            rivals += [column for column, name in self.events if not name.endpoint]
+        is_spoken_for = is_taken and bool(rivals)
+        if is_plain_time or (endpoint == "OS" and not is_spoken_for):
+            rivals += plain
         elif not rivals and not is_taken and with_time <= {endpoint}:
-            rivals = [column for column, name in self.events if not name.endpoint]
+            rivals = plain
         if not rivals and endpoint not in OF_DEATH and not self.spec.endpoint:  # relapse, for dfs_time
             rivals = [c for c, name in self.events if name.endpoint not in {"", *OF_DEATH, *with_time}]
         return rivals

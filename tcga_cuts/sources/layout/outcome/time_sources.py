@@ -28,7 +28,7 @@ class TimeSources:
 
 
 def find_time_sources(chosen: SurvivalColumns, events: Floats, files: str, spec: FileInput) -> TimeSources:
-    """`events` is 1 for every death, of whatever cause."""
+    """The columns for the events and for the censored. `events` is 1 for every death, of whatever cause."""
     if spec.time and len(chosen.times) == 2:
         return TimeSources(chosen.times[:1], chosen.times[1:])
     whole = [column for column in chosen.times if not _part(column)]
@@ -53,7 +53,8 @@ def find_time_sources(chosen: SurvivalColumns, events: Floats, files: str, spec:
     else:
         main = (of_events or of_censored or whole)[0]
         for_dead, for_living = of_events[:1], of_censored[:1]
-    is_plain = bool(whole) and not (spec.time or _is_follow_up(main) or endpoint_in(main.name))
+    says_what_it_is = _is_follow_up(main) or bool(endpoint_in(main.name))
+    is_plain = bool(whole) and not spec.time and not says_what_it_is
     if is_plain and deaths and _contradicts(deaths[0], main, events):
         raise InputError(
             f"{files}: for the dead, {main.name} is not {deaths[0].name}, so it may be the time to another "
@@ -89,8 +90,9 @@ def _shares_scale(column: Column, main: Column) -> bool:
     if column is main or date_spelling(column) or date_spelling(main):
         return bool(date_spelling(column)) == bool(date_spelling(main))
     units = {time_unit_in(column.name), time_unit_in(main.name)}
-    if "" not in units or (len(units) == 1 and _part(column) and _part(main)):
-        return bool(_part(column) and _part(main)) or not column.words.any()
+    are_parts = bool(_part(column) and _part(main))
+    if "" not in units or (len(units) == 1 and are_parts):
+        return are_parts or not column.words.any()
     own, other = column.numbers > 0, main.numbers > 0
     if (own & other).sum() >= 3:
         own = other = own & other

@@ -135,7 +135,8 @@ def _key_columns(table: Table, spec: FileInput) -> list[int]:
     )
     worded = [column for column in range(len(table.header)) if table.is_text(column)][:200]
     is_named = any(len(set(table.text(column))) > max(10, 0.9 * len(table)) for column in worded)
-    unfit = ids or outcome_name(table.header[0]) or (is_named and is_counter(table, 0))
+    is_needless_counter = is_named and is_counter(table, 0)
+    unfit = ids or outcome_name(table.header[0]) or is_needless_counter
     return list(dict.fromkeys([*ids, *worded, *([] if unfit else [0])]))
 
 

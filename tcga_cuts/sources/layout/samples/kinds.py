@@ -151,11 +151,12 @@ def _require_alike(
         remedy = f"choose among them, as in --where '{column.name}={likeliest}'"
         is_usual = len(disputed) >= max(3, 0.8 * len(repeated), people / 5)
         is_category = column.words.any() or set(spelled) == {"0", "1"}
+        is_about_tissue = is_mark(column.name) or names_a_kind(column.name)
         if _could_mark_replicates(column.name, spelled):
             if is_usual:
                 taken = "and are taken for replicates, of which the first by name is kept"
                 notes.warn(f"{message}, {taken}. If they are not, {remedy}")
-        elif is_mark(column.name) or names_a_kind(column.name) or (is_usual and is_category):
+        elif is_about_tissue or (is_usual and is_category):
             raise InputError(f"{message}, and which is the tumour to analyse cannot be told: {remedy}.")
 
 

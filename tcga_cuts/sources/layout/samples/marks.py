@@ -104,7 +104,8 @@ def _outcomes_join(groups: list[list[Result]], marks: Collection[str], is_suffix
     contrast_kinds = bool(kinds - {PRIMARY}) and (len(kinds) > 1 or "" in marks)
     is_telling = contrast_kinds or any(map(is_condition, marks))
     compared = {result for group in groups if sum(map(bool, group)) > 1 for result in group if result}
-    return agree and (is_telling or (is_suffix and vary and len(compared) >= 3))
+    is_no_coincidence = is_suffix and vary and len(compared) >= 3
+    return agree and (is_telling or is_no_coincidence)
 
 
 def _with_bare_as_primary(marks: list[str], has_label: Sequence[bool]) -> list[str]:

@@ -102,4 +102,5 @@ def _patient_column(
 def _could_be_people(column: Column) -> bool:
     """A `case` or `donor` column with a handful of values is a group, not a person."""
     people, rows = len(set(column.levels) - {""}), column.filled.sum()
-    return id_heading(column.name) in PATIENT_NAMES and people > rows / 10 and (people > 2 or rows <= 4)
+    are_many = people > rows / 10 and (people > 2 or rows <= 4)
+    return id_heading(column.name) in PATIENT_NAMES and are_many

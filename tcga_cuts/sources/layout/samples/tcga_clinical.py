@@ -57,6 +57,7 @@ class TcgaClinical:
         return table.reindex(rows).reset_index(drop=True)
 
     def columns(self, joined: pd.DataFrame) -> list[Column]:
+        """The patient and the usual clinical factors, for the rows that `join` gave."""
         columns = []
         for name in (*_COVARIATES, "patient"):
             cells = [None if pd.isna(cell) else cell for cell in joined[name]]
@@ -66,6 +67,7 @@ class TcgaClinical:
         return columns
 
     def outcome(self, joined: pd.DataFrame, notes: Notes) -> ReadOutcome:
+        """The endpoint in days, for the rows that `join` gave."""
         require_follow_up(self._table.loc[joined["patient"].dropna().unique()])
         notes.say(f"Outcome: {self._endpoint} in days, from {self.files}")
         if self._time_unit and unit_name(self._time_unit) != "days":
