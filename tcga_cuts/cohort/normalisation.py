@@ -5,7 +5,9 @@ mark the shallow libraries, and so does the size of a single read. So values too
 to measure are raised to one floor, where they tie. No outcome has a say in any of this.
 """
 
+import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,14 +16,21 @@ from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.notes import Notes
 from tcga_cuts.base.phrasing import count, some
 from tcga_cuts.cohort.cohort import Exclusion, Expression
-from tcga_cuts.cohort.count_forms import RAW, CountForm, find_count_form, sample_totals
+from tcga_cuts.cohort.count_forms import RAW, CountForm, find_count_form, judged_genes, sample_totals
 
 CPM = "counts per million"
 FEWEST_GENES = 200  # with fewer, a sample's total follows its genes' biology as much as its depth
-FEWEST_READS = 10
 FEW_READS = "too few reads to tell from sequencing depth; --normalise cpm keeps it"
+_FEWEST_READS, _MOST_READS = 2, 10  # at the floor, in a shallow library
+_WELL_MEASURED = 20  # reads
+_QUARTILE_RANGE = 1.349  # in SDs of a normal distribution
 _SHALLOW = 0.1  # the quantile of the totals that stands for a shallow library
 _LEAST_SHARE = 0.05  # of the samples; no cut leaves fewer on one side
+
+
+class Floor(NamedTuple):
+    reads: int  # in a shallow library
+    per_million: float  # to two digits
 
 
 def normalise(expression: Expression, mode: str, notes: Notes) -> Expression:
@@ -82,14 +91,31 @@ def checked_totals(expression: Expression, form: CountForm) -> Floats:
     return totals
 
 
-def floor_for(totals: Floats) -> float:
-    """What `FEWEST_READS` come to in a shallow library, in counts per million and to two digits."""
-    return float(f"{FEWEST_READS / np.quantile(totals, _SHALLOW) * 1e6:.2g}")
+def floor_for(expression: Expression, form: CountForm, totals: Floats) -> Floor:
+    """Where, in a shallow library, the noise of counting is as large as the variation between patients.
+
+    The squared relative noise of k reads is 1/k. Above the floor, a cut follows the gene more than the depth.
+    """
+    variance = _variance_between_patients(form.counts(judged_genes(expression.values)), totals)
+    reads = max(_FEWEST_READS, math.ceil(1 / variance)) if variance > 1 / _MOST_READS else _MOST_READS
+    return Floor(reads, float(f"{reads / np.quantile(totals, _SHALLOW) * 1e6:.2g}"))
+
+
+def _variance_between_patients(counts: Floats, totals: Floats) -> float:
+    """Of the logarithm of the weakest genes that are well measured, less the counting noise; 0 if unknown."""
+    scaled = counts[:, ~np.isnan(counts).any(axis=0)] * (np.median(totals) / totals[:, None])
+    low, median, high = np.quantile(scaled, [0.25, 0.5, 0.75], axis=0).reshape(3, -1)
+    usable = np.flatnonzero((median >= _WELL_MEASURED) & (low > 0))
+    if len(usable) < 10:
+        return 0.0
+    weaker = usable[median[usable] <= np.median(median[usable])]
+    spread = np.log(high[weaker] / low[weaker]) / _QUARTILE_RANGE
+    return float(np.median(spread**2 - 1 / median[weaker]))
 
 
 def _without_few_reads(expression: Expression, form: CountForm, notes: Notes) -> Expression:
     totals = checked_totals(expression, form)
-    floor = floor_for(totals)
+    reads, floor = floor_for(expression, form, totals)
     above, measured = np.zeros((2, len(expression.genes)), dtype=np.int32)
     for values, total in zip(expression.values, totals, strict=True):
         above += form.counts(values) > floor * total / 1e6
@@ -97,12 +123,12 @@ def _without_few_reads(expression: Expression, form: CountForm, notes: Notes) ->
     is_kept = above >= _LEAST_SHARE * measured
     if not (is_kept & (measured > 0)).any():
         raise InputError(
-            f"No gene has {FEWEST_READS} reads in a shallow library (the median sample has "
+            f"No gene has {reads} reads in a shallow library (the median sample has "
             f"{np.median(totals):,.0f} in all), so any cut would reflect sequencing depth. --normalise cpm "
             "analyses them all the same."
         )
     line = (
-        f"Below {floor:,g} {CPM} ({FEWEST_READS} reads in a shallow library) a value tells more of depth "
+        f"Below {floor:,g} {CPM} ({reads} reads in a shallow library) a value tells more of depth "
         f"than of the gene, so all lower values count as {floor:,g}"
     )
     if not is_kept.all():

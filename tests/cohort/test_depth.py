@@ -92,6 +92,14 @@ def test_genes_with_few_reads_are_listed_but_one_that_is_on_in_a_few_patients_st
     np.testing.assert_allclose(plain.values, counts / counts.sum(axis=1, keepdims=True) * 1e6, rtol=1e-6)
 
 
+@pytest.mark.parametrize(("between_patients", "reads"), [(0, 10), (0.55, 4), (1, 2)])
+def test_the_floor_is_where_counting_is_as_noisy_as_patients_differ(between_patients, reads):
+    rng = np.random.default_rng(0)
+    counts = rng.poisson(COUNTS.mean(axis=0) * np.exp(LEVEL + rng.normal(0, between_patients, COUNTS.shape)))
+    floor = normalise(matrix(counts.astype(float)), "auto", Notes()).count_floor
+    assert floor * np.quantile(counts.sum(axis=1), 0.1) / 1e6 == pytest.approx(reads, rel=0.05)
+
+
 def test_counts_that_are_all_too_few_are_refused():
     with pytest.raises(InputError, match=r"No gene has 10 reads.*--normalise cpm"):
         normalise(matrix(RNG.poisson(1.5 * np.exp(LEVEL), COUNTS.shape).astype(float)), "auto", Notes())

@@ -26,7 +26,6 @@ from tcga_cuts.cohort.count_forms import (
 from tcga_cuts.cohort.normalisation import (
     CPM,
     FEWEST_GENES,
-    FEWEST_READS,
     checked_totals,
     counts_per_million,
     describe_division,
@@ -38,7 +37,6 @@ from tcga_cuts.study.models.model import Model
 # How many times more or fewer genes than in training: beyond the first, totals drift; beyond the second,
 # they are of something else. Protein-coding genes alone are a third of the genes, and most of the reads.
 _NOTABLE, _INCOMPARABLE = 1.1, 5
-_FAR_SHALLOWER = 4  # times, than a shallow library in training
 _BY_QUANTILE = "--transfer quantile carries the cuts to any other scale"
 
 
@@ -137,7 +135,8 @@ def _ready_to_rank(model: Model, expression: Expression, where: str, notes: Note
         return expression
     if model.count_floor is None:
         return _divided(expression, form, 0.0, notes)
-    return _divided(expression, form, floor_for(checked_totals(expression, form)), notes)
+    floor = floor_for(expression, form, checked_totals(expression, form))
+    return _divided(expression, form, floor.per_million, notes)
 
 
 def _evident_form(expression: Expression) -> CountForm | None:
@@ -169,7 +168,7 @@ def _has_enough_genes(model: Model, expression: Expression) -> bool:
 def _warn_of_shallow_samples(model: Model, expression: Expression, form: CountForm, notes: Notes) -> None:
     if not model.count_floor:
         return
-    least = FEWEST_READS / model.count_floor * 1e6 / _FAR_SHALLOWER
+    least = 1e6 / model.count_floor  # with fewer, a single read is above the floor
     if shallow := [
         expression.samples[row] for row in np.flatnonzero(checked_totals(expression, form) < least)
     ]:

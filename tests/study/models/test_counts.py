@@ -108,5 +108,5 @@ def test_few_reads_are_raised_to_the_training_floor_and_a_shallow_sample_is_name
     floor = float(f"{10 / totals.quantile(0.1) * 1e6:.2g}")
     floored = training.assign(**(values.div(totals, axis=0) * 1e6).clip(lower=floor))
     assert scores(model, training) == pytest.approx(scores(model, floored, normalise="none"))
-    scores(model, depth_only(1, reads=1, patients=1, genes=250))
+    scores(model, depth_only(1, reads=0.3, patients=1, genes=250))
     assert "far less deeply than the training cohort" in caplog.text
