@@ -1,4 +1,4 @@
-"""Typed records to and from JSON. A record is a dataclass or a `TypedDict`, and its annotations are the format.
+"""Typed records to and from JSON. A record is a dataclass or `TypedDict`, whose annotations are the format.
 
 A field holds text, a number, a boolean, a `Literal` of words, another record, `X | None`, `tuple[X, ...]`,
 `list[X]`, a tuple of fixed length, or `dict[str, X]`.

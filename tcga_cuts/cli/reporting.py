@@ -5,11 +5,11 @@ from pathlib import Path
 import click
 
 from tcga_cuts.base.errors import InputError
+from tcga_cuts.cli.declared import command
 
 
-@click.command()
-@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
-def report(folder: Path) -> None:
+@command("report", click.Argument(["folder"], metavar="DIR", type=click.Path(path_type=Path)))
+def report(folder: Path, figures: tuple[str, ...] | None = None) -> None:
     """Redraw the report from the results stored in DIR.
 
     For a folder of cohorts, it redraws every cohort's page and the index.
@@ -21,17 +21,17 @@ def report(folder: Path) -> None:
         raise InputError(f"{folder} is not a folder. Give the --out folder of `tcga-cuts run`.")
     cohorts = sorted(record.parent for record in folder.glob("[!.]*/run.json"))
     if (folder / "run.json").exists() or not cohorts:
-        _redraw(folder)
+        _redraw(folder, figures)
         return
     drawn = []
     for cohort in cohorts:
         try:
-            _redraw(cohort)
+            _redraw(cohort, figures)
             drawn.append(cohort)
         except InputError as error:
             show_error(error)
-    if runs := [cohort for cohort in drawn if not _is_scan(cohort)]:
-        click.echo(f"Index: {write_index(folder, runs)}")
+    if drawn:
+        click.echo(f"Index: {write_index(folder, drawn)}")
     if failed := [cohort.name for cohort in cohorts if cohort not in drawn]:
         raise InputError(f"No report for {', '.join(failed)}; the causes are above.")
 
@@ -39,19 +39,21 @@ def report(folder: Path) -> None:
 COMMANDS = (report,)
 
 
-def _is_scan(folder: Path) -> bool:
-    return (folder / "scan.json").is_file() and not (folder / "screen.csv").is_file()
-
-
-def _redraw(folder: Path) -> None:
+def _redraw(folder: Path, figures: tuple[str, ...] | None) -> None:
+    """The figures keep the formats that the run asked for, unless others are given."""
     from jinja2 import UndefinedError
 
+    from tcga_cuts.output.figure_formats import figure_formats
+    from tcga_cuts.output.report.index import holds_scan_alone
     from tcga_cuts.output.report.page import write_report
+    from tcga_cuts.output.report.reading import damaged
     from tcga_cuts.output.report.scan_page import write_scan_report
-    from tcga_cuts.output.report.stored import damaged
+    from tcga_cuts.output.run_record import read_run_record
 
+    write = write_scan_report if holds_scan_alone(folder) else write_report
     try:
-        click.echo(f"Report: {(write_scan_report if _is_scan(folder) else write_report)(folder)}")
+        formats = figure_formats(figures, read_run_record(folder)["options"].get("figures"))
+        click.echo(f"Report: {write(folder, formats)}")
     except InputError:
         raise
     except (LookupError, TypeError, ValueError, ArithmeticError, AttributeError, UndefinedError) as error:

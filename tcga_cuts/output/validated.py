@@ -3,14 +3,17 @@
 import os
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from tcga_cuts.base.atomic import write_json, write_text
+from tcga_cuts.base.atomic import write_json
+from tcga_cuts.base.records import to_json
 from tcga_cuts.output.applied import (
+    LEVELS,
     applied_cuts_table,
     clear_earlier,
     prediction_record,
@@ -19,7 +22,9 @@ from tcga_cuts.output.applied import (
 )
 from tcga_cuts.output.cohort_tables import excluded_table
 from tcga_cuts.output.csv_files import write_table
-from tcga_cuts.output.report.validation import forest_page, validation_page
+from tcga_cuts.output.report.validation.facts import validation_facts
+from tcga_cuts.output.report.validation.pages import FIGURE_MAKERS, write_validation_page
+from tcga_cuts.output.report.figures.gallery import Gallery
 from tcga_cuts.study.validation.forest import forest
 from tcga_cuts.study.validation.scoring import TooSmall
 from tcga_cuts.study.validation.validating import Validation
@@ -29,10 +34,10 @@ _ENDS = ("value", "low", "high")
 
 
 def validation_document(validation: Validation, record: Record) -> Record:
-    """`record` is the model's."""
+    """What validation.json holds. `record` is the model's."""
     cohort, origin = validation.cohort, validation.cohort.origin
     cuts = applied_cuts_table(validation.prediction).replace([np.inf, -np.inf], np.nan)
-    return _with_notes(validation, record) | {
+    described = {
         "cohort": cohort.name,
         "subgroup": [*origin.subgroup, *{validation.name} - {cohort.name}],
         "strata": list(cohort.strata),
@@ -41,19 +46,19 @@ def validation_document(validation: Validation, record: Record) -> Record:
         "source": origin.source,
         "reading": [line for line in validation.reading if line not in origin.warnings],
         "cuts": cuts.astype(object).where(cuts.notna(), None).to_dict("records"),
-        **validation.figures,
     }
+    return to_json(_with_notes(validation, record) | described) | to_json(validation.figures)
 
 
 def forest_document(
     parts: Sequence[Validation | TooSmall], whole: Validation | None, record: Record
 ) -> Record:
-    """`whole` is the cohort that the parts are levels of, if they are."""
+    """What forest.json holds. `whole` is the cohort that the parts are levels of, if they are."""
     first = whole or next(part for part in parts if isinstance(part, Validation))
-    figures, origin = forest(parts), first.cohort.origin
+    figures, origin = to_json(forest(parts)), first.cohort.origin
     named = [f"{row['name']}: {line}" for row in figures["rows"] for line in row["warnings"]]
     return {
-        **record,
+        **to_json(record),
         **first.prediction.carrying._asdict(),
         "kind": "level" if whole else "cohort",
         "cohort": whole.name if whole else f"{len(parts)} cohorts",
@@ -77,6 +82,8 @@ def followed_table(validation: Validation, times: Sequence[float]) -> pd.DataFra
 
 
 def forest_table(rows: Sequence[Record], pooled: Record | None) -> pd.DataFrame:
+    """The rows of forest.csv, from those of forest.json."""
+
     def line(row: Record) -> Record:
         c_index, effect = row["harrell_c"] or {}, row["gene_log_hazard_ratio"] or {}
         ratios = np.exp([effect.get(end, np.nan) for end in _ENDS])
@@ -98,13 +105,14 @@ def forest_table(rows: Sequence[Record], pooled: Record | None) -> pd.DataFrame:
     return pd.DataFrame([line(row) for row in (*rows, *([{"name": "pooled", **pooled}] if pooled else ()))])
 
 
-def write_validation(validation: Validation, times: Sequence[float], record: Record, out: Path) -> None:
+def write_validation(validation: Validation, times: Sequence[float], record: Record, out: Path, formats: Sequence[str]) -> None:
+    """One cohort's files, with figures in those `formats`."""
     document = validation_document(validation, record)
-    page, cuts = validation_page(document), applied_cuts_table(validation.prediction)
+    cuts = applied_cuts_table(validation.prediction)
     write_predictions(followed_table(validation, times), cuts, _with_notes(validation, record), out)
     write_table(excluded_table(validation.cohort), out / "validation_excluded.csv")
     write_json(out / "validation.json", document)
-    write_text(out / "validation.html", page)
+    write_validation_page(validation_facts(document), out, formats)
 
 
 def write_forest(
@@ -114,20 +122,33 @@ def write_forest(
     record: Record,
     folders: Sequence[Path],
     out: Path,
+    formats: Sequence[str],
 ) -> None:
+    """Each part's files in its folder, and in `out` the table, record and page of them all."""
     rows = []
     for row, part, folder in zip(document["rows"], parts, folders, strict=True):
         page = ""
         if isinstance(part, Validation):
-            write_validation(part, times, record, folder)
+            write_validation(part, times, record, folder, formats)
             page = Path(os.path.relpath(folder, out), "validation.html").as_posix()
         else:
-            clear_earlier(folder)
+            clear_validation(folder)
         rows.append(row | {"page": page})
     document = document | {"rows": rows}
     write_json(out / "forest.json", document)
     write_table(forest_table(rows, document["pooled"]), out / "forest.csv")
-    write_text(out / "forest.html", forest_page(document))
+    write_validation_page(validation_facts(document), out, formats, [row["page"] for row in rows])
+
+
+def clear_validation(out: Path) -> None:
+    """Remove what an earlier `validate` wrote there, its figures and its levels included."""
+    levels = out.glob(f"{LEVELS}/*/") if (out / "forest.json").is_file() else ()
+    for folder in (*levels, out):
+        for maker in FIGURE_MAKERS:
+            Gallery(maker=maker).save(folder / "figures")
+        with suppress(OSError):  # it is absent, or holds other figures
+            (folder / "figures").rmdir()
+    clear_earlier(out)
 
 
 def folder_names(names: Sequence[str]) -> list[str]:

@@ -3,57 +3,73 @@
 import math
 from collections import defaultdict
 
-import pandas as pd
-
-from tcga_cuts.methods.panel import SIGNAL_LEVEL
 from tcga_cuts.methods.table import METHODS
 from tcga_cuts.output.report import scan_text
-from tcga_cuts.output.report.phrases import chance, counted, listed, percent, with_interval
+from tcga_cuts.output.report.added_value_text import how_much
+from tcga_cuts.output.report.phrases import chance, counted, fixed, gain, interval, listed, opening, percent
 from tcga_cuts.output.report.stored import Stored
-from tcga_cuts.study.scan.scanning import FDR
+from tcga_cuts.study.diagnostics.claims import FEWEST_RESAMPLES, STABLE
 
-STABLE = 0.8
-_FEWEST_RESAMPLES = 20
 _CLEAR_SIGNAL = 0.05
 
 
-def name(stored: Stored, method: str) -> str:
-    """As it reads inside a sentence."""
-    if method == stored.yardstick:
-        return "the model of all genes"
-    return "the panel" if method in stored.panels else METHODS[method].label
+def answers(stored: Stored) -> dict[str, str]:
+    """By question."""
+    return {question: text for question, answer in _QUESTIONS.items() if (text := answer(stored))}
 
 
-def lacks_signal(stored: Stored) -> bool:
-    return (stored.record["signal_p"] or 0) > SIGNAL_LEVEL
+def share_kept(stored: Stored, method: str) -> str:
+    """Of all genes' lead over chance or the covariates: "none", "61%" or "all"."""
+    share = stored.claims.share_kept[method]
+    return "none" if share < 0.005 else "all" if share > 0.995 else percent(share)
 
 
-def clearly_better(stored: Stored, method: str) -> list[str]:
-    """The uncut models of genes to which `method` loses, fold by fold."""
-    rivals = (rival for rival in stored.methods if rival != "clinical")
-    return [rival for rival in rivals if (gain := stored.gain(method, rival)) and gain["high"] < 0]
-
-
-def kept(stored: Stored, method: str) -> str:
-    """The share that `method` has of all genes' lead over chance or the covariates, if that lead is clear."""
-    if not stored.yardstick or stored.yardstick not in stored.winners:
+def panel_warning(stored: Stored, method: str) -> str:
+    """Why a panel should not be relied on; empty if it held."""
+    if stored.judged_by_added_value:
+        carried = (value := stored.added_by(method)) and value.adds
+        return "" if carried else "These points are not shown to add to the clinical factors."
+    if method in stored.claims.winners:
         return ""
-    floor = stored.scores_of("clinical")["c_index"] if stored.adjusted else 0.5
-    own, whole = (stored.scores_of(scored)["c_index"] - floor for scored in (method, stored.yardstick))
-    return "none" if own / whole < 0.005 else "all" if own / whole > 0.995 else percent(own / whole)
+    floor = "the covariates alone" if stored.adjusted else "chance"
+    return f"On held-out patients this panel was not clearly above {floor}, so it is not shown to predict."
 
 
-def stable_thresholds(stored: Stored, method: str) -> int:
-    cuts = stored.cuts_of(method)
-    stable = (cuts["threshold"] == "step") & (cuts["selection_frequency"] >= STABLE)
-    return int(stable.sum()) if stored.record["resamples"] >= _FEWEST_RESAMPLES else 0
+def _added_value(stored: Stored) -> str:
+    added = stored.added
+    if added is None:
+        untested = "Not tested. To compare the genes with age, stage or other columns, name them with --compare."
+        return "" if stored.adjusted else untested
+    if added.p_value is None:
+        return "There was no expressed gene to test."
+    answer, often = ("Yes", "rarely") if added.adds else ("Not clearly", "too often")
+    return (
+        f"{answer}: given {listed(added.factors)}, shuffled outcomes {often} fit the genes as well as the real "
+        f"ones (p = {chance(added.p_value)}). This test uses all the genes, and no seed changes it."
+    )
+
+
+def _how_much(stored: Stored) -> str:
+    if not (stored.added and (value := stored.added_by(stored.tabulated))):
+        return ""
+    sentences = [how_much(value, stored.name(value.method))]
+    all_genes = stored.claims.all_genes
+    if all_genes and all_genes != value.method and (whole := stored.added_by(all_genes)) and whole.c_both:
+        sentences.append(f"With the model of all genes, both reach {fixed(whole.c_both.value)}.")
+    if stored.added.adds and not value.adds:
+        sentences.append(opening(f"{stored.name(value.method)} is not itself shown to carry what genes add."))
+    elif stored.added.adds and value.gain and value.gain.low <= 0:
+        sentences.append("A real gain can be too small for one cohort to measure.")
+    return " ".join(sentences)
 
 
 def _signal(stored: Stored) -> str:
-    if (p := stored.record["signal_p"]) is None:
+    """The test of added value makes this one needless if it passed, or if this too is given the covariates."""
+    p = stored.record.signal_p
+    if p is None or stored.judged_by_added_value or (stored.added and stored.added.adds):
         return ""
     beyond = f", beyond {listed(stored.settings['covariates'])}" if stored.adjusted else ""
-    if lacks_signal(stored):
+    if stored.claims.lacks_signal:
         return f"None was detected{beyond}: shuffled outcomes often fit the genes as well (p = {chance(p)})."
     if p > _CLEAR_SIGNAL:
         return f"Perhaps{beyond}: shuffled outcomes sometimes fit the genes as well (p = {chance(p)})."
@@ -61,29 +77,29 @@ def _signal(stored: Stored) -> str:
 
 
 def _all_genes(stored: Stored) -> str:
-    return _prediction(stored, stored.yardstick) if stored.yardstick else ""
+    return _prediction(stored, stored.claims.all_genes) if stored.claims.all_genes else ""
 
 
 def _cuts(stored: Stored) -> str:
     lead = stored.lead
-    if lead == stored.yardstick:
+    if lead == stored.claims.all_genes:
         return ""
-    if not stored.cut_methods or len(stored.cuts_of(lead)):
+    if not stored.cut_methods or stored.claims.evidence.cuts:
         first = _prediction(stored, lead)
-    elif lead in stored.panels and lacks_signal(stored):
+    elif lead in stored.panels and stored.claims.lacks_signal:
         first = "The panel is empty, which is the right answer: cuts picked without signal are mostly luck."
     else:
-        first = _opening(f"{name(stored, lead)} kept no cut, so it has nothing to predict with.")
-    return " ".join(filter(None, (first, _shares(stored) or _others(stored), _losses(stored))))
+        first = opening(f"{stored.name(lead)} kept no cut, so it has nothing to predict with.")
+    against_floor = "" if stored.judged_by_added_value else _shares(stored) or _others(stored)
+    return " ".join(filter(None, (first, against_floor, _losses(stored))))
 
 
 def _shares(stored: Stored) -> str:
-    if not stored.cut_methods or not kept(stored, stored.lead):
+    if not stored.claims.share_kept:
         return ""
-    shares = (
-        f"{name(stored, own)} {'keeps ' * (own == stored.lead)}{kept(stored, own)}"
-        for own in stored.cut_methods
-    )
+    lead, *others = stored.cut_methods
+    shares = [f"{stored.name(lead)} keeps {share_kept(stored, lead)}"]
+    shares += [f"{stored.name(method)} {share_kept(stored, method)}" for method in others]
     return f"Of all genes’ lead over {'the covariates' if stored.adjusted else 'a coin'}, {listed(shares)}."
 
 
@@ -91,9 +107,10 @@ def _others(stored: Stored) -> str:
     if not (others := stored.cut_methods[1:]):
         return ""
     floor = "the covariates alone" if stored.adjusted else "0.5"
-    if winners := [name(stored, own) for own in others if own in stored.winners]:
-        return f"{listed(winners)} scored clearly above {floor}{' too' * (stored.lead in stored.winners)}."
-    lucky = [name(stored, own) for own in others if stored.scores_of(own)["beats_chance"]]
+    if winners := [stored.name(own) for own in others if own in stored.claims.winners]:
+        too = " too" if stored.lead in stored.claims.winners else ""
+        return f"{listed(winners)} scored clearly above {floor}{too}."
+    lucky = [stored.name(own) for own in others if stored.scores_of(own)["beats_chance"]]
     if lucky and not stored.adjusted:
         return f"{listed(lucky)} scored above 0.5, but no more than the luckiest of several methods may."
     return f"No other cut-point method is clearly above {floor}."
@@ -101,36 +118,43 @@ def _others(stored: Stored) -> str:
 
 def _losses(stored: Stored) -> str:
     losers = defaultdict(list)
-    for method in stored.cut_methods:
-        if rivals := clearly_better(stored, method):
-            losers[name(stored, rivals[0])].append(name(stored, method))
+    for method, rivals in stored.claims.beaten_by.items():
+        if rivals:
+            losers[stored.name(rivals[0])].append(stored.name(method))
     return " ".join(
-        _opening(f"{listed(own)} {'lose' if own[1:] else 'loses'} clearly to {rival}, which cuts nothing.")
+        opening(f"{listed(own)} {'lose' if own[1:] else 'loses'} clearly to {rival}, which cuts nothing.")
         for rival, own in losers.items()
     )
 
 
 def _prediction(stored: Stored, method: str) -> str:
-    scores, subject = stored.scores_of(method), name(stored, method)
-    if not math.isfinite(scores["c_index_low"]):
+    estimate, subject = stored.c_index(method), stored.name(method)
+    if not math.isfinite(estimate.low):
         return f"Too few folds had a defined C-index for an interval, so {subject} cannot be judged."
-    c_index = with_interval(scores["c_index"], scores["c_index_low"], scores["c_index_high"], 2, "95% CI ")
-    if method == (stored.yardstick or stored.lead):
+    c_index = f"{interval(estimate, 2, '95% CI ')}, for the {stored.predictors(method)}"
+    if method == (stored.claims.all_genes or stored.lead):
+        within = " of one stratum" if stored.cohort.strata else ""
         sentence = (
-            f"Of two held-out patients{' of one stratum' * bool(stored.cohort['strata'])}, {subject} gave "
-            f"the higher risk to the one whose event came first {percent(scores['c_index'])} of the time, "
-            f"where a coin gets 50%: a C-index of {c_index}."
+            f"Of two held-out patients{within}, {subject} gave the higher risk to the one whose event came "
+            f"first {percent(estimate.value)} of the time, where a coin gets 50%: a C-index of {c_index}."
         )
     else:
-        sentence = _opening(f"{subject} has a held-out C-index of {c_index}.")
-    if gain := stored.gain(method, "clinical"):
-        clear = "a clear gain" if method in stored.winners else "no clear gain"
-        added = "+" * (gain["value"] >= 0) + with_interval(gain["value"], gain["low"], gain["high"], 3)
-        return f"{sentence} Against {listed(stored.settings['covariates'])} alone, that is {added}: {clear}."
-    if method in stored.winners:
-        return sentence
-    tried = ", once the several methods tried are allowed for" * bool(scores["beats_chance"])
-    return f"{sentence} That does not beat chance{tried}."
+        sentence = opening(f"{subject} has a held-out C-index of {c_index}.")
+    return " ".join(filter(None, (sentence, _against_floor(stored, method))))
+
+
+def _against_floor(stored: Stored, method: str) -> str:
+    if stored.judged_by_added_value:
+        return ""
+    wins = method in stored.claims.winners
+    if difference := stored.gain(method, "clinical"):
+        covariates, clear = listed(stored.settings["covariates"]), "a" if wins else "no"
+        return f"Against {covariates} alone, that is {gain(difference)}: {clear} clear gain."
+    if wins:
+        return ""
+    if stored.scores_of(method)["beats_chance"]:
+        return "That does not beat chance, once the several methods tried are allowed for."
+    return "That does not beat chance."
 
 
 def _single_genes(stored: Stored) -> str:
@@ -139,42 +163,34 @@ def _single_genes(stored: Stored) -> str:
 
 def _thresholds(stored: Stored) -> str:
     """Three things that are easily confused: the threshold, the gene, and the method's choice."""
-    cuts, resamples = stored.cuts_of(stored.lead), stored.record["resamples"]
-    if cuts.empty:
+    evidence, resamples = stored.claims.evidence, stored.record.resamples
+    if not evidence.cuts:
         return ""
-
-    def tally(which: pd.Series) -> str:
-        return f"{which.sum()} of {len(which)}"
-
     sentence = "This run has no scan, so it did not test whether risk jumps at a cut or rises steadily."
     if stored.scan:
-        slopes = (cuts["threshold"] == "slope").sum()
-        trend = f"; at {slopes}, a steady trend fits better" if slopes else ""
+        trend = f"; at {evidence.slopes}, a steady trend fits better" if evidence.slopes else ""
         sentence = (
-            f"Among {name(stored, stored.lead)}’s cuts, risk is shown to jump at "
-            f"{tally(cuts['threshold'] == 'step')}{trend}. The gene itself passes the scan for "
-            f"{tally(cuts['gene_q_value'] < FDR)}."
+            f"Among {stored.name(stored.lead)}’s cuts, risk is shown to jump at {evidence.steps} of "
+            f"{evidence.cuts}{trend}. The gene itself passes the scan for {evidence.in_passing_genes} of "
+            f"{evidence.cuts}."
         )
     if not METHODS[stored.lead].resampled:
         return sentence
     if not resamples:
         return f"{sentence} No resamples were drawn (--bootstrap 0) to see if the same cuts are picked again."
-    again = tally(cuts["selection_frequency"] >= STABLE)
-    few = ", too few to call a cut stable" * (resamples < _FEWEST_RESAMPLES)
+    few = ", too few to call a cut stable" if resamples < FEWEST_RESAMPLES else ""
     return (
-        f"{sentence} {again} cuts came back in {STABLE:.0%} or more of {counted(resamples, 'resample')}{few}."
+        f"{sentence} {evidence.picked_again} of {evidence.cuts} cuts came back in {STABLE:.0%} or more of "
+        f"{counted(resamples, 'resample')}{few}."
     )
 
 
-def _opening(sentence: str) -> str:
-    """A label such as biniLasso keeps its small letter."""
-    return "The " + sentence.removeprefix("the ") if sentence.startswith("the ") else sentence
-
-
-QUESTIONS = {
+_QUESTIONS = {
+    "Do the genes add to the clinical factors?": _added_value,
+    "By how much?": _how_much,
     "Is there signal?": _signal,
     "How well do all genes predict?": _all_genes,
     "How well do the cuts predict?": _cuts,
     "Does any one gene matter?": _single_genes,
-    "Are the thresholds real?": _thresholds,
+    "Does risk jump at the cuts?": _thresholds,
 }

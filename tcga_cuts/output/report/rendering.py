@@ -7,16 +7,17 @@ from typing import Any
 import jinja2
 
 from tcga_cuts.methods.table import METHODS
-from tcga_cuts.output.report import answers, phrases
+from tcga_cuts.output.report import phrases
 
 _PHRASES = (
-    *(phrases.fixed, phrases.significant, phrases.percent, phrases.p_value, phrases.with_interval),
-    *(phrases.with_sd, phrases.hazard_ratio, phrases.counted, phrases.listed, phrases.duration),
-    *(phrases.endpoint, phrases.chance, phrases.cohort_title),
+    *(phrases.fixed, phrases.significant, phrases.percent, phrases.p_value, phrases.chance),
+    *(phrases.interval, phrases.gain, phrases.with_sd, phrases.hazard_ratio, phrases.ratio),
+    *(phrases.counted, phrases.listed, phrases.duration, phrases.endpoint, phrases.opening),
 )
 
 
 def render(template: str, **values: Any) -> str:
+    """The HTML of a file in templates/, where the phrases are filters."""
     return _environment().get_template(template).render(values)
 
 
@@ -34,5 +35,5 @@ def _environment() -> jinja2.Environment:
     environment.filters["rows"] = lambda table: table.to_dict("records")
     environment.tests["finite"] = math.isfinite
     environment.tests["obeying"] = lambda method, option: option in METHODS[method].options
-    environment.globals |= {"METHODS": METHODS, "answers": answers}
+    environment.globals["METHODS"] = METHODS
     return environment

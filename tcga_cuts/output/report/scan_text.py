@@ -1,12 +1,9 @@
 """The scan's findings in plain words, for its page and the terminal."""
 
 import math
-from collections.abc import Mapping
-from typing import Any
 
 from tcga_cuts.output.report.phrases import counted, hazard_ratio, listed, percent
-
-Document = Mapping[str, Any]
+from tcga_cuts.study.scan.findings import ScanFindings, ScannedGene
 
 _LONGEST_NAME = 80
 _SHORT_TABLE = 200  # genes
@@ -25,27 +22,37 @@ SHAPES = {
 }
 
 
-def name_of(gene: Document) -> str:
-    name = str(gene["symbol"])
+def name_of(gene: ScannedGene) -> str:
+    """Its symbol, cut short if it is very long."""
+    name = gene.symbol
     return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
 
 
-def plain_ratio(gene: Document) -> str:
-    return hazard_ratio(float(gene["hazard_ratio"]), float(gene["ci_low"]), float(gene["ci_high"]))
+def figure_name(gene: ScannedGene, scan: ScanFindings) -> str:
+    """How the names of the gene's figures start. Genes that share a symbol are told apart by their ids."""
+    namesakes = {own.gene for own in (*scan.named, *scan.best) if own.portrait and own.symbol == gene.symbol}
+    return f"scan-{gene.symbol}-{gene.gene}" if len(namesakes) > 1 else f"scan-{gene.symbol}"
 
 
-def corrected_ratio(gene: Document) -> str:
-    return hazard_ratio(*(gene[f"corrected_{name}"] for name in ("hazard_ratio", "low", "high")))
+def plain_ratio(gene: ScannedGene) -> str:
+    """The hazard ratio at the best cut, with no allowance for the search."""
+    return hazard_ratio(gene.hazard_ratio, gene.ci_low, gene.ci_high)
 
 
-def adjustment(scan: Document) -> str:
+def corrected_ratio(gene: ScannedGene) -> str:
+    """The hazard ratio that allows for choosing the cut."""
+    return hazard_ratio(gene.corrected_hazard_ratio, gene.corrected_low, gene.corrected_high)
+
+
+def adjustment(scan: ScanFindings) -> str:
     """Such as "adjusted for age, within each cohort"; empty for the plain design."""
-    kinds = {"adjusted for": scan["covariates"], "stratified by": scan["strata"]}
+    kinds = {"adjusted for": scan.covariates, "stratified by": scan.strata}
     return ", ".join(f"{words} {listed(names)}" for words, names in kinds.items() if names)
 
 
-def headline(scan: Document) -> str:
-    rate, scanned, passing = percent(scan["fdr"]), scan["scanned"], scan["passing"]
+def headline(scan: ScanFindings) -> str:
+    """One sentence on how many genes pass."""
+    rate, scanned, passing = percent(scan.fdr), scan.scanned, scan.passing
     if not scanned:
         return "No gene can be cut."
     if scanned == 1:
@@ -56,21 +63,22 @@ def headline(scan: Document) -> str:
     return f"{passing:,} of {scanned:,} genes {verb} a cut that passes a {rate} false discovery rate."
 
 
-def tone(scan: Document) -> str:
+def tone(scan: ScanFindings) -> str:
     """The class of the verdict's box."""
-    held = scan["halves"] and scan["halves"]["confirmed"] >= 0.5 and not scan["already_screened"]
-    return "negative" if not scan["passing"] else "holds" if held else "mixed"
+    held = scan.halves and scan.halves["confirmed"] >= 0.5 and not scan.already_screened
+    return "negative" if not scan.passing else "holds" if held else "mixed"
 
 
-def findings(scan: Document) -> list[str]:
+def findings(scan: ScanFindings) -> list[str]:
+    """Sentences on what chance would give, and on what the halves confirmed."""
     sentences = []
-    if (by_chance := scan["scanned"] * scan["fdr"]) >= 1:
+    if (by_chance := scan.scanned * scan.fdr) >= 1:
         sentences.append(
-            f"Taken one at a time, {counted(scan['below_level'], 'gene')} would count as significant "
-            f"(corrected p below {scan['fdr']}), where chance alone gives about {by_chance:,.0f}."
+            f"Taken one at a time, {counted(scan.below_level, 'gene')} would count as significant "
+            f"(corrected p below {scan.fdr}), where chance alone gives about {by_chance:,.0f}."
         )
-    if halves := scan["halves"]:
-        chosen, other = (float(halves[f"hazard_ratio_{where}"]) for where in ("chosen", "other"))
+    if halves := scan.halves:
+        chosen, other = halves["hazard_ratio_chosen"], halves["hazard_ratio_other"]
         best = "best gene" if halves["genes"] == 1 else f"{halves['genes']} best genes"
         sentences.append(
             f"As a check, the scan was repeated on {halves['halves']} random halves of the patients, and the "
@@ -83,40 +91,41 @@ def findings(scan: Document) -> list[str]:
                 f"Their median hazard ratio was {chosen:.2f} where they were chosen, and {other:.2f} in the "
                 "other half."
             )
-        if 0 < scan["passing"] < halves["genes"] / 2:
+        if 0 < scan.passing < halves["genes"] / 2:
             sentences.append(
                 f"With so few genes passing, most of those {halves['genes']} were not expected to hold."
             )
     return sentences
 
 
-def evidence(gene: Document, scan: Document) -> str:
+def evidence(gene: ScannedGene, scan: ScanFindings) -> str:
     """What may be said of one gene that was cut."""
-    side = f"Risk is {'higher' if gene['z'] > 0 else 'lower'} at or above the cut"
-    if gene["q_value"] < scan["fdr"]:
-        beyond = f" and among {scan['scanned']:,} genes" * (scan["scanned"] > 1)
+    side = f"Risk is {'higher' if gene.z > 0 else 'lower'} at or above the cut"
+    if gene.q_value < scan.fdr:
+        beyond = f" and among {scan.scanned:,} genes" if scan.scanned > 1 else ""
         return f"{side}. That is significant, even allowing for the search among cuts{beyond}."
-    if gene["p_value"] < scan["fdr"]:
+    if gene.p_value < scan.fdr:
         return (
             f"{side}. That is significant if you chose this gene before seeing these data, but not as one of "
-            f"{counted(scan['scanned'], 'gene')} searched."
+            f"{counted(scan.scanned, 'gene')} searched."
         )
-    return f"Not significant: {percent(gene['p_value'])} of genes with no effect have a best cut this good."
+    return f"Not significant: {percent(gene.p_value)} of genes with no effect have a best cut this good."
 
 
-def cautions(scan: Document) -> list[str]:
+def cautions(scan: ScanFindings) -> list[str]:
+    """Sentences on what the corrections cannot cover."""
     found = []
-    if scan["already_screened"]:
+    if scan.already_screened:
         found.append(
             "These genes had already been picked using these patients’ outcomes. No correction here allows "
             "for that, so p-values, q-values and the halves are all too favourable."
         )
-    elif 1 < scan["genes"] <= _SHORT_TABLE:
+    elif 1 < scan.genes <= _SHORT_TABLE:
         found.append(
-            f"If these {scan['genes']} genes were picked using these patients’ outcomes, no correction here "
+            f"If these {scan.genes} genes were picked using these patients’ outcomes, no correction here "
             "allows for that, and p-values, q-values and the halves are all too favourable."
         )
-    if scan["repeated_patients"]:
+    if scan.repeated_patients:
         found.append(
             "Some patients have several samples, which count as independent: p-values are too small."
         )

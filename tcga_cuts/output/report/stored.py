@@ -1,35 +1,36 @@
-"""A results folder, read back and checked to be whole."""
+"""A run's results as its pages use them: typed records, and the declared tables."""
 
-import json
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from tcga_cuts.base.errors import InputError
 from tcga_cuts.methods.table import METHODS
-from tcga_cuts.output.csv_files import read_declared_table
-from tcga_cuts.output.run_record import read_run_record
-from tcga_cuts.output.scan import read_scan_document
-from tcga_cuts.output.tables import conformed
-from tcga_cuts.study.diagnostics.claims import clear_winners
-from tcga_cuts.study.diagnostics.collect import FORMAT
-from tcga_cuts.study.models.file import load_model
+from tcga_cuts.output.report.phrases import duration
+from tcga_cuts.output.report.run_facts import CohortFacts, EvaluationTimes, RunFacts
+from tcga_cuts.study.clinical.records import AddedValue, ClinicalFindings, Flow, MethodValue, PatientTable
+from tcga_cuts.study.diagnostics.claims import Claims
+from tcga_cuts.study.diagnostics.records import Diagnostics, Points
+from tcga_cuts.study.intervals import Interval
 from tcga_cuts.study.models.model import Model
-
-_SHOWN = ("excluded", "screen", "cuts", "covariates", "tuning", "metrics", "summary", "maxstat")
+from tcga_cuts.study.scan.findings import ScanFindings
 
 
 @dataclass(frozen=True)
 class Stored:
-    record: dict[str, Any]
-    diagnostics: dict[str, Any]
-    models: dict[str, Model]
+    record: RunFacts
+    settings: Mapping[str, Any]  # as the release that made the run named them
+    times: EvaluationTimes
+    diagnostics: Diagnostics
+    claims: Claims
+    flow: Flow
+    patient_table: PatientTable
+    models: Mapping[str, Model]
+    scan: ScanFindings | None
+    labels: Mapping[str, str]  # of the genes that passed the screen or were cut
     excluded: pd.DataFrame
     screen: pd.DataFrame
     cuts: pd.DataFrame  # with a `label` for the gene, the cut as `printed`, and `drift_p`
@@ -38,18 +39,12 @@ class Stored:
     metrics: pd.DataFrame
     summary: pd.DataFrame
     maxstat: pd.DataFrame
-    labels: dict[str, str]  # of the genes that passed the screen or were cut
-    scan: dict[str, Any] | None
 
     @property
-    def cohort(self) -> dict[str, Any]:
-        return self.record["cohort"]
+    def cohort(self) -> CohortFacts:
+        return self.record.cohort
 
-    @property
-    def settings(self) -> dict[str, Any]:
-        return self.record["settings"]
-
-    @property
+    @cached_property
     def methods(self) -> list[str]:
         return list(self.summary["method"])
 
@@ -58,138 +53,99 @@ class Stored:
         return [method for method in self.methods if METHODS[method].cuts]
 
     @property
-    def yardstick(self) -> str | None:
-        """The uncut model of all genes."""
-        return next(
-            (name for name in self.methods if METHODS[name].from_all_genes and not METHODS[name].cuts), None
-        )
+    def lead(self) -> str:
+        """The method that the verdict is about."""
+        return self.claims.lead
 
     @property
-    def panels(self) -> dict[str, dict[str, Any]]:
-        return self.diagnostics.get("panels", {})
+    def panels(self) -> Mapping[str, Points]:
+        return self.diagnostics.panels
+
+    @property
+    def clinical(self) -> ClinicalFindings | None:
+        """None in the results of the first two releases."""
+        return self.diagnostics.clinical
+
+    @property
+    def added(self) -> AddedValue | None:
+        """None if the run had no clinical factor to compare with."""
+        return self.clinical.added_value if self.clinical else None
+
+    @property
+    def tabulated(self) -> str:
+        """The method whose risk groups and score the main page's tables and curves are of."""
+        return self.clinical.method if self.clinical else self.lead
 
     @property
     def adjusted(self) -> bool:
+        """Every model holds covariates."""
         return "clinical" in self.methods
 
-    @cached_property
-    def winners(self) -> list[str]:
-        """The methods that beat chance, and the covariates too if there are any."""
-        c_index = {name: own.to_numpy() for name, own in self.metrics.groupby("method")["c_index"]}
-        chosen = {name: c_index[name] for name in self.methods if METHODS[name].chosen_by_user}
-        return clear_winners(chosen, self.lead, c_index.get("clinical"))
-
     @property
-    def lead(self) -> str:
-        """The method that the verdict is about. The table of methods fixes it, and no result."""
-        return (self.cut_methods or self.methods)[0]
+    def judged_by_added_value(self) -> bool:
+        """Its test replaces the comparison of the folds with the covariates', which hangs on the seed."""
+        return self.adjusted and self.added is not None
 
     @property
     def optimistic(self) -> bool:
-        return self.settings["protocol"] == "paper" or self.cohort["already_screened"]
+        return self.settings["protocol"] == "paper" or self.cohort.already_screened
+
+    @property
+    def landmark(self) -> str:
+        """The time at which risks are quoted, in words."""
+        return duration(self.times.landmark_time, self.cohort.time_unit)
+
+    def name(self, method: str) -> str:
+        """As it reads inside a sentence."""
+        if method == self.claims.all_genes:
+            return "the model of all genes"
+        return "the panel" if method in self.panels else METHODS[method].label
+
+    def predictors(self, method: str) -> str:
+        """What the method's score, and so its C-index, is made of."""
+        if method == "clinical":
+            return "covariates alone"
+        return "genes and covariates" if self.adjusted else "genes alone"
 
     def cuts_of(self, method: str) -> pd.DataFrame:
         """A panel's as they joined it. Otherwise the most stable first, then the strongest."""
         own = self.cuts[self.cuts["method"] == method]
         if len(own) and method in self.panels:
-            return own.iloc[np.argsort(self.panels[method]["entered"], kind="stable")]
+            return own.iloc[np.argsort(self.panels[method].entered, kind="stable")]
         return own.sort_values(["selection_frequency", "coef"], key=abs, ascending=False, kind="stable")
 
+    def cuts_in(self, gene: str) -> dict[str, pd.DataFrame]:
+        """The gene's cuts, by each method that has one."""
+        by_method = {method: self.cuts_of(method) for method in self.cut_methods}
+        own = {method: cuts[cuts["gene"] == gene] for method, cuts in by_method.items()}
+        return {method: cuts for method, cuts in own.items() if len(cuts)}
+
+    @cached_property
+    def cut_genes(self) -> list[str]:
+        """Every gene with a cut, in the order of the methods and then of their cuts."""
+        return [*dict.fromkeys(gene for method in self.cut_methods for gene in self.cuts_of(method)["gene"])]
+
     def scores_of(self, method: str) -> pd.Series:
+        """Its row of summary.csv."""
         return self.summary.set_index("method").loc[method]
 
-    def gain(self, method: str, rival: str) -> dict[str, float] | None:
+    def c_index(self, method: str) -> Interval:
+        """Held-out. Its limits are NaN if too few folds could be scored."""
+        scores = self.scores_of(method)
+        return Interval(scores["c_index"], scores["c_index_low"], scores["c_index_high"])
+
+    def gain(self, method: str, rival: str) -> Interval | None:
         """In C-index over an uncut model, paired by fold."""
-        return self.diagnostics["held_out"][method]["c_index_gain"].get(rival)
+        return self.diagnostics.held_out[method].c_index_gain.get(rival)
+
+    def added_by(self, method: str) -> MethodValue | None:
+        """What the method's held-out score adds to the clinical factors."""
+        methods = self.added.methods if self.added else ()
+        return next((own for own in methods if own.method == method), None)
 
     def resampled(self, method: str) -> bool:
-        return bool(self.record["resamples"]) and METHODS[method].resampled
+        return bool(self.record.resamples) and METHODS[method].resampled
 
     def printed(self, gene: str, cut: float) -> str:
-        return _printed(self.diagnostics, gene, cut)
-
-
-def read_stored(folder: Path) -> Stored:
-    record = read_run_record(folder)
-    with _blamed_on(folder / "run.json"):
-        if not record["evaluation"]:
-            raise InputError(
-                f"{folder} holds results of `fit` or `screen`, which make no comparison and so no report. "
-                "Use `tcga-cuts run` with the same options."
-            )
-        settings, fits = record["settings"], {method: fit["n_cuts"] for method, fit in record["fits"].items()}
-        rows = {"cuts": sum(fits.values()), "summary": len({*settings["methods"], *fits, "cgam"})}
-        rows["metrics"] = rows["summary"] * settings["folds"]
-        absent = {"covariates": not settings["covariates"], "maxstat": "maxstat" not in fits}
-        genes = record["cohort"]["genes"]
-    diagnostics = _read_diagnostics(folder / "diagnostics.json")
-    models = {
-        method: load_model(folder / "models" / f"{method}.json") for method in METHODS if method in fits
-    }
-    tables = {name: _read_table(folder / f"{name}.csv", rows.get(name), absent.get(name)) for name in _SHOWN}
-    with _blamed_on(folder / "screen.csv"):
-        if len(tables["screen"]) < genes:
-            raise ValueError(f"it has {len(tables['screen'])} rows for {genes} genes")
-        labels = _labels(tables["screen"], list(diagnostics.get("genes", ())))
-    with _blamed_on(folder / "cuts.csv", "does not match the other files"):
-        cuts = tables["cuts"]
-        cuts["label"] = [labels[gene] for gene in cuts["gene"]]
-        cuts["printed"] = [_printed(diagnostics, *own) for own in zip(cuts["gene"], cuts["cut"], strict=True)]
-        for name in "cuts", "covariates":
-            drift = [p for method in fits for p in diagnostics["term_drift_p"][method][name]]
-            tables[name]["drift_p"] = pd.array(drift, dtype=float)
-    for name in "summary", "metrics", "tuning":
-        tables[name] = tables[name].sort_values(
-            "method", key=lambda own: own.map(list(METHODS).index), kind="stable"
-        )
-    scan = read_scan_document(folder) if (folder / "scan.json").exists() else None
-    return Stored(record, diagnostics, models, labels=labels, scan=scan, **tables)
-
-
-def _printed(diagnostics: dict[str, Any], gene: str, cut: float) -> str:
-    return dict(diagnostics["genes"][gene]["printed_cuts"])[cut]
-
-
-def _labels(screen: pd.DataFrame, cut: list[str]) -> dict[str, str]:
-    kept = screen[screen["kept"] | screen["gene"].isin(cut)]
-    shared = kept["symbol"].duplicated(keep=False) & (kept["symbol"] != kept["gene"])
-    return {
-        gene: f"{symbol} ({gene})" if ambiguous else symbol or gene
-        for gene, symbol, ambiguous in zip(kept["gene"], kept["symbol"], shared, strict=True)
-    }
-
-
-def _read_diagnostics(path: Path) -> dict[str, Any]:
-    with _blamed_on(path):
-        document = json.loads(path.read_bytes())
-        found = document["format_version"]
-    if found != FORMAT:
-        raise InputError(f"{path} has format {found}; this release reads {FORMAT}. Run the analysis again.")
-    return document
-
-
-def _read_table(path: Path, rows: int | None, absent: bool | None) -> pd.DataFrame:
-    with _blamed_on(path):
-        table = conformed(path.stem, []) if absent else read_declared_table(path)
-        if rows not in (None, len(table)):
-            raise ValueError(f"it has {len(table)} rows, not {rows}")
-        if unknown := set(table.get("method", ())) - set(METHODS):
-            raise ValueError(f"there is no method '{unknown.pop()}'")
-        return table
-
-
-@contextmanager
-def _blamed_on(path: Path, fault: str = "is damaged") -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except FileNotFoundError:
-        raise InputError(f"{path} is missing. Restore it, or run the analysis again.") from None
-    except (LookupError, TypeError, ValueError, AttributeError) as error:
-        raise damaged(path, error, fault) from None
-
-
-def damaged(path: Path, error: Exception, fault: str) -> InputError:
-    cause = f"{error} was not found" if isinstance(error, KeyError) else str(error).strip()
-    return InputError(f"{path} {fault} ({cause}). Restore it, or run the analysis again.")
+        """The cut in as few digits as leave every patient on the same side."""
+        return self.diagnostics.genes[gene].printed(cut)

@@ -4,9 +4,10 @@ import math
 from typing import Literal, NamedTuple
 
 from tcga_cuts.methods.table import METHODS
-from tcga_cuts.output.report import answers
+from tcga_cuts.output.report.answers import answers
 from tcga_cuts.output.report.phrases import counted, listed
 from tcga_cuts.output.report.stored import Stored
+from tcga_cuts.study.clinical.records import AddedValue
 
 _FEW_GENES = 1000  # no transcriptome is this small, so somebody chose them
 
@@ -15,71 +16,81 @@ Tone = Literal["holds", "mixed", "negative"]
 
 class Verdict(NamedTuple):
     tone: Tone
-    headline: str
+    headline: str  # on added value if that was tested, and otherwise on the model
+    model: str  # what was found and how it predicts, unless the headline says it
     answers: dict[str, str]  # by question
     cautions: list[str]
 
 
 def verdict(stored: Stored) -> Verdict:
-    said = {question: text for question, answer in answers.QUESTIONS.items() if (text := answer(stored))}
-    return Verdict(*_headline(stored), said, _cautions(stored))
+    """What the main page, the terminal, an index and a notebook all say first."""
+    tone, headline = _on_model(stored)
+    model = ""
+    if stored.added and stored.added.p_value is not None:
+        model = headline
+        tone, headline = _on_added_value(stored, stored.added)
+    return Verdict(tone, headline, model, answers(stored), _cautions(stored))
 
 
-def _headline(stored: Stored) -> tuple[Tone, str]:
-    lead, cuts = stored.lead, stored.cuts_of(stored.lead)
+def _on_added_value(stored: Stored, added: AddedValue) -> tuple[Tone, str]:
+    factors = listed(added.factors)
+    if not added.adds:
+        return "negative", f"The genes do not clearly add to {factors}."
+    if stored.cohort.already_screened:
+        return "mixed", f"The genes seem to add to {factors}, but they were picked with these outcomes."
+    return "holds", f"The genes add prognostic information to {factors}."
+
+
+def _on_model(stored: Stored) -> tuple[Tone, str]:
+    lead, evidence = stored.lead, stored.claims.evidence
     if not stored.cut_methods:
         return "mixed", "No cut-point method was run."
-    if cuts.empty:
+    if not evidence.cuts:
         return _with_other_winners(stored, _nothing_found(stored))
-    size = counted(len(cuts), "cut"), counted(cuts["gene"].nunique(), "gene")
-    found = f"{METHODS[lead].label} found {size[0]} in {size[1]}"
-    if lead in stored.panels:
-        found = f"The panel has {size[0]} in {size[1]}"
-    if not math.isfinite(stored.scores_of(lead)["c_index_low"]):
+    is_panel, size = lead in stored.panels, f"{counted(evidence.cuts, 'cut')} in {counted(evidence.genes, 'gene')}"
+    found = f"The panel has {size}" if is_panel else f"{METHODS[lead].label} found {size}"
+    if stored.judged_by_added_value:
+        return "mixed", f"{found}."
+    if not math.isfinite(stored.c_index(lead).low):
         return "negative", f"{found}, but too few folds could be scored to judge the model."
-    if lead not in stored.winners:
-        lack = "genes do not clearly add to the clinical covariates"
-        return _with_other_winners(
-            stored, f"{found}, but the {lack if stored.adjusted else 'evidence does not beat chance'}."
-        )
+    if lead not in stored.claims.winners:
+        lack = "genes do not clearly add to the covariates" if stored.adjusted else "evidence does not beat chance"
+        return _with_other_winners(stored, f"{found}, but the {lack}.")
     if stored.optimistic:
         return "mixed", f"{found}, but this run cannot show that the model holds on new patients."
 
-    found += f". {'It' if lead in stored.panels else 'The model'} {_claim(stored)}"
-    if rivals := answers.clearly_better(stored, lead):
-        return "mixed", f"{found}, but clearly less well than {answers.name(stored, rivals[0])}."
-    if lead in stored.panels:
+    found += f". {'It' if is_panel else 'The model'} predicts better than {_floor(stored)}"
+    if rivals := stored.claims.beaten_by[lead]:
+        return "mixed", f"{found}, but clearly less well than {stored.name(rivals[0])}."
+    if is_panel:
         return "holds", f"{found} on held-out patients."
-    if not (stable := answers.stable_thresholds(stored, lead)):
+    if not evidence.stable_steps:
         return "mixed", f"{found}, but no cut is shown to be a stable threshold."
-    tone: Tone = "holds" if 2 * stable >= len(cuts) else "mixed"
-    are = counted(stable, "cut is a stable threshold", "cuts are stable thresholds")
-    return tone, f"{found}, {'and' if tone == 'holds' else 'but only'} {are}."
+    are = counted(evidence.stable_steps, "cut is a stable threshold", "cuts are stable thresholds")
+    if 2 * evidence.stable_steps >= evidence.cuts:
+        return "holds", f"{found}, and {are}."
+    return "mixed", f"{found}, but only {are}."
 
 
-def _claim(stored: Stored) -> str:
-    return f"predicts better than {'the clinical covariates alone' if stored.adjusted else 'chance'}"
+def _floor(stored: Stored) -> str:
+    return "the covariates alone" if stored.adjusted else "chance"
 
 
 def _nothing_found(stored: Stored) -> str:
-    if stored.lead in stored.panels and answers.lacks_signal(stored):
+    is_panel = stored.lead in stored.panels
+    if is_panel and stored.claims.lacks_signal:
         return "The test of all genes found no signal, so the panel is empty."
     if stored.cuts.empty:
         return "No cut-point was found."
-    return (
-        "The panel is empty."
-        if stored.lead in stored.panels
-        else f"{METHODS[stored.lead].label} found no cut-point."
-    )
+    return "The panel is empty." if is_panel else f"{METHODS[stored.lead].label} found no cut-point."
 
 
 def _with_other_winners(stored: Stored, headline: str) -> tuple[Tone, str]:
-    others = [method for method in stored.winners if not METHODS[method].cuts or len(stored.cuts_of(method))]
-    if not others or stored.optimistic:
+    others = [own for own in stored.claims.winners if not METHODS[own].cuts or len(stored.cuts_of(own))]
+    if not others or stored.optimistic or stored.judged_by_added_value:
         return "negative", headline
-    names = listed(answers.name(stored, method) for method in others[:3])
-    claim = _claim(stored).replace("predicts", "predict") if others[1:] else _claim(stored)
-    return "mixed", f"{headline} Yet {names} {claim}."
+    names = listed(stored.name(method) for method in others[:3])
+    return "mixed", f"{headline} Yet {names} {'predict' if others[1:] else 'predicts'} better than {_floor(stored)}."
 
 
 def _cautions(stored: Stored) -> list[str]:
@@ -87,16 +98,21 @@ def _cautions(stored: Stored) -> list[str]:
     if stored.optimistic:
         picked = (
             "The input’s genes had already been picked"
-            if cohort["already_screened"]
+            if cohort.already_screened
             else "The paper protocol picks the genes"
         )
         cautions.append(
             f"The held-out figures are optimistic. {picked} using every patient’s outcome, so held-out "
             "patients helped to choose what they are scored on."
         )
-    if 1 < cohort["genes"] < _FEW_GENES and not cohort["already_screened"]:
+    if 1 < cohort.genes < _FEW_GENES and not cohort.already_screened:
         cautions.append(
-            f"Only {cohort['genes']} genes were given. If they were chosen with these same outcomes, every "
+            f"Only {cohort.genes} genes were given. If they were chosen with these same outcomes, every "
             "figure here is too good, and no cross-validation can undo that."
         )
-    return cautions + cohort["warnings"]
+    if cohort.events == cohort.samples:
+        cautions.append(
+            "Nobody is censored. If survivors were lost because only the time to death was used, every "
+            "result is biased."
+        )
+    return [*cautions, *cohort.warnings]

@@ -1,7 +1,8 @@
 """One gene's smooth effect and distribution, on an axis that suits its values."""
 
 from collections.abc import Callable
-from typing import NamedTuple, TypedDict
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from tcga_cuts.numerics.survival.refit import Z_95
 
 _TAIL = 0.005
 _SKEWED = 0.2  # the median lies within this share of the range from its low end
+_LEAST_SHIFT = 1e-12  # of the range, so that one wild value cannot overflow the axis
 _POINTS, _BARS = 61, 30
 
 
@@ -30,20 +32,22 @@ class ExpressionAxis(NamedTuple):
         return np.log1p(above / self.shift) / np.log1p(width / self.shift)
 
     def value(self, positions: Floats) -> Floats:
+        """The values at those positions."""
         width = self.high - self.low
         if self.shift is None:
             return self.low + positions * width
         return self.low + self.shift * np.expm1(positions * np.log1p(width / self.shift))
 
 
-class GeneCurve(TypedDict):
+@dataclass(frozen=True)
+class GeneCurve:
     """The curve's points and the histogram's bars are evenly spaced along the axis."""
 
-    axis: tuple[float, float, float | None]
-    log_hazard: list[float]
-    low: list[float]
-    high: list[float]
-    histogram: list[int]
+    axis: tuple[float, float, float | None]  # the fields of an `ExpressionAxis`
+    log_hazard: tuple[float, ...]
+    low: tuple[float, ...]
+    high: tuple[float, ...]
+    histogram: tuple[int, ...]
 
 
 def expression_axis(values: Floats, cuts: Floats) -> ExpressionAxis:
@@ -52,21 +56,24 @@ def expression_axis(values: Floats, cuts: Floats) -> ExpressionAxis:
     low = min(low, float(values[values < cuts.min()].max(initial=values.min())))
     high = max(high, float(values[values >= cuts.max()].min(initial=values.max())))
     middle = float(np.median(values[(values > low) & (values <= high)])) - low
-    skewed = middle < _SKEWED * (high - low)
-    # This shift puts the median at the centre.
-    return ExpressionAxis(low, high, middle**2 / (high - low - 2 * middle) if skewed else None)
+    if middle >= _SKEWED * (high - low):
+        return ExpressionAxis(low, high, None)
+    # This shift puts the median at the centre. No value is squared, as that could overflow or vanish.
+    shift = middle * (middle / (high - low - 2 * middle))
+    return ExpressionAxis(low, high, max(shift, (high - low) * _LEAST_SHIFT))
 
 
 def gene_curve(values: Floats, cuts: Floats, smooth: Callable[[Floats], tuple[Floats, Floats]]) -> GeneCurve:
-    """`smooth` gives the log hazard ratio at some values, and its standard error."""
+    """The curve and the histogram. `smooth` gives the log hazard ratio at some values, and its SE."""
     axis = expression_axis(values, cuts)
     curve, se = smooth(axis.value(np.linspace(0, 1, _POINTS)))
+    counts, _ = np.histogram(np.clip(axis.position(values), 0, 1), _BARS, range=(0, 1))
     return GeneCurve(
         axis=axis,
-        log_hazard=curve.round(5).tolist(),
-        low=(curve - Z_95 * se).round(5).tolist(),
-        high=(curve + Z_95 * se).round(5).tolist(),
-        histogram=np.histogram(np.clip(axis.position(values), 0, 1), _BARS, range=(0, 1))[0].tolist(),
+        log_hazard=tuple(curve.round(5).tolist()),
+        low=tuple((curve - Z_95 * se).round(5).tolist()),
+        high=tuple((curve + Z_95 * se).round(5).tolist()),
+        histogram=tuple(counts.tolist()),
     )
 
 

@@ -1,1 +1,1 @@
-"""What the report shows beyond the result tables. Every value here is plain data, ready for JSON."""
+"""What the report shows beyond the result tables, as typed records that survive JSON."""

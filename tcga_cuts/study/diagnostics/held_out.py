@@ -1,25 +1,28 @@
 """What the held-out predictions of all folds say about one method."""
 
 import math
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 
-from tcga_cuts.base.arrays import Floats
 from tcga_cuts.cohort.time_units import PER_YEAR
 from tcga_cuts.methods.table import METHODS
 from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.numerics.survival.auc import FALSE_POSITIVES, Roc, auc_times, time_dependent_roc
 from tcga_cuts.study.curves.kaplan_meier import TimeAxis, group_curves, survival_at
+from tcga_cuts.study.curves.roc import RocCurve
 from tcga_cuts.study.diagnostics.calibration import calibration
 from tcga_cuts.study.diagnostics.proportional_hazards import drift_p_values
+from tcga_cuts.study.diagnostics.records import HeldOut
 from tcga_cuts.study.evaluation.comparison import Comparison
-from tcga_cuts.study.evaluation.summary import c_index_over_folds, over_folds
+from tcga_cuts.study.evaluation.summary import Estimate, c_index_over_folds, over_folds
+from tcga_cuts.study.intervals import Interval
 
 _GROUPS = ("low", "intermediate", "average", "high")
 
 
-def describe_held_out(comparison: Comparison, method: str, axis: TimeAxis, time_unit: str) -> dict[str, Any]:
+def describe_held_out(comparison: Comparison, method: str, axis: TimeAxis, time_unit: str) -> HeldOut:
+    """Every patient counts once, with the prediction of the fold that held them out."""
     plan = comparison.plan
     outcome = cast(Survival, plan.dataset.outcome).take(np.argsort(plan.folds, kind="stable"))
     score, group, survival = (
@@ -29,20 +32,20 @@ def describe_held_out(comparison: Comparison, method: str, axis: TimeAxis, time_
     groups = {name: group == name for name in _GROUPS if name in group}
     c_index = {name: np.array([fold[name].c_index for fold in comparison.scores]) for name in plan.methods}
     rivals = [name for name in plan.methods if name != method and not METHODS[name].cuts]
-    rocs = fold_rocs(comparison, method, time_unit)
-    return {
-        "risk_groups": group_curves(outcome, groups, axis),
-        "group_survival": [survival_at(outcome.take(rows), plan.landmark) for rows in groups.values()],
-        "calibration": calibration(outcome, survival, plan.landmark),
-        "score_drift_p": drift_p_values(score.round(9)[:, None], outcome)[0],
+    rocs = [_mean_roc(time, own) for time, own in fold_rocs(comparison, method, time_unit).items()]
+    return HeldOut(
+        risk_groups=group_curves(outcome, groups, axis),
+        group_survival=tuple(survival_at(outcome.take(rows), plan.landmark) for rows in groups.values()),
+        calibration=calibration(outcome, survival, plan.landmark),
+        score_drift_p=drift_p_values(score.round(9)[:, None], outcome)[0],
         # Paired by fold, which is far more precise than comparing two intervals.
-        "c_index_gain": {rival: with_limits(c_index[method] - c_index[rival], False) for rival in rivals},
-        "rocs": [{"time": time} | mean for time, own in rocs.items() if (mean := _mean_roc(own))],
-    }
+        c_index_gain={rival: as_interval(over_folds(c_index[method] - c_index[rival])) for rival in rivals},
+        rocs=tuple(filter(None, rocs)),
+    )
 
 
 def fold_rocs(comparison: Comparison, method: str, time_unit: str) -> dict[float, list[Roc]]:
-    """At each of 1, 3 and 5 years that follow-up supports. Censoring weights come from the training rows."""
+    """Each fold's curve, by time: 1, 3 and 5 years as follow-up allows. Training rows give the weights."""
     outcome, folds = cast(Survival, comparison.plan.dataset.outcome), comparison.plan.folds
     scored = [
         (outcome.take(folds == fold), outcome.take(folds != fold), np.array(scores[method].risk_score))
@@ -52,19 +55,21 @@ def fold_rocs(comparison: Comparison, method: str, time_unit: str) -> dict[float
     return {time: [time_dependent_roc(*fold, time) for fold in scored] for time in times}
 
 
-def with_limits(by_fold: Floats, is_share: bool = True) -> dict[str, float] | None:
-    """The mean and its 95% interval; None if too few folds have a value."""
-    own = (c_index_over_folds if is_share else over_folds)(by_fold)
-    return {"value": own.mean, "low": own.low, "high": own.high} if math.isfinite(own.low) else None
+def as_interval(estimate: Estimate) -> Interval | None:
+    """The folds' mean with its limits; None if too few folds have a value."""
+    return Interval(estimate.mean, estimate.low, estimate.high) if math.isfinite(estimate.low) else None
 
 
-def _mean_roc(rocs: list[Roc]) -> dict[str, Any]:
-    if not (auc := with_limits(np.array([roc.auc for roc in rocs]))):
-        return {}
-    return {
-        "auc": auc["value"],
-        "low": auc["low"],
-        "high": auc["high"],
-        "false_positive": FALSE_POSITIVES.round(4).tolist(),
-        "true_positive": np.nanmean([roc.sensitivity for roc in rocs], axis=0).round(4).tolist(),
-    }
+def _mean_roc(time: float, rocs: list[Roc]) -> RocCurve | None:
+    auc = as_interval(c_index_over_folds(np.array([roc.auc for roc in rocs])))
+    if auc is None:
+        return None
+    sensitivity = np.nanmean([roc.sensitivity for roc in rocs], axis=0)
+    return RocCurve(
+        time=time,
+        auc=auc.value,
+        low=auc.low,
+        high=auc.high,
+        false_positive=tuple(FALSE_POSITIVES.round(4).tolist()),
+        true_positive=tuple(sensitivity.round(4).tolist()),
+    )

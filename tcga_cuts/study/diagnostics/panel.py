@@ -1,42 +1,45 @@
 """A panel's points: what they predict, and how held-out patients fared by them."""
 
 import math
-from typing import Any, cast
+from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
 from tcga_cuts.base.arrays import Floats, Ints
+from tcga_cuts.base.phrasing import count
 from tcga_cuts.numerics.survival.absolute_risk import fit_absolute_risk
 from tcga_cuts.numerics.survival.refit import Z_95
 from tcga_cuts.study.analysis import Analysis
 from tcga_cuts.study.curves.kaplan_meier import TimeAxis, group_curves, survival_at
 from tcga_cuts.study.diagnostics.calibration import like_sized_groups
-from tcga_cuts.study.diagnostics.held_out import with_limits
+from tcga_cuts.study.diagnostics.held_out import as_interval
+from tcga_cuts.study.diagnostics.records import Points, Total
 from tcga_cuts.study.evaluation.comparison import Comparison
+from tcga_cuts.study.evaluation.summary import c_index_over_folds
 
 _BANDS = 4
+_LARGEST_LOG_RATIO = 100  # beyond it, the estimate is infinite in all but name
 _AVERAGED = 200  # patients, spread over the strata and the covariates' effect, who stand for the cohort
 
 
-def describe_panel(analysis: Analysis, method: str, axis: TimeAxis, times: Floats) -> dict[str, Any]:
+def describe_panel(analysis: Analysis, method: str, axis: TimeAxis, times: Floats) -> Points:
     """A total counts the cuts on whose riskier side a patient is, so that the folds can be pooled."""
-    fit, comparison = analysis.fits[method], cast(Comparison, analysis.comparison)
-    by_size = np.array([fold[method].c_by_size for fold in comparison.scores], dtype=float)
-    described = _held_out(analysis, comparison, method, axis) | {
-        "c_by_size": list(map(with_limits, by_size.T))
-    }
+    fit, described = analysis.fits[method], _held_out(analysis, method, axis)
     if fit.per_point is None:
         return described
     coef, reach = fit.per_point.coef, Z_95 * fit.per_point.se
-    return described | {
-        "per_point": np.exp([coef, coef - reach, coef + reach]).tolist() if abs(coef) + reach < 100 else None,
-        "entered": (cast(Ints, fit.points_by_size) != 0).argmax(axis=0).tolist(),  # in the order of cuts.csv
-        "times": times.tolist(),
-        "totals": _predicted(analysis, method, times),
-    }
+    finite = abs(coef) + reach < _LARGEST_LOG_RATIO
+    return replace(
+        described,
+        per_point=(math.exp(coef), math.exp(coef - reach), math.exp(coef + reach)) if finite else None,
+        entered=tuple((cast(Ints, fit.points_by_size) != 0).argmax(axis=0).tolist()),
+        times=tuple(times.tolist()),
+        totals=_predicted(analysis, method, times),
+    )
 
 
-def _predicted(analysis: Analysis, method: str, times: Floats) -> list[dict[str, Any]]:
+def _predicted(analysis: Analysis, method: str, times: Floats) -> tuple[Total, ...]:
     """For each total, the survival of this cohort's patients if they all had it."""
     fit, outcome = analysis.fits[method], analysis.study.cohort.survival
     sample, points = analysis.split.for_fit(fit).sample, cast(Ints, fit.points)
@@ -50,19 +53,17 @@ def _predicted(analysis: Analysis, method: str, times: Floats) -> list[dict[str,
 
     values = analysis.study.dataset.values[:, analysis.split.for_fit(fit).genes].astype(np.float64)
     totals = fit.terms.indicators(values[np.isfinite(values).all(axis=1)]) @ points + np.sum(points < 0)
-    return [
-        {
-            "patients": int(np.sum(totals == total)),
-            "survival": risk.survival(at_zero[rows] + total * step, times, stratum, sample.covariates[rows])
-            .mean(axis=0)
-            .tolist(),
-        }
-        for total in range(len(points) + 1)
-    ]
+
+    def described(total: int) -> Total:
+        survival = risk.survival(at_zero[rows] + total * step, times, stratum, sample.covariates[rows])
+        return Total(patients=int(np.sum(totals == total)), survival=tuple(survival.mean(axis=0).tolist()))
+
+    return tuple(map(described, range(len(points) + 1)))
 
 
-def _held_out(analysis: Analysis, comparison: Comparison, method: str, axis: TimeAxis) -> dict[str, Any]:
+def _held_out(analysis: Analysis, method: str, axis: TimeAxis) -> Points:
     """The patients of a fold whose panel was empty have no total."""
+    comparison = cast(Comparison, analysis.comparison)
     totals = np.full(len(comparison.plan.folds), math.nan)
     for fold, scores in enumerate(comparison.scores):
         if scores[method].n_cuts:
@@ -70,14 +71,15 @@ def _held_out(analysis: Analysis, comparison: Comparison, method: str, axis: Tim
     scored = np.isfinite(totals)
     outcome, totals = analysis.study.cohort.survival.take(scored), totals[scored].astype(int)
     bands = {_band(totals[rows]): rows for rows in like_sized_groups(totals, _BANDS)}
-    return {
-        "bands": group_curves(outcome, bands, axis),
-        "band_survival": [
-            survival_at(outcome.take(rows), comparison.plan.landmark) for rows in bands.values()
-        ],
-    }
+    by_size = np.array([fold[method].c_by_size for fold in comparison.scores], dtype=float)
+    landmark = comparison.plan.landmark
+    return Points(
+        bands=group_curves(outcome, bands, axis),
+        band_survival=tuple(survival_at(outcome.take(rows), landmark) for rows in bands.values()),
+        c_by_size=tuple(as_interval(c_index_over_folds(by_fold)) for by_fold in by_size.T),
+    )
 
 
 def _band(totals: Ints) -> str:
-    least, most = totals.min(), totals.max()
-    return f"{least}–{most} points" if least < most else f"{least} point{'s' * int(least != 1)}"
+    least, most = int(totals.min()), int(totals.max())
+    return f"{least}–{most} points" if least < most else count(least, "point")

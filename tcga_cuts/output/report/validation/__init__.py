@@ -1,0 +1,1 @@
+"""The pages of `validate`: one cohort, and several side by side."""
