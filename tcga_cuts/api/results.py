@@ -10,8 +10,8 @@ import pandas as pd
 from tcga_cuts.api.models import SavedModel
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.output.destination import check_destination
-from tcga_cuts.output.folder import RESULT_FILES, result_tables, write_results
 from tcga_cuts.output.figure_formats import figure_formats
+from tcga_cuts.output.folder import RESULT_FILES, result_tables, write_results
 from tcga_cuts.output.report import run_tables, scan_text
 from tcga_cuts.output.report.clinical_tables import added_value_table
 from tcga_cuts.output.report.figures.chart import StyledFigure
@@ -22,12 +22,12 @@ from tcga_cuts.output.report.pages import Figures, plot
 from tcga_cuts.output.report.reading import stored_in_memory
 from tcga_cuts.output.report.run_figures import run_figures
 from tcga_cuts.output.report.scan_figures import scan_figures
+from tcga_cuts.output.report.scan_page import write_scan_report
 from tcga_cuts.output.report.stage_figures import stage_figures
 from tcga_cuts.output.report.stored import Stored
 from tcga_cuts.output.report.verdict import verdict
-from tcga_cuts.study.scan.findings import ScanFindings, scan_findings
-from tcga_cuts.output.report.scan_page import write_scan_report
 from tcga_cuts.study.analysis import Analysis
+from tcga_cuts.study.scan.findings import ScanFindings, scan_findings
 
 
 class Results:
@@ -46,7 +46,9 @@ class Results:
             answers = [f"{question} {answer}" for question, answer in said.answers.items()]
             sentences = list(filter(None, (said.model, *answers, *said.cautions)))
             added = [added_value_table(stored.added)] if stored.added else []
-            return notebook_html(f"{name}. {said.headline}", sentences, [run_tables.methods_table(stored), *added])
+            return notebook_html(
+                f"{name}. {said.headline}", sentences, [run_tables.methods_table(stored), *added]
+            )
         if scan := self._scan_findings:
             sentences = [*scan_text.findings(scan), *scan_text.cautions(scan)]
             return notebook_html(f"{name}. {scan_text.headline(scan)}", sentences, [self.scan])
@@ -105,10 +107,13 @@ class Results:
         """The p-value of the test that the genes predict at all, if `panel` or `ridge-all` ran."""
         return self._analysis.signal_p
 
-    def save(self, folder: str | PathLike[str], *, command: str = "", figures: str | Sequence[str] | None = None) -> Path:
+    def save(
+        self, folder: str | PathLike[str], *, command: str = "", figures: str | Sequence[str] | None = None
+    ) -> Path:
         """Write the folder that the command would, with `command` in its record.
 
-        `figures` are the formats of the figures, as for --figures. Returns the report, or the folder if this stage has none.
+        `figures` are the formats of the figures, as for --figures.
+        Returns the report, or the folder if this stage has none.
         """
         out = Path(folder)
         formats = figure_formats(figures, self._analysis.study.cohort.options.get("figures"))

@@ -95,11 +95,18 @@ class Validations:
     def auc(self) -> pd.DataFrame:
         """At those of 1, 3 and 5 years that follow-up supports."""
         columns = ["years", "time", "value", "low", "high"]
-        table = self._stacked(lambda own: pd.DataFrame(to_json(own.figures)["auc"], columns=columns, dtype=float))
+        table = self._stacked(
+            lambda own: pd.DataFrame(to_json(own.figures)["auc"], columns=columns, dtype=float)
+        )
         return table.rename(columns={"value": "auc", "low": "auc_low", "high": "auc_high"})
 
     def save(
-        self, folder: str | PathLike[str], *, command: str = "", cohort_folders: Sequence[Path] = (), figures: str | Sequence[str] | None = None
+        self,
+        folder: str | PathLike[str],
+        *,
+        command: str = "",
+        cohort_folders: Sequence[Path] = (),
+        figures: str | Sequence[str] | None = None,
     ) -> Path:
         """Write the files that the command would, with `command` in their record, and return the main page.
 
@@ -119,7 +126,9 @@ class Validations:
             validated.write_validation(self._whole, self._times, record, out, formats)
         if not self._parts:
             return out / "validation.html"
-        validated.write_forest(self.document | record, self._parts, self._times, record, folders, out, formats)
+        validated.write_forest(
+            self.document | record, self._parts, self._times, record, folders, out, formats
+        )
         return out / "forest.html"
 
     @cached_property

@@ -56,6 +56,8 @@ def show_cuts(out: Path) -> None:
     notes = ["AIC is in-sample, and flatters selected cuts."]
     if record.signal_p is not None:
         notes.append(f"The test for signal in all genes gave p = {chance(record.signal_p)}.")
+    if (out / "models" / "ridge-all.json").is_file():
+        notes.append("The model of all genes is saved too, as models/ridge-all.json.")
     if record.cohort.family == "survival":
         notes.append("`tcga-cuts run` measures how they do on held-out patients.")
     show(Table(("Method", "Cuts", "Genes", "AIC"), rows, record.cohort.title, " ".join(notes)))
@@ -107,7 +109,9 @@ def _show_verdict(stored: Stored) -> None:
 
 
 def _wrapped(text: str, indent: str = "") -> str:
-    return fill(printable(text), min(console().width, _WIDEST), subsequent_indent=indent, break_on_hyphens=False)
+    return fill(
+        printable(text), min(console().width, _WIDEST), subsequent_indent=indent, break_on_hyphens=False
+    )
 
 
 def _plain(cell: str) -> str:

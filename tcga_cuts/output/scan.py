@@ -27,6 +27,8 @@ def scan_document(study: Study, scan: ScanResult) -> dict[str, Any]:
 def read_scan(folder: Path) -> ScanFindings:
     """The folder's scan.json."""
     try:
-        return from_json(ScanFindings, json.loads((folder / "scan.json").read_bytes()), "it", null_is_nan=True)
+        return from_json(
+            ScanFindings, json.loads((folder / "scan.json").read_bytes()), "it", null_is_nan=True
+        )
     except (OSError, ValueError, DamageError):
         raise InputError(f"{folder} holds no readable scan.json. Run the scan again.") from None

@@ -21,7 +21,12 @@ FORMAT = 1
 
 
 def write_simulation(
-    simulation: Simulation, replicates: pd.DataFrame, summary: pd.DataFrame, out: Path, command: str, formats: Sequence[str] = DEFAULT_FORMATS
+    simulation: Simulation,
+    replicates: pd.DataFrame,
+    summary: pd.DataFrame,
+    out: Path,
+    command: str,
+    formats: Sequence[str] = DEFAULT_FORMATS,
 ) -> None:
     """The two tables, the figures in those `formats`, and simulation.json."""
     record = out / "simulation.json"
@@ -32,7 +37,9 @@ def write_simulation(
     write_json(record, _record(simulation, command))
 
 
-def _write_figures(simulation: Simulation, summary: pd.DataFrame, folder: Path, formats: Sequence[str]) -> None:
+def _write_figures(
+    simulation: Simulation, summary: pd.DataFrame, folder: Path, formats: Sequence[str]
+) -> None:
     gallery = Gallery(formats)
     gallery.add("design", design_figure(simulation.ramp_width))
     for study, fixed, rows in series(summary):

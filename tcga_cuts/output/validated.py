@@ -22,9 +22,9 @@ from tcga_cuts.output.applied import (
 )
 from tcga_cuts.output.cohort_tables import excluded_table
 from tcga_cuts.output.csv_files import write_table
+from tcga_cuts.output.report.figures.gallery import Gallery
 from tcga_cuts.output.report.validation.facts import validation_facts
 from tcga_cuts.output.report.validation.pages import FIGURE_MAKERS, write_validation_page
-from tcga_cuts.output.report.figures.gallery import Gallery
 from tcga_cuts.study.validation.forest import forest
 from tcga_cuts.study.validation.scoring import TooSmall
 from tcga_cuts.study.validation.validating import Validation
@@ -105,7 +105,9 @@ def forest_table(rows: Sequence[Record], pooled: Record | None) -> pd.DataFrame:
     return pd.DataFrame([line(row) for row in (*rows, *([{"name": "pooled", **pooled}] if pooled else ()))])
 
 
-def write_validation(validation: Validation, times: Sequence[float], record: Record, out: Path, formats: Sequence[str]) -> None:
+def write_validation(
+    validation: Validation, times: Sequence[float], record: Record, out: Path, formats: Sequence[str]
+) -> None:
     """One cohort's files, with figures in those `formats`."""
     document = validation_document(validation, record)
     cuts = applied_cuts_table(validation.prediction)

@@ -16,5 +16,7 @@ def how_much(value: MethodValue, source: str) -> str:
         f"{fixed(value.c_both.value)} for both: a gain of {gain(value.gain, '95% CI ')}."
     )
     if adjusted := value.adjusted.hazard_ratio:
-        sentence += f" Adjusted for the factors, the hazard ratio per {UNITS[value.unit]} is {ratio(adjusted)}."
+        sentence += (
+            f" Adjusted for the factors, the hazard ratio per {UNITS[value.unit]} is {ratio(adjusted)}."
+        )
     return sentence

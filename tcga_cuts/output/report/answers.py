@@ -38,14 +38,14 @@ def panel_warning(stored: Stored, method: str) -> str:
 def _added_value(stored: Stored) -> str:
     added = stored.added
     if added is None:
-        untested = "Not tested. To compare the genes with age, stage or other columns, name them with --compare."
+        untested = "Not tested. To compare the genes with age or stage, name such columns with --compare."
         return "" if stored.adjusted else untested
     if added.p_value is None:
         return "There was no expressed gene to test."
     answer, often = ("Yes", "rarely") if added.adds else ("Not clearly", "too often")
     return (
-        f"{answer}: given {listed(added.factors)}, shuffled outcomes {often} fit the genes as well as the real "
-        f"ones (p = {chance(added.p_value)}). This test uses all the genes, and no seed changes it."
+        f"{answer}: given {listed(added.factors)}, shuffled outcomes {often} fit the genes as well as the "
+        f"real ones (p = {chance(added.p_value)}). This test uses all the genes, and no seed changes it."
     )
 
 

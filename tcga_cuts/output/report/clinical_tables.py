@@ -93,7 +93,9 @@ def added_value_table(added: AddedValue, caption: str = "") -> Table:
     return Table(("Genes’ score", "Clinical factors", "Genes", "Both", "Gain (95% CI)"), rows, caption, note)
 
 
-def groups_table(curves: Sequence[Curve], survival: Sequence[Interval | None], title: str, when: str) -> Table:
+def groups_table(
+    curves: Sequence[Curve], survival: Sequence[Interval | None], title: str, when: str
+) -> Table:
     """Each group's events, and its outcome at the time that `when` names."""
     incidence = any(curve.incidence for curve in curves)
     shares = [seen.complement() if seen and incidence else seen for seen in survival]

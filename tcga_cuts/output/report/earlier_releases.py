@@ -3,7 +3,15 @@
 import pandas as pd
 
 from tcga_cuts.output.report.run_facts import CohortFacts
-from tcga_cuts.study.clinical.records import Characteristic, Count, Flow, Group, Level, PatientTable, Quartiles
+from tcga_cuts.study.clinical.records import (
+    Characteristic,
+    Count,
+    Flow,
+    Group,
+    Level,
+    PatientTable,
+    Quartiles,
+)
 from tcga_cuts.study.diagnostics.records import Diagnostics
 
 

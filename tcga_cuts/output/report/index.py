@@ -58,10 +58,17 @@ def write_index(top: Path, folders: Sequence[Path]) -> Path:
     compared = {method for stored in results.values() for method in stored.methods} - {"cgam"}
     methods = [name for name in METHODS if name in compared]
     runs = [
-        (links[folder], stored, verdict(stored), {own.title: _cells(stored, own, methods) for own in _METRICS})
+        (
+            links[folder],
+            stored,
+            verdict(stored),
+            {own.title: _cells(stored, own, methods) for own in _METRICS},
+        )
         for folder, stored in results.items()
     ]
-    write_text(top / "index.html", render("index.html", runs=runs, scans=scans, methods=methods, words=scan_text))
+    write_text(
+        top / "index.html", render("index.html", runs=runs, scans=scans, methods=methods, words=scan_text)
+    )
     return top / "index.html"
 
 

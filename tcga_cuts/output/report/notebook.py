@@ -10,7 +10,9 @@ from tcga_cuts.output.report.table import Table
 _MOST_ROWS = 20
 
 
-def notebook_html(title: str, sentences: Sequence[str] = (), tables: Sequence[Table | pd.DataFrame] = ()) -> str:
+def notebook_html(
+    title: str, sentences: Sequence[str] = (), tables: Sequence[Table | pd.DataFrame] = ()
+) -> str:
     """What `_repr_html_` returns. All text is escaped, and a long table is cut short."""
     shown = [own if isinstance(own, Table) else _as_table(own) for own in tables]
     return render("notebook.html", title=title, sentences=sentences, tables=shown, most_rows=_MOST_ROWS)

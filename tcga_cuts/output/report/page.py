@@ -1,4 +1,4 @@
-"""A run's report: a main page, the pages that it links to, and their figures, from the stored results alone."""
+"""A run's report: a main page, linked pages and their figures, from the stored results alone."""
 
 from collections.abc import Collection, Sequence
 from pathlib import Path

@@ -38,7 +38,10 @@ def write_pages(
     def draw(name: str) -> Drawn:
         return gallery.add(name, figures[name]())
 
-    pages = {file: render(name, file=file, figures=figures, draw=draw, **values) for file, name in templates.items()}
+    pages = {
+        file: render(name, file=file, figures=figures, draw=draw, **values)
+        for file, name in templates.items()
+    }
     gallery.save(out / "figures")
     for file, page in reversed(pages.items()):
         write_text(out / file, page)

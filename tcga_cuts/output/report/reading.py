@@ -97,7 +97,9 @@ def _gathered(
         settings=settings,
         times=facts.evaluation,
         diagnostics=diagnostics,
-        claims=supported_claims(tables["metrics"], cuts, diagnostics.held_out, facts.signal_p, facts.resamples),
+        claims=supported_claims(
+            tables["metrics"], cuts, diagnostics.held_out, facts.signal_p, facts.resamples
+        ),
         flow=clinical.flow if clinical else earlier_flow(facts.cohort, tables["excluded"]),
         patient_table=clinical.patients if clinical else earlier_patient_table(facts.cohort, diagnostics),
         models=models,
@@ -120,7 +122,9 @@ def _read_diagnostics(path: Path) -> Diagnostics:
     with _blamed_on(path):
         document = json.loads(path.read_bytes())
         if (found := document["format_version"]) != FORMAT:
-            raise InputError(f"{path} has format {found}; this release reads {FORMAT}. Run the analysis again.")
+            raise InputError(
+                f"{path} has format {found}; this release reads {FORMAT}. Run the analysis again."
+            )
         return from_json(Diagnostics, document, "it", null_is_nan=True)
 
 

@@ -12,16 +12,12 @@ from tcga_cuts.output.report.figures.comparison import folds_figure, size_figure
 from tcga_cuts.output.report.figures.flow import flow_figure
 from tcga_cuts.output.report.figures.forest import Forest, ForestRow, forest_figure
 from tcga_cuts.output.report.figures.genes import Lane, MarkedCut, lanes_figure
-from tcga_cuts.output.report.figures.selection import screen_figure, tuning_figure
-from tcga_cuts.output.report.figures.style import shortened
 from tcga_cuts.output.report.figures.survival import survival_figure
 from tcga_cuts.output.report.pages import Figures
-from tcga_cuts.output.report.phrases import hazard_ratio
 from tcga_cuts.output.report.scan_figures import scan_figures
 from tcga_cuts.output.report.stage_figures import CUTS_IN_A_FIGURE, cut_label, cuts_figure, selection_figures
 from tcga_cuts.output.report.stored import Stored
 from tcga_cuts.study.diagnostics.claims import STABLE
-from tcga_cuts.study.intervals import Interval
 
 _RELATIVE = {
     "rel_c_index": "Relative C-index (higher is better)",
@@ -103,7 +99,9 @@ def _size_figure(stored: Stored, method: str) -> StyledFigure:
 def _of_folds(stored: Stored) -> _Catalogue:
     by_method = stored.metrics[stored.metrics["method"] != "cgam"].groupby("method", sort=False)
     return {
-        f"folds-{column}": partial(folds_figure, {name: own.to_numpy() for name, own in by_method[column]}, title)
+        f"folds-{column}": partial(
+            folds_figure, {name: own.to_numpy() for name, own in by_method[column]}, title
+        )
         for column, title in _RELATIVE.items()
         if stored.metrics[column].notna().any()
     }
@@ -122,7 +120,10 @@ def _lanes_figure(stored: Stored, gene: str) -> StyledFigure:
         Lane(
             METHODS[method].label,
             METHODS[method].colour,
-            [MarkedCut(cut.cut, cut.coef > 0, cut.position_low, cut.position_high) for cut in cuts.itertuples()],
+            [
+                MarkedCut(cut.cut, cut.coef > 0, cut.position_low, cut.position_high)
+                for cut in cuts.itertuples()
+            ],
         )
         for method, cuts in stored.cuts_in(gene).items()
     ]

@@ -14,7 +14,9 @@ def methods_table(stored: Stored) -> Table:
     rows = []
     for method in stored.methods:
         size, scores = size_cells(method, stored.cuts), stored.scores_of(method)
-        rows.append((METHODS[method].label, *size, interval(stored.c_index(method), 3), fixed(scores["ibs"], 3)))
+        rows.append(
+            (METHODS[method].label, *size, interval(stored.c_index(method), 3), fixed(scores["ibs"], 3))
+        )
     scored = "the genes and the covariates together" if stored.adjusted else "the genes alone"
     note = f"Scores are of {scored}. C-index: 0.5 is chance. IBS: lower is better."
     if stored.cohort.late_entries:
@@ -41,8 +43,8 @@ def relative_table(stored: Stored) -> Table:
         if row["method"] != "cgam"
     ]
     note = (
-        "Mean (SD) over the folds, of the ratio to the Cox-GAM in the same fold. Below 1 is better for the AIC, "
-        "which is in-sample, and for the IBS; above 1 for the C-index."
+        "Mean (SD) over the folds, of the ratio to the Cox-GAM in the same fold. Below 1 is better for "
+        "the AIC, which is in-sample, and for the IBS; above 1 for the C-index."
     )
     header = "Method", "Relative AIC", "Relative IBS", "Relative C-index", "Cuts"
     return Table(header, rows, "Each method against the Cox-GAM", note)

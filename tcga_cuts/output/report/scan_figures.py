@@ -1,4 +1,4 @@
-"""Each portrayed gene's figures: the two groups' survival, the statistic at every cut, and the smooth effect."""
+"""A scanned gene's figures: the two groups' survival, the statistic at every cut, and the smooth effect."""
 
 from collections.abc import Callable
 from functools import partial

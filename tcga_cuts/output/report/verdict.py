@@ -8,6 +8,7 @@ from tcga_cuts.output.report.answers import answers
 from tcga_cuts.output.report.phrases import counted, listed
 from tcga_cuts.output.report.stored import Stored
 from tcga_cuts.study.clinical.records import AddedValue
+from tcga_cuts.study.models.faint_cuts import faint_cuts_warning
 
 _FEW_GENES = 1000  # no transcriptome is this small, so somebody chose them
 
@@ -47,14 +48,21 @@ def _on_model(stored: Stored) -> tuple[Tone, str]:
         return "mixed", "No cut-point method was run."
     if not evidence.cuts:
         return _with_other_winners(stored, _nothing_found(stored))
-    is_panel, size = lead in stored.panels, f"{counted(evidence.cuts, 'cut')} in {counted(evidence.genes, 'gene')}"
+    is_panel, size = (
+        lead in stored.panels,
+        f"{counted(evidence.cuts, 'cut')} in {counted(evidence.genes, 'gene')}",
+    )
     found = f"The panel has {size}" if is_panel else f"{METHODS[lead].label} found {size}"
     if stored.judged_by_added_value:
         return "mixed", f"{found}."
     if not math.isfinite(stored.c_index(lead).low):
         return "negative", f"{found}, but too few folds could be scored to judge the model."
     if lead not in stored.claims.winners:
-        lack = "genes do not clearly add to the covariates" if stored.adjusted else "evidence does not beat chance"
+        lack = (
+            "genes do not clearly add to the covariates"
+            if stored.adjusted
+            else "evidence does not beat chance"
+        )
         return _with_other_winners(stored, f"{found}, but the {lack}.")
     if stored.optimistic:
         return "mixed", f"{found}, but this run cannot show that the model holds on new patients."
@@ -90,7 +98,10 @@ def _with_other_winners(stored: Stored, headline: str) -> tuple[Tone, str]:
     if not others or stored.optimistic or stored.judged_by_added_value:
         return "negative", headline
     names = listed(stored.name(method) for method in others[:3])
-    return "mixed", f"{headline} Yet {names} {'predict' if others[1:] else 'predicts'} better than {_floor(stored)}."
+    return (
+        "mixed",
+        f"{headline} Yet {names} {'predict' if others[1:] else 'predicts'} better than {_floor(stored)}.",
+    )
 
 
 def _cautions(stored: Stored) -> list[str]:
@@ -115,4 +126,6 @@ def _cautions(stored: Stored) -> list[str]:
             "Nobody is censored. If survivors were lost because only the time to death was used, every "
             "result is biased."
         )
+    if stored.lead in stored.panels and (faint := faint_cuts_warning(stored.models[stored.lead].genes)):
+        cautions.append(faint)
     return [*cautions, *cohort.warnings]

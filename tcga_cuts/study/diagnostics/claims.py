@@ -1,14 +1,14 @@
 """What a run may claim. On outcomes without signal, some method is said to predict in at most 5% of runs."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import pandas as pd
 from scipy.special import stdtrit
 
 from tcga_cuts.base.arrays import Floats
-from tcga_cuts.methods.panel import SIGNAL_LEVEL
 from tcga_cuts.methods.table import METHODS
+from tcga_cuts.numerics.panel.signal import SIGNAL_LEVEL
 from tcga_cuts.study.diagnostics.records import HeldOut
 from tcga_cuts.study.evaluation.summary import over_folds
 from tcga_cuts.study.scan.scanning import FDR
@@ -37,7 +37,9 @@ class Claims:
     all_genes: str | None  # the uncut model of all genes, if it ran
     lacks_signal: bool
     winners: tuple[str, ...]  # they beat chance, and the covariates too if there are any
-    share_kept: dict[str, float]  # of all genes' lead over chance or the covariates; empty unless that is clear
+    share_kept: dict[
+        str, float
+    ]  # of all genes' lead over chance or the covariates; empty unless that is clear
     beaten_by: dict[str, tuple[str, ...]]  # the uncut models of genes to which each method clearly loses
     evidence: CutEvidence  # of the lead
 
@@ -53,10 +55,8 @@ def supported_claims(
     by_fold = {str(name): own.to_numpy() for name, own in metrics.groupby("method")["c_index"]}
     methods = [name for name in METHODS if name in by_fold]
     cutting = [name for name in methods if METHODS[name].cuts]
-    lead = (cutting or methods)[0]
+    lead, winners = lead_among(methods), winners_among(by_fold)
     all_genes = next((name for name in methods if METHODS[name].from_all_genes and name not in cutting), None)
-    chosen = {name: by_fold[name] for name in methods if METHODS[name].chosen_by_user}
-    winners = clear_winners(chosen, lead, by_fold.get("clinical"))
     return Claims(
         lead=lead,
         all_genes=all_genes,
@@ -66,6 +66,18 @@ def supported_claims(
         beaten_by={name: _beaten_by(held_out[name], methods) for name in cutting},
         evidence=_evidence(cuts[cuts["method"] == lead], resamples),
     )
+
+
+def lead_among(methods: Collection[str]) -> str:
+    """The method that a run's verdict is about: the first in the table that has cuts, or else the first."""
+    chosen = [name for name in METHODS if name in methods and METHODS[name].chosen_by_user]
+    return next((name for name in chosen if METHODS[name].cuts), chosen[0])
+
+
+def winners_among(by_fold: Mapping[str, Floats]) -> list[str]:
+    """The `clear_winners` of a run, from the folds' C-indices of all that it compared."""
+    chosen = {name: by_fold[name] for name in METHODS if name in by_fold and METHODS[name].chosen_by_user}
+    return clear_winners(chosen, lead_among(chosen), by_fold.get("clinical"))
 
 
 def clear_winners(c_index: Mapping[str, Floats], lead: str, clinical: Floats | None = None) -> list[str]:

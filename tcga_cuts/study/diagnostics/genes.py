@@ -11,8 +11,8 @@ from tcga_cuts.study.analysis import Analysis
 from tcga_cuts.study.curves.gene_curves import curve_alone, gene_curve
 from tcga_cuts.study.curves.kaplan_meier import TimeAxis, group_curves
 from tcga_cuts.study.curves.printed_cuts import printed_cut
-from tcga_cuts.study.models.effects import GeneEffect, Step
 from tcga_cuts.study.diagnostics.records import CutGene
+from tcga_cuts.study.models.effects import GeneEffect, Step
 
 _MOST_CUTS_IN_A_PLOT = 2
 

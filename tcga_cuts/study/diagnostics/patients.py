@@ -17,5 +17,7 @@ def describe_patients(study: Study) -> Patients:
         median_follow_up=median_follow_up(outcome),
         median_if_censored=float(np.median(censored)) if len(censored) else None,
         median_survival=median_time(outcome),
-        strata=tuple((name, int(rows.sum()), int(outcome.event[rows].sum())) for name, rows in strata.items()),
+        strata=tuple(
+            (name, int(rows.sum()), int(outcome.event[rows].sum())) for name, rows in strata.items()
+        ),
     )

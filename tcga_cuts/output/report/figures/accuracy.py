@@ -19,7 +19,9 @@ _PREDICTOR_DASHES = {"clinical": (5, 2), "genes": (1.5, 1.2), "both": (), "model
 
 
 @in_style()
-def calibration_figure(groups: Sequence[CalibrationGroup], when: str, colour: str, title: str) -> StyledFigure:
+def calibration_figure(
+    groups: Sequence[CalibrationGroup], when: str, colour: str, title: str
+) -> StyledFigure:
     """Each group's observed risk of the event against its predicted one. `when` is such as "5 years"."""
     chart = Chart(f"Calibration: {title}", _PLOT_HEIGHT, Margins())
     risks = [(1 - group.predicted, group.observed.complement()) for group in groups if group.observed]
@@ -43,7 +45,9 @@ def roc_figure(rocs: Sequence[RocCurve], time_unit: str, title: str) -> StyledFi
     chart.reference([0, 1], [0, 1])
     for roc, (colour, dashes) in zip(rocs, _ROC_LINES, strict=False):
         label = f"{duration(roc.time, time_unit)}: AUC {fixed(roc.auc)}"
-        chart.axes.plot([0, *roc.false_positive], [0, *roc.true_positive], c=colour, dashes=dashes, label=label)
+        chart.axes.plot(
+            [0, *roc.false_positive], [0, *roc.true_positive], c=colour, dashes=dashes, label=label
+        )
     chart.axes.legend(loc="lower right")
     return chart.figure
 

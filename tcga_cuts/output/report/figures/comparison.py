@@ -43,7 +43,9 @@ def size_figure(
     mean, low, high = np.array([astuple(own) if own else (np.nan,) * 3 for own in by_size]).T
     heights, sizes = [*levels.values(), *low, *high], np.arange(1, len(mean) + 1)
     across = 0.6, len(mean) + 0.4
-    chart.x_axis("Number of cuts", across, [tick for tick in round_ticks(*across, most=8) if tick[0] % 1 == 0])
+    chart.x_axis(
+        "Number of cuts", across, [tick for tick in round_ticks(*across, most=8) if tick[0] % 1 == 0]
+    )
     chart.y_axis(axis_title, padded(np.nanmin(heights), np.nanmax(heights)))
     chart.axes.fill_between(sizes, low, high, color=colour, alpha=0.13, linewidth=0)
     chart.axes.plot(sizes, mean, color=colour, marker="o", markersize=2.5)

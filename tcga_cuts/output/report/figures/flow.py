@@ -24,9 +24,13 @@ def flow_figure(flow: Flow, subject: str = "patient") -> StyledFigure:
     boxes: list[_Box] = [(True, [f"{counted(flow.samples, 'sample')} in the input"])]
     if flow.excluded:
         boxes.append((False, _leaving("left out", flow.excluded)))
-    boxes.append((True, [f"{counted(flow.analysed, subject)} analysed, with {counted(flow.events, 'event')}"]))
+    boxes.append(
+        (True, [f"{counted(flow.analysed, subject)} analysed, with {counted(flow.events, 'event')}"])
+    )
     if flow.lacking:
-        compared = f"{flow.compared:,} with every clinical factor, with {counted(flow.compared_events, 'event')}"
+        compared = (
+            f"{flow.compared:,} with every clinical factor, with {counted(flow.compared_events, 'event')}"
+        )
         boxes += [(False, _leaving("lacking a clinical factor", flow.lacking)), (True, [compared])]
 
     heights = [LINE * len(lines) + 2 * _PADDING for _, lines in boxes]

@@ -67,7 +67,12 @@ def smooth_figure(name: str, unit: str, curve: GeneCurve, cuts: Sequence[ChosenC
 
 @in_style()
 def statistic_figure(
-    name: str, unit: str, axis: ExpressionAxis, positions: Sequence[float], z: Sequence[float], best: ChosenCut
+    name: str,
+    unit: str,
+    axis: ExpressionAxis,
+    positions: Sequence[float],
+    z: Sequence[float],
+    best: ChosenCut,
 ) -> StyledFigure:
     """The log-rank statistic of every cut that was tried."""
     chart = Chart(f"{name}: the log-rank statistic at every cut", 60, _MARGINS)
@@ -98,7 +103,9 @@ def mark_cuts(chart: Chart, cuts: Sequence[ChosenCut]) -> None:
         middle = float(np.mean([cut.position for cut in cuts]))
         at = chart.left + middle * (chart.right - chart.left)
         reach = text_width(words) / 2 + 2
-        chart.text(np.clip(at, reach, WIDTH - reach), chart.top + 6, words, chart.in_points, "center", c=QUIET)
+        chart.text(
+            np.clip(at, reach, WIDTH - reach), chart.top + 6, words, chart.in_points, "center", c=QUIET
+        )
 
 
 def _curve_chart(description: str, name: str, unit: str, curve: GeneCurve, margins: Margins) -> Chart:

@@ -23,6 +23,8 @@ class ModelFacts:
     cohort: str
     subgroup: tuple[str, ...]
     patients: int
+    all_genes: bool
+    history: tuple[str, ...]  # sentences on how it was adapted
 
     @property
     def label(self) -> str:
@@ -80,6 +82,7 @@ class OneCohort(Applied, Measures):
     reading: tuple[str, ...]
     notes: tuple[str, ...]
     missing_genes: tuple[str, ...]
+    weight_found: float | None  # the share of a model of all genes that this cohort has
     cuts: tuple[AppliedCut, ...]
 
     @property

@@ -56,6 +56,11 @@ def _of_one(facts: OneCohort) -> Finding:
             doubts.insert(0, whole)
         else:
             sentences.append(whole)
+    if facts.weight_found is not None:
+        found, genes = facts.model.genes - len(facts.missing_genes), facts.model.genes
+        sentences.append(
+            f"The cohort has {found:,} of its {genes:,} genes, {facts.weight_found:.0%} of its weight."
+        )
     doubts += _doubts(facts)
     return Finding(_tone(holds, doubts), sentences + doubts)
 
@@ -66,7 +71,7 @@ def _doubts(facts: OneCohort) -> list[str]:
         doubts.append("Its survival curves are no more accurate than one curve for everybody.")
     if seen := facts.training_patients:
         doubts.append(f"This is not an independent test: {seen:,} of them were in the training set.")
-    if facts.missing_genes:
+    if facts.missing_genes and not facts.model.all_genes:
         doubts.append(f"The cohort lacks {len(facts.missing_genes):,} of the model's genes.")
     return doubts
 
@@ -79,15 +84,20 @@ def _of_several(facts: SeveralCohorts) -> Finding:
     elif effect is None:
         first = f"Fewer than two {kind}s give an estimate for the genes, so none is pooled."
     else:
-        first = f"Pooled over {counted(effect.cohorts, kind)}, the genes {_adding(effect, facts.adjusted_for)}"
+        first = (
+            f"Pooled over {counted(effect.cohorts, kind)}, the genes {_adding(effect, facts.adjusted_for)}"
+        )
     for name, own in (("The hazard ratio", effect), ("C", pooled.harrell_c)):
         if own and own.heterogeneity_p < _DISAGREEING:
             doubts.append(f"{name} differs between {kind}s by more than chance explains ({spread(own)}).")
     if seen := pooled.training_patients:
         doubts.append(f"This is not an independent test: {seen:,} patients were in the training set.")
     if repeated := facts.repeated_patients:
-        doubts.append(f"The pooled interval is too narrow: {repeated:,} patients are in more than one cohort.")
-    if lacking := [row.name for row in facts.rows if row.missing_genes]:
+        doubts.append(
+            f"The pooled interval is too narrow: {repeated:,} patients are in more than one cohort."
+        )
+    lacking = [row.name for row in facts.rows if row.missing_genes]
+    if lacking and not facts.model.all_genes:
         doubts.append(f"Some of the model's genes are missing in {listed(lacking)}.")
     if small := [row.name for row in facts.rows if row.too_small]:
         doubts.append(f"Too few events to estimate, and not pooled: {listed(small)}.")

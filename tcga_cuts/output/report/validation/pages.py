@@ -29,7 +29,7 @@ FIGURE_MAKERS = _OF_ONE, _OF_SEVERAL = "validation", "pooled"
 def write_validation_page(
     facts: OneCohort | SeveralCohorts, out: Path, formats: Sequence[str], pages: Sequence[str] = ()
 ) -> Path:
-    """Write the page and its figures, and return the page. `pages` are the cohorts' own, relative to `out`."""
+    """Write the page with its figures, and return it. `pages` are the cohorts' own, relative to `out`."""
     name, prefix = ("validation", _OF_ONE) if isinstance(facts, OneCohort) else ("forest", _OF_SEVERAL)
     return write_pages(
         out,
@@ -61,7 +61,9 @@ def _of_one(facts: OneCohort) -> Figures:
         look = facts.landmark, _colour(facts), facts.cohort
         figures["calibration"] = partial(calibration_figure, facts.calibration, *look)
     if facts.auc:
-        rocs = [RocCurve(a.time, a.value, a.low, a.high, a.false_positive, a.true_positive) for a in facts.auc]
+        rocs = [
+            RocCurve(a.time, a.value, a.low, a.high, a.false_positive, a.true_positive) for a in facts.auc
+        ]
         figures["roc"] = partial(roc_figure, rocs, facts.time_unit, facts.cohort)
     if facts.clinical:
         figures |= clinical_figures(facts.clinical, facts.time_unit)
@@ -85,7 +87,9 @@ def _of_several(facts: SeveralCohorts) -> Figures:
         ratios = rows(lambda row: row.gene_log_hazard_ratio.exp() if row.gene_log_hazard_ratio else None)
         forests["hazard-ratio"] = Forest(f"Forest plot: {title}", title, ratios)
     title = f"C-index (95% CI), {facts.model.predictors}"
-    forests["c-index"] = Forest(f"Forest plot: {title}", title, rows(lambda row: row.harrell_c), ratios=False, null=0.5)
+    forests["c-index"] = Forest(
+        f"Forest plot: {title}", title, rows(lambda row: row.harrell_c), ratios=False, null=0.5
+    )
     return {name: partial(forest_figure, forest) for name, forest in forests.items()}
 
 

@@ -42,7 +42,9 @@ def measures_table(facts: OneCohort) -> Table:
         rows.append(("C gained by the genes", gain(facts.c_gain), "0 if they add nothing"))
     if facts.model.genes:
         adjusted = f", adjusted for {listed(facts.adjusted_for)}" if facts.adjusted_for else ""
-        rows.append((facts.model.effect_name + adjusted, _ratio(facts.gene_log_hazard_ratio), "1 with no effect"))
+        rows.append(
+            (facts.model.effect_name + adjusted, _ratio(facts.gene_log_hazard_ratio), "1 with no effect")
+        )
     if not facts.delayed_entry:
         rows.append((f"Uno's C, up to {horizon}", interval(facts.uno_c, 3), _BY_CHANCE))
         rows += [(f"AUC at {counted(auc.years, 'year')}", interval(auc, 3), _BY_CHANCE) for auc in facts.auc]
@@ -69,7 +71,10 @@ def groups_table(facts: OneCohort) -> Table:
 
 def points_table(facts: OneCohort) -> Table:
     """Observed and predicted outcome at each total of points."""
-    rows = [(str(own.points), f"{own.patients:,}", f"{own.events:,}", *_risks(own, facts)) for own in facts.by_points]
+    rows = [
+        (str(own.points), f"{own.patients:,}", f"{own.events:,}", *_risks(own, facts))
+        for own in facts.by_points
+    ]
     return Table(_outcome_header("Points", facts), rows)
 
 
@@ -86,7 +91,9 @@ def cuts_table(facts: OneCohort) -> Table:
         for cut in facts.cuts
         if cut.cut is not None
     ]
-    return Table(("Gene", "Cut", "Cut applied", "Coefficient", "At or above in training", "At or above here"), rows)
+    return Table(
+        ("Gene", "Cut", "Cut applied", "Coefficient", "At or above in training", "At or above here"), rows
+    )
 
 
 def cohorts_table(facts: SeveralCohorts, links: Sequence[str] = ()) -> Table:
@@ -100,7 +107,11 @@ def cohorts_table(facts: SeveralCohorts, links: Sequence[str] = ()) -> Table:
 
     pooled = facts.pooled
     spreads = (spread(own) if own else UNDEFINED for own in (pooled.harrell_c, pooled.gene_log_hazard_ratio))
-    rows = [*(cells(row.name, row) for row in facts.rows), cells("Pooled", pooled), ("Heterogeneity", "", "", *spreads)]
+    rows = [
+        *(cells(row.name, row) for row in facts.rows),
+        cells("Pooled", pooled),
+        ("Heterogeneity", "", "", *spreads),
+    ]
     titles = f"Harrell's C (95% CI), {facts.model.predictors}", f"{facts.model.effect_name} (95% CI)"
     return Table((facts.kind.title(), "Patients", "Events", *titles), rows, links=links)
 
