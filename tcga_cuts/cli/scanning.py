@@ -28,6 +28,8 @@ def show_scan(out: Path) -> None:
                 continue
             figures = chance(gene.p_value), chance(gene.q_value), scan_text.corrected_ratio(gene)
             table.add_row(name, f"{gene.rank:,}", gene.printed_cut, *figures, gene.shape)
+            if drift := scan_text.drift_sentence(gene.drift, scan.time_axis):
+                notes.append(f"{name}: {drift}")
         table.add_section()
     notes.append(
         "p and the hazard ratio allow for choosing the cut; only q allows for choosing the gene too."

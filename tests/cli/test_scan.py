@@ -56,7 +56,9 @@ def test_the_planted_step_leads_the_table_and_the_summary(scanned):
 def test_names_stay_text_and_figures_stay_in_their_folder(scanned):
     out, _ = scanned
     assert "<script>" not in (out / "report.html").read_text(encoding="utf-8")
-    assert {path.parent for path in out.parent.rglob("*.svg")} == {out / "figures"}
+    assert {path.parent for kind in ("svg", "pdf") for path in out.parent.rglob(f"*.{kind}")} == {
+        out / "figures"
+    }
     words = " ".join(ElementTree.parse(out / "figures" / "scan-CA9-survival.svg").getroot().itertext())
     best = read_result_table(out / "scan.csv").iloc[0]
     assert f"{best['corrected_hazard_ratio']:.2f} (95% CI" in words
@@ -88,9 +90,9 @@ def test_a_near_miss_is_refused_with_a_suggestion(tmp_path):
 
 
 def test_the_page_draws_a_bounded_number_of_the_named_genes(tmp_path):
-    scan(tmp_path, "--show", ",".join(GENES))
+    scan(tmp_path, "--show", ",".join(GENES), "--figures", "svg")
     assert (tmp_path / "out" / "report.html").read_text(encoding="utf-8").count("<svg") == 3 * 20
-    assert len(list((tmp_path / "out" / "figures").iterdir())) == 3 * 30
+    assert len(list((tmp_path / "out" / "figures").iterdir())) == 3 * 20 + 10
 
 
 def test_competing_events_are_drawn_as_incidences(tmp_path):

@@ -27,7 +27,7 @@ def share_kept(stored: Stored, method: str) -> str:
 def panel_warning(stored: Stored, method: str) -> str:
     """Why a panel should not be relied on; empty if it held."""
     if stored.judged_by_added_value:
-        carried = (value := stored.added_by(method)) and value.adds
+        carried = stored.carries_added_value(method)
         return "" if carried else "These points are not shown to add to the clinical factors."
     if method in stored.claims.winners:
         return ""
@@ -56,8 +56,10 @@ def _how_much(stored: Stored) -> str:
     all_genes = stored.claims.all_genes
     if all_genes and all_genes != value.method and (whole := stored.added_by(all_genes)) and whole.c_both:
         sentences.append(f"With the model of all genes, both reach {fixed(whole.c_both.value)}.")
-    if stored.added.adds and not value.adds:
-        sentences.append(opening(f"{stored.name(value.method)} is not itself shown to carry what genes add."))
+    if stored.added.adds and not stored.carries_added_value(value.method):
+        sentences.append(opening(f"{stored.name(value.method)} is not shown to capture what the genes add."))
+        if not stored.adjusted:
+            sentences.append("It was built without the factors; --covariates builds one that aims at it.")
     elif stored.added.adds and value.gain and value.gain.low <= 0:
         sentences.append("A real gain can be too small for one cohort to measure.")
     return " ".join(sentences)

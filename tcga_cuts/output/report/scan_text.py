@@ -2,7 +2,9 @@
 
 import math
 
-from tcga_cuts.output.report.phrases import counted, hazard_ratio, listed, percent
+from tcga_cuts.output.report.phrases import chance, counted, duration, hazard_ratio, listed, percent, ratio
+from tcga_cuts.study.curves.kaplan_meier import TimeAxis
+from tcga_cuts.study.scan.drift import Drift
 from tcga_cuts.study.scan.findings import ScanFindings, ScannedGene
 
 _LONGEST_NAME = 80
@@ -110,6 +112,17 @@ def evidence(gene: ScannedGene, scan: ScanFindings) -> str:
             f"{counted(scan.scanned, 'gene')} searched."
         )
     return f"Not significant: {percent(gene.p_value)} of genes with no effect have a best cut this good."
+
+
+def drift_sentence(drift: Drift | None, axis: TimeAxis) -> str:
+    """The effect early and late if the hazards are not proportional; otherwise empty."""
+    if not drift or not drift.fails or drift.divided_at is None:
+        return ""
+    return (
+        f"Hazards are not proportional (p = {chance(drift.p_value)}), so one hazard ratio is an average: the "
+        f"plain ratio is {ratio(drift.early)} up to {duration(drift.divided_at / axis.per_unit, axis.unit)}, "
+        f"and {ratio(drift.late)} after."
+    )
 
 
 def cautions(scan: ScanFindings) -> list[str]:

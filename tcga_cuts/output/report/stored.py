@@ -143,6 +143,13 @@ class Stored:
         methods = self.added.methods if self.added else ()
         return next((own for own in methods if own.method == method), None)
 
+    def carries_added_value(self, method: str) -> bool:
+        """The genes add, and this method's own adjusted hazard ratio lies clearly above 1."""
+        value = self.added_by(method)
+        if value is None or value.adjusted.hazard_ratio is None:
+            return False
+        return value.adds and value.adjusted.hazard_ratio.low > 1
+
     def resampled(self, method: str) -> bool:
         return bool(self.record.resamples) and METHODS[method].resampled
 

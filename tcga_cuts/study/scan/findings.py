@@ -11,6 +11,7 @@ from tcga_cuts.numerics.survival.refit import Z_95
 from tcga_cuts.study.curves.kaplan_meier import TimeAxis, time_axis
 from tcga_cuts.study.curves.printed_cuts import printed_cut
 from tcga_cuts.study.preparation import Study
+from tcga_cuts.study.scan.drift import Drift, drift_of
 from tcga_cuts.study.scan.halves import Halves
 from tcga_cuts.study.scan.portraits import Portrait, portrait
 from tcga_cuts.study.scan.scanning import EXAMINED, FDR, ScanResult
@@ -41,6 +42,7 @@ class ScannedGene:
     printed_cut: str = ""
     missing: int = 0  # patients without a value
     portrait: Portrait | None = None  # of the named genes and the very best
+    drift: Drift | None = None  # whether the cut's hazards are proportional
 
 
 @dataclass(frozen=True)
@@ -77,11 +79,15 @@ def scan_findings(study: Study, scan: ScanResult) -> ScanFindings:
         if not cuttable[gene]:
             return row
         column, cut = values[:, gene], float(scan.cut[gene])
+        measured = ~np.isnan(column)
         return replace(
             row,
             rank=int(place[gene]) + 1,
             printed_cut=printed_cut(cut, column),
-            missing=int(np.isnan(column).sum()),
+            missing=int((~measured).sum()),
+            drift=drift_of(
+                column[measured] >= cut, scoring.covariates[measured], cohort.survival.take(measured)
+            ),
             portrait=portrait(column, cut, scoring, axis) if drawn else None,
         )
 

@@ -46,22 +46,32 @@ def synthetic_cohort(
     return assemble_cohort(name, expression, records, clinical=clinical, origin=Origin("synthetic", **origin))
 
 
-def reported(cohort, out, until="evaluate", **settings):
+def reported(cohort, out, until="evaluate", figures=("svg",), **settings):
     with Runner(1, None, None) as runner:
         analysis = analyse(
-            prepare(cohort, Settings(**{"folds": 5, "bootstrap": 0, "bins": 15} | settings)), runner, until
+            prepare(cohort, Settings(**{"folds": 5, "bootstrap": 0, "bins": 15, "compare": ()} | settings)),
+            runner,
+            until,
         )
     write_results(analysis, out, "tcga-cuts run --expression 'my <data>.csv'")
     if until == "evaluate":
-        write_report(out)
+        write_report(out, figures)
     return out
 
 
-def words(folder, section=None, file="report.html"):
-    """What the page, or one section of it, says."""
-    page = (folder / file).read_text(encoding="utf-8")
-    part = re.search(rf'<section id="{section}">.*?</section>' if section else "<main>.*", page, re.DOTALL)[0]
-    part = re.sub(r"</?(a|b|bdi|i|code)\b[^>]*>", "", part)
+def markup(folder, file="report*.html"):
+    """Of the pages that match, the main one first."""
+    pages = sorted(folder.glob(file), key=lambda page: len(page.name))
+    return "".join(page.read_text(encoding="utf-8").partition("<main>")[2] for page in pages)
+
+
+def words(folder, section=None, file="report*.html"):
+    """What the pages, or their sections of that name, say."""
+    part = markup(folder, file)
+    if section:
+        first, *others = re.findall(rf'<section id="{section}">.*?</section>', part, re.DOTALL)
+        part = " ".join([first, *others])
+    part = re.sub(r"<style.*?</style>|</?(a|b|bdi|i|code|span)\b[^>]*>", "", part)
     return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", part)).split())
 
 

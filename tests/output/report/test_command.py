@@ -5,16 +5,16 @@ import pytest
 from click.testing import CliRunner
 
 from tcga_cuts.cli import main
-from tcga_cuts.output.report.stored import read_stored
+from tcga_cuts.output.report.reading import read_stored
 from tests.output.report.synthetic import reported, words
 
 
 def report(folder):
-    return CliRunner().invoke(main, ["report", str(folder)])
+    return CliRunner().invoke(main, ["report", str(folder), "--figures", "svg"])
 
 
 def drawings(folder):
-    return {path.name: path.read_bytes() for path in (folder / "report.html", *folder.glob("figures/*"))}
+    return {path.name: path.read_bytes() for path in (*folder.glob("*.html"), *folder.glob("figures/*"))}
 
 
 def test_a_redraw_gives_the_same_bytes(planted, copy):
@@ -55,10 +55,11 @@ DAMAGE = [
     ("diagnostics.json", None, "diagnostics.json is missing"),
     ("diagnostics.json", lambda text: text[:500], "diagnostics.json is damaged"),
     ("diagnostics.json", lambda text: text.replace('version": 1', 'version": 9'), "has format 9"),
-    ("diagnostics.json", without("held_out"), "that was changed"),
+    ("diagnostics.json", without("held_out"), "diagnostics.json is damaged (it has no held_out)"),
     ("run.json", None, "no readable run.json"),
     ("run.json", without("fits"), "run.json is damaged"),
-    ("run.json", without("versions"), "that was changed"),
+    ("run.json", without("versions"), "run.json is damaged (it has no versions)"),
+    ("run.json", lambda text: text.replace('"bins"', '"bin"'), "that was changed"),
     ("models/ridge.json", lambda text: "[]", "ridge.json is not a tcga-cuts model"),
     ("cuts.csv", lambda text: text.rsplit("\n", 2)[0], "cuts.csv is damaged (it has"),
     ("cuts.csv", lambda text: text.replace("UP", "ELSE"), "does not match"),

@@ -31,12 +31,18 @@ def visit(browser):
     assert noise == []
 
 
-@pytest.mark.parametrize("results", ["planted", "no_cuts", "odd", "with_panel", "designed"])
+@pytest.mark.parametrize("results", ["no_cuts", "odd", "with_panel", "designed"])
 def test_nothing_overlaps_or_is_clipped_on_a_laptop_on_a_phone_or_in_print(visit, results, request):
     folder = request.getfixturevalue(results)
-    page = visit(folder / "report.html")
-    assert page.locator("svg").count() == len(list(folder.glob("figures/*.svg"))) > 8
-    assert layout_faults(page) == []
+    shown = set()
+    for file in folder.glob("report*.html"):
+        page = visit(file)
+        assert layout_faults(page) == []
+        links = page.locator("a").evaluate_all("links => links.map(link => link.getAttribute('href'))")
+        shown |= {link.partition("#")[0] for link in links if not link.startswith(("#", "https:"))}
+    assert shown == {
+        path.relative_to(folder).as_posix() for path in (*folder.glob("*.html"), *folder.glob("figures/*"))
+    }
 
 
 def test_the_layout_check_sees_faults(visit, planted):
@@ -50,23 +56,27 @@ def test_the_answer_fits_the_first_screen(visit, planted):
     page = visit(planted / "report.html")
     summary = page.locator("#summary")
     assert summary.evaluate("part => part.getBoundingClientRect().bottom") < LAPTOP["height"]
-    for expected in "239", "better than chance", "UP", "DOWN", "Cox-GAM", "Ridge", "--covariates":
+    for expected in "239", "better than chance", "C-index", "genes alone", "--compare":
         assert expected in summary.inner_text()
 
 
 def test_names_appear_as_typed(visit, odd):
     page = visit(odd / "report.html")
     assert page.locator("h1").inner_text() == "<u>co</u> & $h$"
-    assert set(page.locator("article[id^=gene] h4").all_inner_texts()) == set(ODD_NAMES)
-    left_out, labels = page.locator("#patients").text_content(), page.locator("svg text").all_text_contents()
-    assert all(name in left_out for name in ODD_NAMES)
-    for name in ODD_NAMES[:-2]:
-        assert any(label.startswith(f"{name} (<s>$u$</s>") for label in labels)
-    assert page.locator("script, u, s, svg b").count() == 0
+    assert "<i>II</i>" in page.locator("table.patients").inner_text()
+    for file, section in ("record", "#input"), ("cuts", "#cuts"):
+        text = visit(odd / f"report-{file}.html").locator(section).text_content()
+        assert all(name in text for name in ODD_NAMES)
+    assert any(
+        "<s>$u$</s>" in label
+        for label in visit(odd / "report-genes.html").locator("svg text").all_text_contents()
+    )
+    for file in odd.glob("report*.html"):
+        assert visit(file).locator("script, u, s, svg b").count() == 0
 
 
 def test_folded_tables_are_printed(visit, planted):
-    page = visit(planted / "report.html")
+    page = visit(planted / "report-comparison.html")
     folds = page.locator("table.folds")
     assert not folds.evaluate("table => table.checkVisibility()")
     page.emulate_media(media="print")

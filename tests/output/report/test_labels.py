@@ -3,9 +3,9 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from tcga_cuts.output.report.canvas import shortened, text_width
+from tcga_cuts.output.report.figures.scales import expression_ticks, spaced
+from tcga_cuts.output.report.figures.style import shortened, text_width
 from tcga_cuts.output.report.phrases import duration, fixed, significant
-from tcga_cuts.output.report.ticks import expression_ticks
 from tcga_cuts.study.curves.gene_curves import expression_axis
 
 
@@ -13,14 +13,14 @@ from tcga_cuts.study.curves.gene_curves import expression_axis
 def test_expression_ticks_stand_where_their_labels_say(seed):
     rng = np.random.default_rng(seed)
     values = np.exp(rng.uniform(0.1, 3) * rng.normal(size=300)) * (rng.random(300) < rng.uniform(0.2, 1.5))
-    values = (values - rng.choice([0, values.mean()])) * 10.0 ** rng.integers(-4, 5)
+    values = (values - rng.choice([0, values.mean()])) * 10.0 ** rng.choice([-200, -4, -1, 0, 2, 4, 290])
     axis = expression_axis(values, np.quantile(values, [0.9]))
-    ticks = expression_ticks(axis, 316)
+    ticks = spaced(expression_ticks(axis), 190)
     assert len(ticks) >= 2
     for at, label in ticks:
         assert axis.position(np.array(float(label.replace("−", "-")))) == pytest.approx(at, abs=1e-6)
     for (at, label), (then, next_label) in pairwise(ticks):
-        assert (then - at) * 316 > text_width(label + next_label) / 2
+        assert (then - at) * 190 > text_width(label + next_label) / 2
 
 
 @pytest.mark.parametrize(

@@ -9,18 +9,18 @@ import pytest
 
 from tcga_cuts.methods.table import METHODS
 from tcga_cuts.output.csv_files import read_result_table, write_table
+from tcga_cuts.output.report.figures.selection import screen_figure
 from tcga_cuts.output.report.page import write_report
-from tcga_cuts.output.report.selection_figures import screen_figure
-from tcga_cuts.output.report.stored import read_stored
+from tcga_cuts.output.report.reading import read_stored
 from tcga_cuts.study.models.file import load_model
-from tests.output.report.synthetic import ODD_NAMES, change_table, reported, words
+from tests.output.report.synthetic import ODD_NAMES, change_table, markup, reported, words
 
 
 def test_the_patient_flow_adds_up(planted, planted_cohort):
     events = planted_cohort.survival.event.sum()
     assert (
-        "Samples in the input 240 Left out: missing survival time −1 Analysed, from 239 patients 239 "
-        f"With the event {events} Censored {239 - events}"
+        "240 samples in the input 1 left out: missing survival time: 1 "
+        f"239 patients analysed, with {events} events"
     ) in words(planted, "patients")
 
 
@@ -35,8 +35,8 @@ def test_cuts_are_shown_with_their_groups_ratios_and_stability(planted):
 
 def test_in_sample_evidence_is_labelled_and_has_no_p_value(planted):
     genes = words(planted, "genes")
-    assert genes.count("In-sample, by") == read_stored(planted).cuts["gene"].nunique()
-    assert not re.search(r"\bp ?[=<]", genes + words(planted, "cuts") + words(planted, "summary"))
+    assert genes.count("In-sample, by") == min(read_stored(planted).cuts["gene"].nunique(), 4)
+    assert not re.search(r"\bp ?[=<]", genes + words(planted, "cuts") + words(planted, "lead-cuts"))
     assert "estimated after selection" in (planted / "figures" / "forest-binilasso.svg").read_text()
 
 
@@ -45,13 +45,13 @@ def test_events_per_term_count_covariates_and_boundary_terms(odd):
     boundary = pd.read_csv(odd / "boundary_terms.csv").query("method == 'binilasso'")
     terms = len(stored.cuts_of("binilasso")) + len(boundary) + 2
     expected = (
-        f"With {terms} fitted terms, there are {stored.cohort['events'] / terms:.1f} events per term, fewer"
+        f"With {terms} fitted terms, there are {stored.cohort.events / terms:.1f} events per term, fewer"
     )
     assert len(boundary) and expected in words(odd, "cuts")
 
 
 def test_the_one_brier_horizon_is_stated(planted):
-    years = read_stored(planted).record["evaluation"]["brier_horizon"] / 365.25
+    years = read_stored(planted).times.brier_horizon / 365.25
     assert f"The IBS runs to {years:.1f} years in every fold and method" in words(planted, "methods")
 
 
@@ -87,13 +87,13 @@ def test_the_methods_paragraph_follows_the_settings(planted, odd):
 
 
 def test_covariates_bring_a_clinical_row_and_no_bootstrap_is_explained(odd):
-    assert "Clinical only" in words(odd, "summary")
+    assert "Clinical only" in words(odd, "prediction")
     assert "--bootstrap 0" in words(odd, "cuts") and "Position interval" not in words(odd)
 
 
 @pytest.mark.parametrize("method", ["binilasso", "ridge"])
 def test_the_printed_model_gives_the_saved_models_predictions(odd, odd_cohort, method):
-    page = (odd / "report.html").read_text(encoding="utf-8")
+    page = markup(odd)
     part = re.search(rf'<details id="model-{method}".*?</details>', page, re.DOTALL)[0]
     part = re.sub(r" <small>.*?</small>|</?bdi>", "", part)
     start, *lines, (_, baseline) = re.findall(r"<th[^>]*>([^<]*)</th><td>([^<]*)</td>", part)
@@ -106,7 +106,7 @@ def test_the_printed_model_gives_the_saved_models_predictions(odd, odd_cohort, m
 
     model = load_model(odd / "models" / f"{method}.json")
     exact = model.score(known[[effect.gene for effect in model.genes]].to_numpy(), odd_cohort.clinical)
-    landmark = np.array([read_stored(odd).record["evaluation"]["landmark_time"]])
+    landmark = np.array([read_stored(odd).times.landmark_time])
     np.testing.assert_allclose(score, exact, atol=2e-3)
     np.testing.assert_allclose(
         float(baseline) ** np.exp(score), model.survival(exact, landmark)[:, 0], atol=2e-3
@@ -117,9 +117,8 @@ def test_every_gene_has_its_own_files_inside_the_figures_folder(odd):
     names = [path.name for path in (odd / "figures").iterdir()]
     assert [path.name for path in odd.parent.iterdir()] == ["out"]
     assert all(re.fullmatch(r"[\w-]{1,80}\.svg", name, re.ASCII) for name in names)
-    assert len({name.lower() for name in names if name.startswith("curve-")}) == len(ODD_NAMES)
-    titles = {ElementTree.parse(odd / "figures" / name).getroot()[0].text for name in names}
-    assert {f"{name}: smooth effect, distribution and cuts" for name in ODD_NAMES} <= titles
+    curves = [ElementTree.parse(file).getroot()[0].text for file in odd.glob("figures/curve-*")]
+    assert len(curves) == 4 and {title.rpartition(": ")[0] for title in curves} < set(ODD_NAMES)
 
 
 def test_infinite_ratios_and_undefined_scores_are_flagged(copy):
@@ -127,10 +126,10 @@ def test_infinite_ratios_and_undefined_scores_are_flagged(copy):
     change_table(copy / "cuts.csv", "gene == 'UP'", hazard_ratio=np.inf, **unbounded)
     change_table(copy / "cuts.csv", "gene == 'DOWN'", hazard_ratio=0, **unbounded)
     change_table(copy / "metrics.csv", "fold == 2", c_index=np.nan, rel_c_index=np.nan)
-    write_report(copy)
+    write_report(copy, ["svg"])
     forest = (copy / "figures" / "forest-binilasso.svg").read_text(encoding="utf-8")
     assert "infinite †" in forest and "zero †" in forest and "has no finite estimate" in words(copy, "cuts")
-    assert "▲ higher †" in words(copy, "summary")
+    assert "▲ higher infinite †" in words(copy, "lead-cuts")
     assert "In 1 of the 5 folds a score is undefined" in words(copy) and "biniLasso 2 n/a" in words(copy)
     assert not re.search(r"\b(nan|inf)\b", words(copy))
 
@@ -144,8 +143,8 @@ def test_a_run_with_an_uncut_model_alone(planted_cohort, tmp_path, method, name)
 def test_a_genome_of_dots_stays_small_and_keeps_its_outlier():
     aic, ibs = np.random.default_rng(0).normal(size=(2, 60_660))
     aic[0] = -9
-    svg = screen_figure(pd.DataFrame({"aic": aic, "ibs": ibs, "kept": aic < -3}))
-    assert len(svg) < 400_000 and ">−5<" in svg
+    others, kept = screen_figure(pd.DataFrame({"aic": aic, "ibs": ibs, "kept": aic < -3})).axes[0].lines
+    assert len(others.get_xdata()) < 3000 and min(kept.get_xdata()) == -9
 
 
 def test_the_page_stops_growing_with_the_number_of_cut_genes(planted, copy):
@@ -163,18 +162,17 @@ def test_the_page_stops_growing_with_the_number_of_cut_genes(planted, copy):
         found["genes"] |= dict.fromkeys(names, found["genes"][cuts["gene"][0]])
         (copy / "run.json").write_text(json.dumps(record))
         (copy / "diagnostics.json").write_text(json.dumps(found))
-        return write_report(copy).stat().st_size
+        write_report(copy, ["svg"])
+        return len(markup(copy))
 
     some, twice = size_with(130), size_with(260)
     assert twice < 1.01 * some < 1.5e6
-    assert (copy / "figures" / "survival-G259.svg").exists() and "the figures folder has them all" in words(
-        copy
-    )
+    assert len(list(copy.glob("figures/survival-*"))) == 4 and "the first 4 of 26" in words(copy)
 
 
 def test_a_methods_sentence_and_citation_come_from_its_row(copy, monkeypatch):
     row = METHODS["median"]._replace(sentence="It halved {folds} folds.", citation="Someone, 1999")
     monkeypatch.setitem(METHODS, "median", row)
-    write_report(copy)
+    write_report(copy, ["svg"])
     assert "It halved 5 folds (Someone, 1999)." in words(copy, "methods")
     assert "Median split: Someone, 1999." in words(copy, "repeating")

@@ -9,7 +9,7 @@ from lifelines import AalenJohansenFitter, CoxPHFitter
 from sksurv.metrics import cumulative_dynamic_auc
 from sksurv.util import Surv
 
-from tcga_cuts.output.report.stored import read_stored
+from tcga_cuts.output.report.reading import read_stored
 from tcga_cuts.study.models.file import load_model
 from tests.output.report.synthetic import words
 
@@ -45,11 +45,11 @@ def test_the_printed_panel_gives_the_saved_models_survival(with_panel, spread_co
 def test_the_curves_by_points_are_of_held_out_totals(with_panel):
     held_out = pd.read_csv(with_panel / "held_out.csv").query("method == 'panel'")
     patients = held_out.merge(pd.read_csv(with_panel / "cohort.csv"), on="sample")
-    bands = read_stored(with_panel).panels["panel"]["bands"]
-    assert len(bands) > 2 and sum(band["patients"] for band in bands) == 240
+    bands = read_stored(with_panel).panels["panel"].bands
+    assert len(bands) > 2 and sum(band.patients for band in bands) == 240
     for band in bands:
-        ends = [int(number) for number in re.findall(r"\d+", band["label"])]
-        assert band["events"] == patients["event"][patients["points"].between(ends[0], ends[-1])].sum()
+        ends = [int(number) for number in re.findall(r"\d+", band.label)]
+        assert band.events == patients["event"][patients["points"].between(ends[0], ends[-1])].sum()
 
 
 def test_only_a_panels_cuts_have_points_and_they_follow_the_risk(with_panel):
@@ -63,8 +63,8 @@ def test_a_missing_value_is_neither_counted_nor_drawn(with_panel, spread_cohort)
     stored = read_stored(with_panel)
     cut, values = stored.cuts.query("gene == 'G0'").iloc[0], genes_of(spread_cohort)["G0"]
     assert (cut["n_above"], cut["n_below"]) == ((values >= cut["cut"]).sum(), (values < cut["cut"]).sum())
-    drawn = stored.diagnostics["genes"]["G0"]
-    assert sum(group["patients"] for group in drawn["groups"]) == sum(drawn["curve"]["histogram"]) == 200
+    drawn = stored.diagnostics.genes["G0"]
+    assert sum(group.patients for group in drawn.groups) == sum(drawn.curve.histogram) == 200
     assert cut["n_missing"] == 40
 
 
@@ -95,15 +95,15 @@ def test_a_cuts_ratio_alone_is_lifelines_within_strata_and_after_entry(designed,
 
 def test_curves_are_cumulative_incidences_of_those_under_observation(designed, designed_cohort):
     stored, outcome = read_stored(designed), designed_cohort.survival
-    curve = stored.diagnostics["genes"]["UP"]["groups"][-1]
-    own = outcome.take(designed_cohort.expression.values[:, 0] >= float(curve["label"].split()[-1]))
+    curve = stored.diagnostics.genes["UP"].groups[-1]
+    own = outcome.take(designed_cohort.expression.values[:, 0] >= float(curve.label.split()[-1]))
     kinds = own.event + 2 * own.competing
     fit = AalenJohansenFitter(calculate_variance=False, seed=0).fit(
         own.time, kinds, 1, entry=own.entry + 0.01
     )
-    expected = fit.cumulative_density_.iloc[:, 0].asof(np.array(curve["time"][1:]) + 0.001)
-    np.testing.assert_allclose(1 - np.array(curve["survival"][1:]), expected, atol=1e-4)
-    assert curve["at_risk"][0] == np.sum(own.entry == 0) < len(own)
+    expected = fit.cumulative_density_.iloc[:, 0].asof(np.array(curve.time[1:]) + 0.001)
+    np.testing.assert_allclose(1 - np.array(curve.survival[1:]), expected, atol=1e-4)
+    assert curve.at_risk[0] == np.sum(own.entry == 0) < len(own)
     assert "Cumulative incidence" in (designed / "figures" / "survival-UP.svg").read_text(encoding="utf-8")
 
 
@@ -119,6 +119,6 @@ def test_the_design_is_recorded_and_described(designed, designed_cohort):
     assert "Two <centres> differ." in words(designed, "summary")
     for phrase in "stratified by stage", "cause-specific", "at risk only from then on", "no sound form":
         assert phrase in words(designed, "methods")
-    assert f"With a competing event {outcome.competing.sum()}" in words(designed, "patients")
+    assert f"Competing events {outcome.competing.sum()} (" in words(designed, "patients")
     assert pd.read_csv(designed / "auc.csv").empty and "a score is undefined" not in words(designed)
     assert not re.search(r"\b(nan|inf)\b", words(designed))

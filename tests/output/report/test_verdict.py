@@ -1,10 +1,12 @@
 import json
 import shutil
+from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from tcga_cuts.output.report.stored import read_stored
+from tcga_cuts.output.report.reading import read_stored
 from tcga_cuts.output.report.verdict import verdict
 from tests.output.report.synthetic import change_table, reported, synthetic_cohort, words
 
@@ -14,7 +16,14 @@ BARELY_ABOVE = [0.53, 0.62, 0.66, 0.58, 0.61]  # its 95% interval starts at 0.51
 
 def said(stored):
     answer = verdict(stored)
-    return " ".join([answer.headline, *answer.answers.values(), *answer.cautions])
+    return " ".join([answer.headline, answer.model, *answer.answers.values(), *answer.cautions])
+
+
+@contextmanager
+def changing(path):
+    document = json.loads(path.read_text())
+    yield document
+    path.write_text(json.dumps(document))
 
 
 def scoring(folder, method, folds, **summary):
@@ -44,12 +53,12 @@ def test_a_linear_gene_matters_and_is_picked_again_but_is_no_threshold(tmp_path)
 def test_the_questions_come_in_order_and_the_table_picks_the_lead(with_panel):
     stored = read_stored(with_panel)
     assert stored.settings["methods"][0] == "binilasso" and stored.lead == "panel"
-    signal, whole, few, single, _ = verdict(stored).answers.values()
+    _, signal, whole, few, single, _ = verdict(stored).answers.values()
     c_index = stored.summary.set_index("method")["c_index"]
     assert signal.startswith("Yes") and f"{c_index['ridge-all']:.0%} of the time" in whole
     assert f"the panel keeps {(c_index['panel'] - 0.5) / (c_index['ridge-all'] - 0.5):.0%}" in few
     assert "false discovery rate" in single
-    assert f"{c_index['panel'] - c_index['ridge-all']:.3f} (" in words(with_panel, "summary")
+    assert f"{c_index['panel'] - c_index['ridge-all']:.3f} (" in words(with_panel, "held-out")
 
 
 def test_an_empty_panel_reads_as_an_answer(tmp_path):
@@ -97,16 +106,18 @@ def test_a_stable_threshold_is_a_step_that_four_resamples_in_five_pick(copy, cha
     assert (answer.tone == "holds") == stable
 
 
-def test_a_handful_of_resamples_cannot_make_a_cut_stable(planted):
-    stored = read_stored(planted)
-    stored.record["resamples"] = 19
+def test_a_handful_of_resamples_cannot_make_a_cut_stable(copy):
+    with changing(copy / "run.json") as record:
+        record["resamples"] = 19
+    stored = read_stored(copy)
     assert verdict(stored).tone == "mixed" and "too few to call a cut stable" in said(stored)
 
 
 @pytest.mark.parametrize("high", [-0.01, 0.01])
-def test_losing_clearly_to_an_uncut_model_is_said(planted, high):
-    stored = read_stored(planted)
-    stored.gain("binilasso", "ridge").update(value=-0.04, low=-0.07, high=high)
+def test_losing_clearly_to_an_uncut_model_is_said(copy, high):
+    with changing(copy / "diagnostics.json") as found:
+        found["held_out"]["binilasso"]["c_index_gain"]["ridge"].update(value=-0.04, low=-0.07, high=high)
+    stored = read_stored(copy)
     assert verdict(stored).headline.endswith("but clearly less well than Ridge.") == (high < 0)
     assert ("biniLasso loses clearly to Ridge" in said(stored)) == (high < 0)
 
@@ -114,8 +125,8 @@ def test_losing_clearly_to_an_uncut_model_is_said(planted, high):
 def test_a_short_table_of_genes_is_suspect_and_a_transcriptome_is_not(planted):
     stored = read_stored(planted)
     assert "If they were chosen with these same outcomes" in words(planted, "summary")
-    stored.cohort["genes"] = 20_000
-    assert verdict(stored).cautions == []
+    record = replace(stored.record, cohort=replace(stored.cohort, genes=20_000))
+    assert verdict(replace(stored, record=record)).cautions == []
 
 
 def test_an_input_that_was_already_screened_cannot_hold_even_when_nested(copy):
@@ -127,9 +138,11 @@ def test_an_input_that_was_already_screened_cannot_hold_even_when_nested(copy):
 
 def test_genes_get_no_credit_for_the_covariates(designed, tmp_path):
     folder, folds = shutil.copytree(designed, tmp_path / "copy"), np.array([0.70, 0.72, 0.74, 0.71, 0.73])
+    with changing(folder / "diagnostics.json") as found:
+        del found["clinical"]  # as in the releases that had no test of added value
     for method in "panel", "median", "clinical":
         scoring(folder, method, folds)
     answer = verdict(read_stored(folder))
-    assert answer.tone == "negative" and "do not clearly add to the clinical covariates" in answer.headline
+    assert answer.tone == "negative" and "do not clearly add to the covariates" in answer.headline
     scoring(folder, "clinical", folds - 0.05)
-    assert "predicts better than the clinical covariates alone" in verdict(read_stored(folder)).headline
+    assert "predicts better than the covariates alone" in verdict(read_stored(folder)).headline

@@ -48,9 +48,9 @@ def test_only_skewed_values_get_a_log_spaced_axis():
 def test_a_gene_that_is_nearly_always_zero_keeps_its_cut_and_its_patients():
     values, cuts = np.append(np.zeros(999), 7.0), np.array([3.0])
     curve = gene_curve(values, cuts, lambda grid: (grid, np.ones(len(grid))))
-    assert 0 < ExpressionAxis(*curve["axis"]).position(cuts)[0] < 1
-    assert sum(curve["histogram"]) == 1000
-    assert (curve["low"][-1], curve["high"][-1]) == pytest.approx((7 - 1.96, 7 + 1.96), abs=1e-3)
+    assert 0 < ExpressionAxis(*curve.axis).position(cuts)[0] < 1
+    assert sum(curve.histogram) == 1000
+    assert (curve.low[-1], curve.high[-1]) == pytest.approx((7 - 1.96, 7 + 1.96), abs=1e-3)
 
 
 def test_diagnostics_describe_the_right_genes_and_patients():

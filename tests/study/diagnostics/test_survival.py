@@ -1,4 +1,4 @@
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import numpy as np
 import pytest
@@ -28,21 +28,21 @@ def test_curves_and_intervals_equal_scikit_survivals(patients):
     (curve,) = group_curves(outcome, {"some": rows, "nobody": rows & ~rows}, axis)
     own = outcome.take(rows)
     times, survival, interval = kaplan_meier_estimator(own.event, own.time, conf_type="log-log")
-    expected = np.append(1, survival)[np.searchsorted(times, curve["time"], side="right")]
-    np.testing.assert_allclose(curve["survival"], expected, atol=1e-5)
-    assert len(curve["time"]) <= 200 and curve["time"][-1] == min(axis["end"], own.time.max())
-    assert curve["at_risk"] == [sum(time >= tick for time in own.time) for tick in axis["ticks"]]
+    expected = np.append(1, survival)[np.searchsorted(times, curve.time, side="right")]
+    np.testing.assert_allclose(curve.survival, expected, atol=1e-5)
+    assert len(curve.time) <= 400 and curve.time[-1] == min(axis.end, own.time.max())
+    assert list(curve.at_risk) == [sum(time >= tick for time in own.time) for tick in axis.ticks]
     at = np.searchsorted(times, 0.705) - 1
-    assert list(survival_at(own, 0.705).values()) == pytest.approx([survival[at], *interval[:, at]])
+    assert astuple(survival_at(own, 0.705)) == pytest.approx([survival[at], *interval[:, at]])
 
 
 def test_survival_is_unknown_after_the_last_censoring_and_never_certain():
     assert survival_at(by_hand([1, 2, 3], [1, 0, 0]), 4) is None
     # The limits are those of R's binom.test for 0 and for 3 of 3.
-    assert survival_at(by_hand([1, 2, 3], [1, 1, 1]), 4) == pytest.approx(
+    assert vars(survival_at(by_hand([1, 2, 3], [1, 1, 1]), 4)) == pytest.approx(
         {"value": 0, "low": 0, "high": 0.7075982}
     )
-    assert survival_at(by_hand([5, 6, 7], [1, 0, 0]), 4) == pytest.approx(
+    assert vars(survival_at(by_hand([5, 6, 7], [1, 0, 0]), 4)) == pytest.approx(
         {"value": 1, "low": 0.2924018, "high": 1}
     )
 
@@ -61,8 +61,8 @@ def test_median_follow_up_of_the_demo_cohort_equals_rs():
 )
 def test_the_time_axis_has_a_few_round_ticks(last, unit, shown):
     axis = time_axis(by_hand(np.linspace(last / 100, last, 100), [1] * 100), unit)
-    assert axis["unit"] == shown and axis["end"] == pytest.approx(0.96 * last)
-    assert 3 <= len(axis["ticks"]) <= 6 and axis["ticks"][-1] <= axis["end"]
+    assert axis.unit == shown and axis.end == pytest.approx(0.96 * last)
+    assert 3 <= len(axis.ticks) <= 6 and axis.ticks[-1] <= axis.end
 
 
 def test_true_predictions_are_calibrated_and_wrong_ones_are_not():
@@ -72,8 +72,8 @@ def test_true_predictions_are_calibrated_and_wrong_ones_are_not():
 
     def worst(predicted):
         groups = calibration(outcome, predicted, 1.0)
-        assert [group["patients"] for group in groups] == [1000] * 5
-        return max(abs(group["predicted"] - group["observed"]["value"]) for group in groups)
+        assert [group.patients for group in groups] == [1000] * 5
+        return max(abs(group.predicted - group.observed.value) for group in groups)
 
     assert worst(np.exp(-hazard)) < 0.04 < 0.15 < worst(np.exp(-2 * hazard))
 
@@ -81,7 +81,7 @@ def test_true_predictions_are_calibrated_and_wrong_ones_are_not():
 def test_equal_predictions_share_a_group():
     outcome = by_hand(range(1, 201), [1] * 200)
     groups = calibration(outcome, np.repeat([0.3, 0.8], [190, 10]), 50)
-    assert [group["patients"] for group in groups] == [190, 10]
+    assert [group.patients for group in groups] == [190, 10]
 
 
 def test_crossing_hazards_are_noticed_and_awkward_columns_are_passed_over():
