@@ -10,13 +10,23 @@ from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.records import DamageError, from_json, to_json
 from tcga_cuts.output.tables import conformed
 from tcga_cuts.study.preparation import Study
-from tcga_cuts.study.scan.findings import ScanFindings, scan_columns, scan_findings
+from tcga_cuts.study.scan.findings import (
+    TOO_FEW_READS,
+    ScanFindings,
+    genes_with_few_reads,
+    scan_columns,
+    scan_findings,
+)
 from tcga_cuts.study.scan.scanning import ScanResult
 
 
 def scan_table(study: Study, scan: ScanResult) -> pd.DataFrame:
-    """The rows of scan.csv."""
-    return conformed("scan", scan_columns(study, scan).take(scan.ranked).reset_index(drop=True))
+    """The rows of scan.csv. Genes that were set aside for their few reads come last."""
+    parts = [scan_columns(study, scan).take(scan.ranked)]
+    if faint := genes_with_few_reads(study):
+        names = {"gene": [own.name for own in faint], "symbol": [own.detail or own.name for own in faint]}
+        parts.append(pd.DataFrame(names | {"status": TOO_FEW_READS}))
+    return conformed("scan", pd.concat(parts, ignore_index=True))
 
 
 def scan_document(study: Study, scan: ScanResult) -> dict[str, Any]:

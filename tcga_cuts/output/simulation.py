@@ -11,7 +11,7 @@ import pandas as pd
 from tcga_cuts.base.atomic import write_json
 from tcga_cuts.base.version import VERSION
 from tcga_cuts.output.csv_files import write_table
-from tcga_cuts.output.report.figures.gallery import DEFAULT_FORMATS, Gallery
+from tcga_cuts.output.report.figures.gallery import Gallery
 from tcga_cuts.output.report.figures.simulation import design_figure, study_figure
 from tcga_cuts.study.simulation.cohorts import FRESH_PATIENTS
 from tcga_cuts.study.simulation.studies import Simulation
@@ -26,7 +26,7 @@ def write_simulation(
     summary: pd.DataFrame,
     out: Path,
     command: str,
-    formats: Sequence[str] = DEFAULT_FORMATS,
+    formats: Sequence[str] = ("svg",),
 ) -> None:
     """The two tables, the figures in those `formats`, and simulation.json."""
     record = out / "simulation.json"

@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -22,9 +21,9 @@ from tcga_cuts.output.applied import (
 )
 from tcga_cuts.output.cohort_tables import excluded_table
 from tcga_cuts.output.csv_files import write_table
-from tcga_cuts.output.report.figures.gallery import Gallery
 from tcga_cuts.output.report.validation.facts import validation_facts
-from tcga_cuts.output.report.validation.pages import FIGURE_MAKERS, write_validation_page
+from tcga_cuts.output.report.validation.figure_files import remove_validation_figures
+from tcga_cuts.output.report.validation.pages import write_validation_page
 from tcga_cuts.study.validation.forest import forest
 from tcga_cuts.study.validation.scoring import TooSmall
 from tcga_cuts.study.validation.validating import Validation
@@ -146,10 +145,7 @@ def clear_validation(out: Path) -> None:
     """Remove what an earlier `validate` wrote there, its figures and its levels included."""
     levels = out.glob(f"{LEVELS}/*/") if (out / "forest.json").is_file() else ()
     for folder in (*levels, out):
-        for maker in FIGURE_MAKERS:
-            Gallery(maker=maker).save(folder / "figures")
-        with suppress(OSError):  # it is absent, or holds other figures
-            (folder / "figures").rmdir()
+        remove_validation_figures(folder)
     clear_earlier(out)
 
 

@@ -57,7 +57,7 @@ def _how_much(stored: Stored) -> str:
     if all_genes and all_genes != value.method and (whole := stored.added_by(all_genes)) and whole.c_both:
         sentences.append(f"With the model of all genes, both reach {fixed(whole.c_both.value)}.")
     if stored.added.adds and not stored.carries_added_value(value.method):
-        sentences.append(opening(f"{stored.name(value.method)} is not shown to capture what the genes add."))
+        sentences.append(opening(f"{stored.name(value.method)} is not shown to capture what they add."))
         if not stored.adjusted:
             sentences.append("It was built without the factors; --covariates builds one that aims at it.")
     elif stored.added.adds and value.gain and value.gain.low <= 0:
@@ -66,7 +66,7 @@ def _how_much(stored: Stored) -> str:
 
 
 def _signal(stored: Stored) -> str:
-    """The test of added value makes this one needless if it passed, or if this too is given the covariates."""
+    """Needless if the test of added value passed, or if both tests are given the covariates."""
     p = stored.record.signal_p
     if p is None or stored.judged_by_added_value or (stored.added and stored.added.adds):
         return ""

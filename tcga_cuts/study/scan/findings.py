@@ -1,10 +1,13 @@
 """What a scan found, as the records of scan.json and the columns of scan.csv."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from tcga_cuts.cohort.cohort import Exclusion
+from tcga_cuts.cohort.normalisation import FEW_READS
 from tcga_cuts.numerics.scan.genome import STATUSES
 from tcga_cuts.numerics.scan.scores import Scoring
 from tcga_cuts.numerics.survival.refit import Z_95
@@ -17,6 +20,7 @@ from tcga_cuts.study.scan.portraits import Portrait, portrait
 from tcga_cuts.study.scan.scanning import EXAMINED, FDR, ScanResult
 
 _LISTED, _DRAWN = 25, 4  # of the best genes
+TOO_FEW_READS = "too few reads"
 
 
 @dataclass(frozen=True)
@@ -72,6 +76,7 @@ def scan_findings(study: Study, scan: ScanResult) -> ScanFindings:
     scoring = Scoring(cohort.survival, study.dataset.covariates)
     axis, cuttable = time_axis(cohort.survival, cohort.origin.time_unit), scan.status == 0
     best = scan.ranked[: min(_LISTED, np.count_nonzero(cuttable))].tolist()
+    reasons = [*table["status"][~cuttable], *[TOO_FEW_READS] * len(genes_with_few_reads(study))]
     place = np.argsort(scan.ranked)
 
     def described(gene: int, drawn: bool) -> ScannedGene:
@@ -94,7 +99,7 @@ def scan_findings(study: Study, scan: ScanResult) -> ScanFindings:
     return ScanFindings(
         genes=len(table),
         scanned=int(cuttable.sum()),
-        not_scanned={str(why): int(n) for why, n in table["status"][~cuttable].value_counts().items()},
+        not_scanned=dict(Counter(reasons).most_common()),
         fdr=FDR,
         passing=scan.passing,
         below_level=int(np.count_nonzero(scan.p_value < FDR)),
@@ -110,6 +115,11 @@ def scan_findings(study: Study, scan: ScanResult) -> ScanFindings:
         named=tuple(described(gene, drawn=True) for gene in scan.named),
         best=tuple(described(gene, gene in best[:_DRAWN] and gene not in scan.named) for gene in best),
     )
+
+
+def genes_with_few_reads(study: Study) -> list[Exclusion]:
+    """Those of a count matrix that were set aside before the scan."""
+    return [gene for gene in study.cohort.expression.excluded_genes if gene.reason == FEW_READS]
 
 
 def scan_columns(study: Study, scan: ScanResult) -> pd.DataFrame:

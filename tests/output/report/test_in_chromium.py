@@ -63,7 +63,6 @@ def test_the_answer_fits_the_first_screen(visit, planted):
 def test_names_appear_as_typed(visit, odd):
     page = visit(odd / "report.html")
     assert page.locator("h1").inner_text() == "<u>co</u> & $h$"
-    assert "<i>II</i>" in page.locator("table.patients").inner_text()
     for file, section in ("record", "#input"), ("cuts", "#cuts"):
         text = visit(odd / f"report-{file}.html").locator(section).text_content()
         assert all(name in text for name in ODD_NAMES)

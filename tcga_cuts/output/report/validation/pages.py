@@ -17,20 +17,18 @@ from tcga_cuts.output.report.figures.survival import survival_figure
 from tcga_cuts.output.report.pages import Figures, write_pages
 from tcga_cuts.output.report.validation import tables
 from tcga_cuts.output.report.validation.facts import Applied, OneCohort, SeveralCohorts
+from tcga_cuts.output.report.validation.figure_files import OF_ONE, OF_SEVERAL
 from tcga_cuts.output.report.validation.findings import finding
 from tcga_cuts.study.curves.roc import RocCurve
 from tcga_cuts.study.intervals import Interval
 from tcga_cuts.study.validation.records import CohortRow, PooledRow
-
-# A run may share the folder, so these figures have names and marks of their own.
-FIGURE_MAKERS = _OF_ONE, _OF_SEVERAL = "validation", "pooled"
 
 
 def write_validation_page(
     facts: OneCohort | SeveralCohorts, out: Path, formats: Sequence[str], pages: Sequence[str] = ()
 ) -> Path:
     """Write the page with its figures, and return it. `pages` are the cohorts' own, relative to `out`."""
-    name, prefix = ("validation", _OF_ONE) if isinstance(facts, OneCohort) else ("forest", _OF_SEVERAL)
+    name, prefix = ("validation", OF_ONE) if isinstance(facts, OneCohort) else ("forest", OF_SEVERAL)
     return write_pages(
         out,
         {f"{name}.html": f"validation/{name}.html"},
