@@ -64,7 +64,8 @@ def on_model_scale(
         return expression
     floor = 0.0 if by_quantile else model.count_floor or 0.0
     if mode == "cpm":
-        return _divided(expression, _evident_form(expression) or RAW, floor, notes)
+        form = _evident_form(expression) or find_count_form(expression)
+        return _divided(expression, form or RAW, floor, notes)
     if by_quantile:
         return _ready_to_rank(model, expression, where, notes) if mode == "auto" else expression
     if model.normalisation != "cpm":
@@ -127,8 +128,8 @@ def _ready_to_rank(model: Model, expression: Expression, where: str, notes: Note
             return _divided(expression, RAW, 0.0, notes) if is_divisible else expression
     if form is None:
         return expression
-    if model.normalisation == "none" or not has_enough_genes:
-        notes.say(
+    if not has_enough_genes or not _divides(model, expression, form):
+        (notes.say if model.normalisation == "none" else notes.warn)(
             f"The values look like {form}, and are used as given, so their ranks partly reflect "
             "sequencing depth. With the whole matrix, --normalise cpm removes that."
         )
@@ -139,12 +140,22 @@ def _ready_to_rank(model: Model, expression: Expression, where: str, notes: Note
     return _divided(expression, form, floor.per_million, notes)
 
 
+def _divides(model: Model, expression: Expression, form: CountForm) -> bool:
+    """A model of an earlier release keeps its predictions, so it divides only what that release did."""
+    if model.normalisation == "none":
+        return False
+    if model.count_floor is not None or model.count_log_base:
+        return True
+    return form == RAW if model.normalisation == "cpm" else _are_whole(expression)
+
+
 def _evident_form(expression: Expression) -> CountForm | None:
     """What even one sample shows: whole numbers, as they are or behind logarithms."""
-    values = expression.values
-    if not any(((chunk < 0) | (chunk > np.floor(chunk))).any() for chunk in row_chunks(values)):
-        return RAW
-    return heaped_form(judged_genes(values))
+    return RAW if _are_whole(expression) else heaped_form(judged_genes(expression.values))
+
+
+def _are_whole(expression: Expression) -> bool:
+    return not any(((chunk < 0) | (chunk > np.floor(chunk))).any() for chunk in row_chunks(expression.values))
 
 
 def _is_in_another_unit(unit: str, form: CountForm) -> bool:

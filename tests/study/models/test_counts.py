@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from lifelines.utils import concordance_index
 
 from tcga_cuts import InputError, analyse, load_cohort, load_model
 from tests.cohort.synthetic_confounding import depth_only
@@ -110,3 +111,31 @@ def test_few_reads_are_raised_to_the_training_floor_and_a_shallow_sample_is_name
     assert scores(model, training) == pytest.approx(scores(model, floored, normalise="none"))
     scores(model, depth_only(1, reads=0.3, patients=1, genes=250))
     assert "far less deeply than the training cohort" in caplog.text
+
+
+@pytest.mark.parametrize(("form", "reads"), [("expected", 200), ("log2", 200), ("whole", 2)])
+def test_depth_does_not_validate_a_model_that_is_carried_by_quantile(form, reads):
+    # In training every gene follows a level that tracks the outcome, so the model adds them all up.
+    training = depth_only(0, "log2", patients=100, genes=250)
+    training.iloc[:, 3:] -= training.iloc[:, 3:].mean()
+    model = analyse(load_cohort(expression=training), until="fit", methods="ridge", jobs=1).models["ridge"]
+    new = depth_only(1, form, reads, genes=250)
+
+    def c_index(**options):
+        risk = scores(model, new, transfer="quantile", **options)
+        return concordance_index(new["days"], np.negative(risk), new["event"])
+
+    assert abs(c_index(normalise="none") - 0.5) > 0.13
+    assert abs(c_index() - 0.5) < 0.07
+
+
+def test_a_model_without_a_floor_ranks_logged_counts_as_its_release_did(tmp_path, caplog):
+    fit(with_values(np.log2(per_million(TRAINING)), TRAINING)).save(path := tmp_path / "model.json")
+    document = json.loads(path.read_text())
+    del document["count_floor"]
+    path.write_text(json.dumps(document))
+    model, logs = load_model(path), with_values(np.log2(NEW[GENES] * DEPTH + 1))
+    assert scores(model, logs, transfer="quantile") == scores(
+        model, logs, transfer="quantile", normalise="none"
+    )
+    assert "--normalise cpm removes that" in caplog.text
