@@ -6,12 +6,12 @@ import sys
 import numpy as np
 
 from benchmarks.forms import ARGUMENTS, QUICK, sized
-from benchmarks.panel import judged
 from tcga_cuts import load_cohort
 from tcga_cuts.methods.fitting.split import Split
 from tcga_cuts.methods.settings import Settings
 from tcga_cuts.numerics.scan.genome import scan_genes
 from tcga_cuts.numerics.scan.scores import Scoring
+from tcga_cuts.study.diagnostics.claims import winners_among
 from tcga_cuts.study.evaluation.comparison import plan_comparison, score_fold
 from tcga_cuts.study.preparation import prepare
 from tcga_cuts.study.scan.scanning import FDR
@@ -28,13 +28,15 @@ COHORTS = {
 
 
 def findings(name: str, seed: int) -> tuple[bool, bool, bool, float]:
-    """Whether the scan finds a gene, a method is said to win, and depth is warned of; and the best C."""
+    """Whether the scan finds a gene, a method is said to win, and depth is warned of; and ridge-all's C."""
     table = COHORTS[name](seed)
     settings = Settings(covariates=("age",) if "age" in table else (), folds=sized(10, quick=2))
     study = prepare(load_cohort(expression=table), settings)
     scan = scan_genes(study.dataset.values, Scoring(study.cohort.survival, study.dataset.covariates))
     plan = plan_comparison(Split(study.dataset, settings), study.methods, 1.0)
-    c_index, winners = judged([score_fold(plan, fold) for fold in range(settings.folds)])
+    folds = [score_fold(plan, fold) for fold in range(settings.folds)]
+    c_index = {method: np.array([fold[method].c_index for fold in folds]) for method in plan.methods}
+    winners = winners_among(c_index)
     is_warned = any("sequencing depth" in line for line in study.cohort.origin.warnings)
     return (scan.q_value < FDR).any(), bool(winners), is_warned, np.nanmean(c_index["ridge-all"])
 

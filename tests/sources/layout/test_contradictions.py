@@ -59,6 +59,11 @@ def test_any_time_that_only_events_should_have_can_contradict_the_status(read):
     assert cohort.survival.event.sum() == len(DEAD) - 6
 
 
+def test_whole_days_with_a_decimal_comma_are_not_a_time_and_a_status(read):
+    table = registry(days_to_last_followup=TIME.astype(float))
+    assert_is_the_cohort(read(table.to_csv(index=False, sep=";", decimal=",")))
+
+
 @pytest.mark.parametrize("filler", [0, -1, 9999, TIME])
 def test_a_filler_for_the_living_kills_nobody(read, filler):
     cohort = read(registry(days_to_death=np.where(EVENT, TIME, filler)))

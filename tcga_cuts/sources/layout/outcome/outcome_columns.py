@@ -194,5 +194,7 @@ class _Candidates:
 
 
 def _holds_time_and_status(column: Column) -> bool:
-    """LinkedOmics repeats both in one cell, as in 1568,0."""
-    return all(re.fullmatch(r"(-?[0-9]+|NA),([01]|NA)", cell) for cell in column.text if cell)
+    """LinkedOmics repeats both in one cell, as in 1568,0. Whole days with a decimal comma all end in ,0."""
+    cells = [cell for cell in column.text if cell]
+    are_pairs = all(re.fullmatch(r"(-?[0-9]+|NA),([01]|NA)", cell) for cell in cells)
+    return are_pairs and not all(cell.endswith(",0") for cell in cells)
