@@ -111,7 +111,7 @@ def _run_all(queue: list[Job], until: "Stage", running: Running) -> None:
                     raise
                 show_error(error)
                 failures.append((folder.name, error))
-    if several and finished and until == "evaluate":
+    if several and finished and until in ("evaluate", "scan"):
         from tcga_cuts.output.report.index import write_index
 
         click.echo(f"Index: {write_index(top, finished)}")

@@ -8,6 +8,7 @@ import click
 from tcga_cuts.api.options.running import Running
 from tcga_cuts.base.options.declaring import filled
 from tcga_cuts.cli.declared import command, command_line
+from tcga_cuts.output.figure_formats import figure_formats
 from tcga_cuts.study.simulation.studies import STUDIES, Simulation
 
 if TYPE_CHECKING:
@@ -58,7 +59,7 @@ def simulate(studies: tuple[str, ...], **options: Any) -> None:
     with talking(), runner:
         table = tables.replicates_table(replicates.simulate(simulation, runner))
     summary = tables.summary_table(table)
-    write_simulation(simulation, table, summary, out, command_line())
+    write_simulation(simulation, table, summary, out, command_line(), figure_formats(options.get("figures")))
     _show(summary)
     click.echo(f"Results: {out}")
 

@@ -17,10 +17,20 @@ from tcga_cuts.study.analysis import Analysis
 from tcga_cuts.study.preparation import Study
 
 FORMAT = 1
-_LIBRARIES = ("numpy", "scipy", "numba", "pandas", "pyarrow", "pygam", "lifelines", "scikit-survival")
+_LIBRARIES = (
+    "numpy",
+    "scipy",
+    "numba",
+    "pandas",
+    "pyarrow",
+    "matplotlib",
+    "pygam",
+    "lifelines",
+    "scikit-survival",
+)
 # What a record of the first release leaves unsaid.
 _PLAIN_DESIGN = {"warnings": [], "normalisation": "none", "subgroup": [], "strata": []} | dict.fromkeys(
-    ("max_time", "late_entries", "competing_events")
+    ("count_floor", "max_time", "late_entries", "competing_events")
 )
 
 
@@ -69,6 +79,7 @@ def _design(cohort: Cohort) -> dict[str, Any]:
     return {
         "warnings": cohort.origin.warnings,
         "normalisation": cohort.expression.normalisation or "none",
+        "count_floor": cohort.expression.count_floor,
         "subgroup": cohort.origin.subgroup,
         "strata": cohort.strata,
         "max_time": cohort.origin.max_time,

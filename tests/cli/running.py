@@ -7,7 +7,7 @@ from click.testing import CliRunner
 from tcga_cuts.cli import main
 from tests.methods.synthetic import stepped
 
-QUICK = ("--jobs", 1, "--folds", 3, "--bootstrap", 0)
+QUICK = ("--jobs", 1, "--folds", 3, "--bootstrap", 0, "--figures", "svg")
 
 
 def synthetic_table(seed=0, rows=200, genes=5):

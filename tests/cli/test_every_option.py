@@ -53,6 +53,8 @@ CHANGING = {
     "seed": "1",
     "folds": "4",
     "show": "NOISE1",
+    "compare": "none",
+    "figures": "pdf",
 }
 # ...or be warned of, or refused, for this cause. The tests of the readers give these files that suit them.
 WARNED_OF = {
@@ -83,7 +85,7 @@ REFUSED = {
     "panel_size": ("3", "--panel-size has no effect: it is for panel"),
 }
 # Where and how results are made, which must not change them; tests/base/tasks and test_run.py try these.
-RUNNING = {"expression", "out", "jobs", "scheduler", "no_resume", "cache", "no_cache", "figures", "compare"}
+RUNNING = {"expression", "out", "jobs", "scheduler", "no_resume", "cache", "no_cache"}
 
 
 def test_every_option_of_an_analysis_is_tried():
@@ -107,7 +109,7 @@ def attempt(tmp_path_factory):
     def run(command, *words):
         if (command, *words) not in done:
             out = folder / f"out{len(done)}"
-            quick = ("--folds", "3", "--bootstrap", "0") if command == "run" else ()
+            quick = ("--folds", "3", "--bootstrap", "0", "--figures", "svg") if command == "run" else ()
             base = "--expression", "cohort-in.csv", "--methods", "binilasso", "--jobs", "1", *quick
             with pytest.MonkeyPatch.context() as patch:
                 patch.chdir(folder)
@@ -115,8 +117,8 @@ def attempt(tmp_path_factory):
                     main, [command, *base, "--out", str(out), *words], catch_exceptions=False
                 )
             files = {file.name: file.read_bytes() for file in out.rglob("*.*") if ".tasks" not in file.parts}
-            files.pop("report.html", None)
-            files.pop("run.json", None)  # which repeats the options, whether or not they did anything
+            # The record and the pages repeat the options, whether or not they did anything.
+            files = {name: own for name, own in files.items() if not name.endswith(("run.json", ".html"))}
             done[command, *words] = result, files
         return done[command, *words]
 

@@ -17,7 +17,7 @@ def simulate(out, words):
 
 
 def figures(out):
-    return sorted(file.stem for file in (out / "simulation_figures").iterdir())
+    return sorted(file.stem for file in (out / "simulation_figures").glob("*.pdf"))
 
 
 def test_every_study_gets_rows_a_table_and_a_figure(tmp_path):
