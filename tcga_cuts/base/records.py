@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import MISSING, Field, fields, is_dataclass
 from functools import cache
 from types import NoneType, UnionType
-from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints, is_typeddict
+from typing import Any, Literal, TypeVar, Union, cast, get_args, get_origin, get_type_hints, is_typeddict
 
 import numpy as np
 
@@ -51,8 +51,7 @@ def from_json(kind: type[Record], document: Any, where: str, *, null_is_nan: boo
     Unknown keys are passed over and a field with a default may be absent, so a format can grow.
     With `null_is_nan`, a float may be NaN or infinite, as `to_json` writes them; otherwise that is damage.
     """
-    record: Record = _reader(kind, null_is_nan)(document, where)
-    return record
+    return cast(Record, _reader(cast(Any, kind), null_is_nan)(document, where))
 
 
 _Reader = Callable[[Any, str], Any]

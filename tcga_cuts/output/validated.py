@@ -19,9 +19,10 @@ from tcga_cuts.output.applied import (
     predictions_table,
     write_predictions,
 )
+from tcga_cuts.output.clinical_tables import clinical_tables
 from tcga_cuts.output.cohort_tables import excluded_table
 from tcga_cuts.output.csv_files import write_table
-from tcga_cuts.output.report.validation.facts import validation_facts
+from tcga_cuts.output.report.validation.facts import OneCohort, validation_facts
 from tcga_cuts.output.report.validation.figure_files import remove_validation_figures
 from tcga_cuts.output.report.validation.pages import write_validation_page
 from tcga_cuts.study.validation.forest import forest
@@ -113,7 +114,13 @@ def write_validation(
     write_predictions(followed_table(validation, times), cuts, _with_notes(validation, record), out)
     write_table(excluded_table(validation.cohort), out / "validation_excluded.csv")
     write_json(out / "validation.json", document)
-    write_validation_page(validation_facts(document), out, formats)
+    facts = validation_facts(document)
+    if isinstance(facts, OneCohort) and facts.clinical:
+        # In a run's folder the plain names are taken.
+        prefix = "validation_" if (out / "run.json").is_file() else ""
+        for name, table in clinical_tables(facts.clinical).items():
+            write_table(table, out / f"{prefix}{name}.csv")
+    write_validation_page(facts, out, formats)
 
 
 def write_forest(

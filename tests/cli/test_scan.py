@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 from xml.etree import ElementTree
 
@@ -106,3 +107,14 @@ def test_competing_events_are_drawn_as_incidences(tmp_path):
 def test_a_table_with_no_gene_to_cut_says_so(tmp_path):
     rare = TABLE[["time", "event"]].assign(RARE=GENES["CA9"] * (GENES["CA9"] > 8), FLAT=1.5)
     assert "No gene can be cut" in scan(tmp_path, table=rare).stdout
+
+
+def test_an_effect_that_fades_is_given_early_and_late(tmp_path):
+    high, rng = GENES["CA9"] >= 1, np.random.default_rng(1)
+    time = np.where(high & (rng.random(300) < 0.6), rng.uniform(1, 100, 300), rng.exponential(1500, 300))
+    result = scan(tmp_path, "--figures", "svg", table=GENES[["CA9"]].assign(time=time, event=1))
+    early, late = re.search(
+        r"plain ratio is ([\d.]+) .* and ([\d.]+) \(", " ".join(result.stdout.split())
+    ).groups()
+    assert float(early) > 2 > float(late)
+    assert f"the plain ratio is {early}" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")

@@ -1,6 +1,6 @@
 """A paper's tables in words: the patients, the Cox models, the added value, and the outcome of groups."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import groupby
 
 from tcga_cuts.methods.table import METHODS
@@ -76,15 +76,16 @@ def effect_text(effect: Effect) -> str:
     return "not finite †" if effect.status == "infinite" else STATUS_WORDS.get(effect.status, UNDEFINED)
 
 
-def added_value_table(added: AddedValue, caption: str = "") -> Table:
-    """A row for each method's score."""
+def added_value_table(added: AddedValue, caption: str = "", only: Collection[str | None] = ()) -> Table:
+    """A row for each method's score, or for `only` some."""
     rows = [
         (
             METHODS[own.method].label if own.method in METHODS else own.method,
-            *(phrases.fixed(c and c.value, 3) for c in (own.c_clinical, own.c_genes, own.c_both)),
+            *(phrases.fixed(c.value if c else None, 3) for c in (own.c_clinical, own.c_genes, own.c_both)),
             phrases.gain(own.gain),
         )
         for own in added.methods
+        if not only or own.method in only
     ]
     note = (
         f"C-indices in the {counted(added.patients, 'patient')} ({counted(added.events, 'event')}) who have "

@@ -18,6 +18,6 @@ def describe_patients(study: Study) -> Patients:
         median_if_censored=float(np.median(censored)) if len(censored) else None,
         median_survival=median_time(outcome),
         strata=tuple(
-            (name, int(rows.sum()), int(outcome.event[rows].sum())) for name, rows in strata.items()
+            (name, int(np.sum(rows)), int(outcome.event[rows].sum())) for name, rows in strata.items()
         ),
     )

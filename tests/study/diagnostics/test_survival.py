@@ -5,8 +5,11 @@ import pytest
 from sksurv.nonparametric import kaplan_meier_estimator
 
 from tcga_cuts.numerics.outcomes import Survival
+from tcga_cuts.numerics.survival.log_rank import log_rank_p
+from tcga_cuts.numerics.survival.product_limit import product_limit
 from tcga_cuts.sources.demo import load_demo
 from tcga_cuts.study.curves.kaplan_meier import group_curves, median_follow_up, survival_at, time_axis
+from tcga_cuts.study.curves.log_rank import log_rank_test
 from tcga_cuts.study.diagnostics.calibration import calibration
 from tcga_cuts.study.diagnostics.proportional_hazards import drift_p_values
 
@@ -118,3 +121,29 @@ def test_the_drift_test_respects_strata_and_late_entry():
     halves = np.append(middle, pooled.time), np.append(never, pooled.event), np.append(0 * middle, middle)
     split = Survival(*halves, np.tile(batch, 2))
     assert drift_p_values(np.tile(gene, (2, 1)), split) == pytest.approx(drift_p_values(gene, within))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_lifelines_curves_and_bands_are_the_kernels_under_late_entry_and_ties(seed):
+    """Small groups too, whose risk set may empty, which lifelines refuses."""
+    rng, patients = np.random.default_rng(seed), 6 if seed % 2 else 80
+    time = rng.integers(1, 15, patients).astype(float)
+    outcome = Survival(
+        time,
+        rng.random(patients) < 0.7,
+        np.floor(time * rng.random(patients) ** (seed % 3)) - (seed % 3 == 0),
+    )
+    (curve,) = group_curves(outcome, {"all": time > 0}, time_axis(outcome, ""))
+    kernel, times = product_limit(outcome), np.array(curve.time)
+    expected = [kernel.at(times), *kernel.interval(times)]
+    np.testing.assert_allclose([curve.survival, curve.low, curve.high], expected, atol=1e-5)
+
+
+def test_lifelines_log_rank_is_the_kernels_and_ignores_a_group_that_was_never_at_risk():
+    rng = np.random.default_rng(3)
+    group = rng.integers(0, 3, 90)
+    outcome = censored(np.ceil(rng.exponential(1 + group) * 4), rng)
+    assert log_rank_test(outcome, group) == pytest.approx(log_rank_p(outcome, group), rel=1e-9)
+    early = np.where(outcome.time < outcome.time[outcome.event].min(), 3, group)
+    assert 3 in early and log_rank_test(outcome, early) == pytest.approx(log_rank_test(outcome, group))
+    assert np.isnan(log_rank_test(outcome, np.zeros(90, dtype=int)))

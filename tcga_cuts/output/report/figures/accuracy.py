@@ -64,8 +64,8 @@ def decision_figure(curve: DecisionCurve, when: str) -> StyledFigure:
     chart.y_axis("Net benefit", (-0.12 * highest, 1.12 * highest), round_ticks(0, 1.12 * highest))
     for name, dashes in _PREDICTOR_DASHES.items():
         if name in benefits:
-            look = {"color": PREDICTORS[name], "dashes": dashes, "zorder": 3}
-            chart.axes.plot(curve.thresholds, benefits[name], label=PREDICTOR_WORDS[name], **look)
+            (line,) = chart.axes.plot(curve.thresholds, benefits[name], label=PREDICTOR_WORDS[name])
+            line.set(color=PREDICTORS[name], dashes=dashes, zorder=3)
     chart.axes.plot(curve.thresholds, benefits["all"], color=RULE, label="Act on everyone")
     chart.axes.plot(span, [0, 0], color=QUIET, linewidth=0.6, label="Act on nobody")
     chart.axes.legend(loc="upper right")

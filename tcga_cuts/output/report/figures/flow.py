@@ -62,8 +62,8 @@ def _leaving(why: str, reasons: Sequence[Count]) -> list[str]:
 
 def _draw_box(chart: Chart, lines: list[str], top: float, height: float, goes_on: bool) -> None:
     left = chart.left if goes_on else _ASIDE
-    look = {"facecolor": WASH if goes_on else "none", "edgecolor": QUIET, "linewidth": 0.6, "clip_on": False}
-    box = Rectangle((left, top - height), chart.right - left, height, transform=chart.in_points, **look)
+    box = Rectangle((left, top - height), chart.right - left, height, transform=chart.in_points)
+    box.set(facecolor=WASH if goes_on else "none", edgecolor=QUIET, linewidth=0.6, clip_on=False)
     chart.axes.add_artist(box)
     for row, line in enumerate(lines):
         x = left + _PADDING * (3 if row else 1.5)
