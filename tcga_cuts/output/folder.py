@@ -1,11 +1,10 @@
 """Writing a results folder: files are made aside and then moved in, and none of an earlier run's stays."""
 
-import tempfile
 from pathlib import Path
 
 import pandas as pd
 
-from tcga_cuts.base.atomic import write_json
+from tcga_cuts.base.atomic import move_into_place, require_replaceable, staging, write_json
 from tcga_cuts.methods.table import METHODS
 from tcga_cuts.output import cohort_tables, cut_tables, fold_tables
 from tcga_cuts.output.clinical_tables import clinical_tables, compared_table
@@ -28,9 +27,7 @@ RESULT_FILES = (
 
 def write_results(analysis: Analysis, out: Path, command: str = "") -> None:
     """Every table, model and record of the analysis. The pages are drawn from these afterwards."""
-    out.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=out, prefix=".writing-") as aside:
-        staged = Path(aside)
+    with staging(out) as staged:
         for name, table in result_tables(analysis).items():
             write_table(table, staged / f"{name}.csv")
         for method, model in analysis.models.items():
@@ -81,11 +78,12 @@ def result_tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
 
 def _move_in(staged: Path, out: Path) -> None:
     """run.json goes first and comes last, so a folder that has one is whole."""
+    require_replaceable(out / name for name in RESULT_FILES)
     earlier_run = (out / "run.json").is_file()
     (out / "run.json").unlink(missing_ok=True)
     for name in RESULT_FILES:
         if (staged / name).is_file():
             (out / name).parent.mkdir(exist_ok=True)
-            (staged / name).replace(out / name)
+            move_into_place(staged / name, out / name)
         elif earlier_run:
             (out / name).unlink(missing_ok=True)
