@@ -52,7 +52,7 @@ def held_out_table(comparison: Comparison, samples: Sequence[str]) -> pd.DataFra
         for fold, scores in enumerate(comparison.scores):
             own, names = (
                 scores[method],
-                [samples[row] for row in np.flatnonzero(comparison.plan.folds == fold)],
+                [samples[row] for row in np.flatnonzero(comparison.plan.folds == fold).tolist()],
             )
             gene_score = own.gene_score if own.genes_alone else []
             columns = names, own.risk_score, own.risk_group, own.survival, own.points, gene_score
