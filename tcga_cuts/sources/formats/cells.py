@@ -47,11 +47,12 @@ _TRIED_CELLS = 20_000
 
 
 def composed(text: str) -> str:
-    """macOS stores an accent as a character of its own."""
+    """The text with each accent joined to its letter; macOS stores them apart."""
     return text if text.isascii() else unicodedata.normalize("NFC", text)
 
 
 def is_missing(text: str) -> bool:
+    """Whether the text is empty, or one of the ways to write that a value is missing."""
     return text.strip().lower() in _MISSING or text.strip() == "NaT"  # NAT is normal adjacent tissue
 
 
@@ -68,12 +69,13 @@ def categories_among(cells: set[str]) -> set[str]:
 
 
 def is_number(text: str) -> bool:
-    """Under either decimal mark."""
+    """Whether the text is a number under either decimal mark."""
     text = text if text.isascii() else unicodedata.normalize("NFKC", text).replace("−", "-")
     return any(pattern.fullmatch(text.strip()) for pattern in _NUMBER.values())
 
 
 def is_date(text: str) -> bool:
+    """Whether the text starts like 2020-01-31, 31/1/20 or 31-Jan-2020."""
     return bool(re.match(r"[0-9]{1,4}([-/.])(?:[0-9]{1,2}|[A-Za-z]{3})\1[0-9]{1,4}", text))
 
 
@@ -94,6 +96,8 @@ def number_text(value: float) -> str:
 
 def cell_text(cell: Any, mark: Mark = "point") -> str:
     """A typed cell as text: dates in ISO's spelling, and durations in days."""
+    if type(cell) is str:
+        return composed(cell)
     if isinstance(cell, datetime.timedelta):
         cell = cell.total_seconds() / 86_400
     if isinstance(cell, float | np.floating):

@@ -2,7 +2,6 @@
 
 import codecs
 import io
-import logging
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,9 +9,8 @@ from pathlib import Path
 from typing import TextIO
 
 from tcga_cuts.base.errors import InputError
+from tcga_cuts.base.notes import Notes
 from tcga_cuts.sources.formats.unpacking import HEAD_BYTES, open_bytes
-
-log = logging.getLogger(__name__)
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16's mark, which it starts with
@@ -33,8 +31,11 @@ def open_text(path: Path, encoding: str | None = None) -> Iterator[TextIO]:
 
 
 @contextmanager
-def as_text(stream: io.BufferedReader, name: str, encoding: str | None = None) -> Iterator[TextIO]:
-    chosen, errors = _choose_encoding(stream.peek(HEAD_BYTES), name, encoding)
+def as_text(
+    stream: io.BufferedReader, name: str, encoding: str | None = None, notes: Notes | None = None
+) -> Iterator[TextIO]:
+    """The stream as text, in the encoding that it shows, or else `encoding`, or else the likeliest."""
+    chosen, errors = _choose_encoding(stream.peek(HEAD_BYTES), name, encoding, notes or Notes())
     try:
         text = io.TextIOWrapper(stream, encoding=chosen, errors=errors)
         text._CHUNK_SIZE = 1 << 20  # type: ignore[attr-defined]  # the default asks the unpacker for 8 kB
@@ -45,7 +46,7 @@ def as_text(stream: io.BufferedReader, name: str, encoding: str | None = None) -
 
 def decode_bytes(data: bytes, name: str, encoding: str | None = None) -> str:
     """Decode the unpacked content of the file called `name`."""
-    chosen, errors = _choose_encoding(data[:HEAD_BYTES], name, encoding)
+    chosen, errors = _choose_encoding(data[:HEAD_BYTES], name, encoding, Notes())
     try:
         return data.decode(chosen, errors)
     except UnicodeError as error:
@@ -53,12 +54,13 @@ def decode_bytes(data: bytes, name: str, encoding: str | None = None) -> str:
 
 
 def shows_its_encoding(head: bytes) -> bool:
-    """If so, --encoding changes nothing."""
+    """Whether the start of a file settles its encoding, so that --encoding changes nothing."""
     marked = head.startswith(tuple(mark for mark, _ in _MARKS))
-    return marked or b"\0" in head or (_is_utf8(head) and (len(head) < HEAD_BYTES or not head.isascii()))
+    may_change_later = head.isascii() and len(head) >= HEAD_BYTES
+    return marked or b"\0" in head or (_is_utf8(head) and not may_change_later)
 
 
-def _choose_encoding(head: bytes, name: str, given: str | None) -> tuple[str, str]:
+def _choose_encoding(head: bytes, name: str, given: str | None, notes: Notes) -> tuple[str, str]:
     """The encoding and its error handler. What the file itself shows wins over `given`."""
     for mark, encoding in _MARKS:
         if head.startswith(mark):
@@ -78,11 +80,10 @@ def _choose_encoding(head: bytes, name: str, given: str | None) -> tuple[str, st
     words = re.findall(rb"[^\x00-\x2f;]+", head)
     foreign = list(dict.fromkeys(word for word in words if not word.isascii()))[:2000]
     page = _code_page(foreign)
-    log.warning(
-        "%s is not UTF-8 and was read as %s, which gives %r. If that is wrong, pass --encoding.",
-        name,
-        page,
-        foreign[0].decode(page, _STRAY_BYTES)[:40],
+    example = foreign[0].decode(page, _STRAY_BYTES)[:40]
+    notes.warn(
+        f"{name} is not UTF-8 and was read as {page}, which gives {example!r}. "
+        "If that is wrong, pass --encoding."
     )
     return page, _STRAY_BYTES
 

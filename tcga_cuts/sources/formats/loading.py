@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from tcga_cuts.base.checksums import checksum
 from tcga_cuts.base.errors import InputError
@@ -18,10 +19,11 @@ from tcga_cuts.sources.formats.rds import read_r_file
 from tcga_cuts.sources.formats.sample_folders import folder_checksum, read_folder, sheet_in
 from tcga_cuts.sources.formats.table import Table
 from tcga_cuts.sources.formats.text_formats import read_text
-from tcga_cuts.sources.formats.unpacking import open_bytes, open_file, read_whole
+from tcga_cuts.sources.formats.unpacking import open_bytes, open_file, read_bytes, read_whole
 from tcga_cuts.sources.formats.workbooks import read_workbook
 from tcga_cuts.sources.frame import Frame, Source
 from tcga_cuts.sources.inputs import FileInput
+from tcga_cuts.sources.parsed.copies import read_once
 
 
 def load_table(source: Source, spec: FileInput, notes: Notes, *, clinical: bool = False) -> Table:
@@ -36,7 +38,7 @@ def load_table(source: Source, spec: FileInput, notes: Notes, *, clinical: bool 
             listed = load_table(sheet, FileInput(sheet), notes, clinical=True) if sheet else None
             table = read_folder(source, spec, listed, notes)
         else:
-            table = _read_file(source, spec, notes, clinical)
+            table = _read_file_once(source, spec, notes, clinical)
     except MemoryError:
         raise InputError(
             f"{source.name} does not fit in memory. Keep only the samples that you need."
@@ -54,7 +56,7 @@ def load_table(source: Source, spec: FileInput, notes: Notes, *, clinical: bool 
 
 
 def source_checksums(sources: Iterable[Source]) -> dict[str, str]:
-    """By name, for run.json."""
+    """The sha256 of each file, folder or data frame, by its name, for run.json."""
 
     def of(source: Source) -> str:
         if isinstance(source, Frame):
@@ -62,6 +64,31 @@ def source_checksums(sources: Iterable[Source]) -> dict[str, str]:
         return folder_checksum(source) if source.is_dir() else checksum(source)
 
     return {source.name: of(source) for source in sources}
+
+
+def _read_file_once(path: Path, spec: FileInput, notes: Notes, clinical: bool) -> Table:
+    """The copy serves every command and outcome, so the readers get only the options that are in its key."""
+    options: dict[str, Any] = {"decimal": spec.decimal, "encoding": spec.encoding}
+    if kind_of(read_bytes(path, 512)) != "text":
+        options |= {"sheet": spec.sheet, "clinical_sheet": spec.clinical_sheet, "unit": spec.unit}
+        options["clinical"] = (Path(),) if spec.clinical else ()  # they ask only whether there is any
+
+    def read() -> tuple[Table, list[str], list[str]]:
+        own = Notes()
+        table = _read_file(path, FileInput(path, **options), own, clinical)
+        return table, own.lines, own.warnings
+
+    table, lines, warnings = read_once(
+        [path],
+        (options, clinical),
+        spec,
+        read,
+        on_reuse=lambda kept: Notes().repeat(*kept[1:]),
+        announce=True,
+    )
+    notes.lines += lines
+    notes.warnings += warnings
+    return table
 
 
 def _read_file(path: Path, spec: FileInput, notes: Notes, clinical: bool) -> Table:
@@ -91,5 +118,5 @@ def _read_file(path: Path, spec: FileInput, notes: Notes, clinical: bool) -> Tab
             return table_of_frame(read_parquet(source, name), name, spec.decimal)
         if kind == "tar":
             raise InputError(f"{name} is a tar archive. Unpack it, and name the folder or the table in it.")
-        with as_text(stream, name, spec.encoding) as text:
+        with as_text(stream, name, spec.encoding, notes) as text:
             return read_text(text, name, spec.decimal, notes, clinical=clinical)

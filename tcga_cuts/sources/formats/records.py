@@ -16,7 +16,7 @@ from tcga_cuts.sources.formats.delimited import find_separator, numbered_lines, 
 from tcga_cuts.sources.formats.framing import Record
 from tcga_cuts.sources.formats.kinds import kind_of
 from tcga_cuts.sources.formats.unpacking import HEAD_BYTES, open_bytes, read_whole
-from tcga_cuts.sources.formats.workbooks import all_sheets, sheet_records
+from tcga_cuts.sources.formats.workbooks import each_sheet, sheet_records
 
 Tables = Iterator[tuple[str, Iterator[Record]]]  # a table's rows must be read before the next is asked for
 
@@ -24,7 +24,7 @@ _DAMAGE = (OSError, EOFError, RuntimeError, tarfile.TarError, zipfile.BadZipFile
 
 
 def tables_in(path: Path, members: str = "") -> Tables:
-    """`members` is a pattern for the names worth opening in an archive or folder."""
+    """Each table's name and rows. `members` is a pattern for the names to open in an archive or folder."""
 
     def wanted(name: str) -> bool:
         return bool(re.fullmatch(rf"(?=[^.])(?:{members})", PurePosixPath(name).name, re.IGNORECASE))
@@ -61,7 +61,7 @@ def tables_in(path: Path, members: str = "") -> Tables:
 def _tables(stream: io.BufferedReader, name: str) -> Tables:
     kind = kind_of(stream.peek(512)[:512])
     if kind == "workbook":
-        for title, rows in all_sheets(read_whole(stream, name), name).items():
+        for title, rows in each_sheet(read_whole(stream, name), name):
             yield f"{name}, sheet {title}", sheet_records(rows, "point")
     elif kind == "text":
         with as_text(stream, name) as text:

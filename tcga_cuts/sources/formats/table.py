@@ -1,6 +1,6 @@
 """A table of any format and orientation: a matrix of numbers, with text kept only where it matters."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
@@ -17,6 +17,8 @@ from tcga_cuts.sources.formats.cells import categories_among, is_date, is_missin
 
 Orientation = Literal["rows", "columns"]
 _TILE = 256
+_LARGE_CELLS = 1 << 24
+_EXACT_IN_SINGLE = 1 << 24  # the largest of the run of whole numbers that float32 holds
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,7 @@ class Table:
         return len(self) - np.isnan(self.numbers).sum(axis=0)
 
     def is_text(self, column: int) -> bool:
+        """Whether the column has more words than numbers."""
         return bool(self.word_counts[column] > self.number_counts[column])
 
     def text(self, column: int) -> list[str]:
@@ -98,19 +101,34 @@ class Table:
         return [by_row[row].strip() if row in by_row else number_text(number) for row, number in numbers]
 
     def column(self, column: int) -> Column:
+        """One variable, with its spellings of missing emptied."""
         cells = self.text(column)
         kept = categories_among(set(cells)) if self.is_text(column) else set()
         text = ["" if is_missing(cell) and cell not in kept else cell for cell in cells]
         return Column(self.header[column], self.name, text, self.numbers[:, column].copy())
 
     def matrix(self, columns: Sequence[int]) -> Floats:
-        """A row-major copy of some columns, made without a second full-size array."""
+        """A row-major copy of some columns. A large one of counts is float32, which holds them exactly."""
+        if len(self) * len(columns) >= _LARGE_CELLS:
+            counts = np.empty((len(self), len(columns)), np.float32)
+            for place, tile in self._tiles(columns):
+                if ((np.abs(tile) > _EXACT_IN_SINGLE) | (tile > np.floor(tile))).any():
+                    break
+                counts[place] = tile
+            else:
+                return counts
         values = np.empty((len(self), len(columns)))
-        for start in range(0, len(columns), _TILE):  # tiles fit the processor's cache, if they must be turned
-            chosen = _as_slice(columns[start : start + _TILE])
-            for top in range(0, len(self), _TILE):
-                values[top : top + _TILE, start : start + _TILE] = self.numbers[top : top + _TILE, chosen]
+        for place, tile in self._tiles(columns):
+            values[place] = tile
         return values
+
+    def _tiles(self, columns: Sequence[int]) -> Iterator[tuple[tuple[slice, slice], Floats]]:
+        """Tiles fit the processor's cache, if they must be turned, and need no second full-size array."""
+        for left in range(0, len(columns), _TILE):
+            chosen = _as_slice(columns[left : left + _TILE])
+            for top in range(0, len(self), _TILE):
+                rows = slice(top, top + _TILE)
+                yield (rows, slice(left, left + _TILE)), self.numbers[rows, chosen]
 
     def take_rows(self, rows: Sequence[int]) -> "Table":
         chosen = _as_slice(rows)

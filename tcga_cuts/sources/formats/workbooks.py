@@ -22,6 +22,7 @@ Rows = list[list[Any]]
 def read_workbook(
     data: bytes, name: str, sheet: str | None, flag: str, mark: Mark | None, notes: Notes
 ) -> Table:
+    """The workbook's one table, or that on the `sheet` which the option `flag` named."""
     rows = sheet_rows(data, name, sheet, flag, notes)
     marked = (cell for row in rows[1:] for cell in row if isinstance(cell, str))
     chosen: Mark = find_mark(marked, name, mark) or "point"  # only numbers stored as text have a mark
@@ -29,12 +30,14 @@ def read_workbook(
 
 
 def sheet_records(rows: Rows, mark: Mark) -> Iterator[Record]:
+    """The rows as text, with `mark` in their numbers."""
     for number, row in enumerate(rows, 1):
-        yield Record(number, to_record(cell_text(cell, mark) for cell in row))
+        yield Record(number, to_record([cell_text(cell, mark) for cell in row]))
 
 
 def sheet_rows(data: bytes, name: str, sheet: str | None, flag: str, notes: Notes) -> Rows:
-    sheets = all_sheets(data, name, sheet, flag)
+    """The cells of the sheet that is named, or else of the only one with a table."""
+    sheets = dict(each_sheet(data, name, sheet, flag))
     filled = {title: rows for title, rows in sheets.items() if rows}
     tables = {title: rows for title, rows in filled.items() if _holds_a_table(rows)} or filled
     if not tables:
@@ -52,7 +55,10 @@ def _holds_a_table(rows: Rows) -> bool:
     return sum(any(isinstance(cell, float) for cell in row) for row in rows[:200]) >= 2
 
 
-def all_sheets(data: bytes, name: str, sheet: str | None = None, flag: str = "") -> dict[str, Rows]:
+def each_sheet(
+    data: bytes, name: str, sheet: str | None = None, flag: str = ""
+) -> Iterator[tuple[str, Rows]]:
+    """The title and rows of every sheet, or of the one that `flag` named. Each is parsed in its turn."""
     from python_calamine import CalamineWorkbook
 
     try:
@@ -65,8 +71,9 @@ def all_sheets(data: bytes, name: str, sheet: str | None = None, flag: str = "")
             if not named + numbered:
                 raise InputError(f"{name} has no sheet {sheet}. Give {flag} one of: {some(titles, 10)}.")
             titles = (named + numbered)[:1]
-        return {title: book.get_sheet_by_name(title).to_python(skip_empty_area=False) for title in titles}
-    except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
+        for title in titles:
+            yield title, book.get_sheet_by_name(title).to_python(skip_empty_area=False)
+    except (InputError, GeneratorExit, KeyboardInterrupt, SystemExit, MemoryError):
         raise
     except BaseException as error:  # a panic in the Rust parser is not an Exception
         raise InputError(

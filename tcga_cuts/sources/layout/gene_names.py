@@ -186,7 +186,7 @@ def symbol_of(name: str) -> str:
     """The symbol within a compound name such as TP53|7157; any other name as it is."""
     if "///" in name:
         return probe_symbols(name)
-    if not name.isalnum():
+    if not name.isalnum() and not ENSEMBL.fullmatch(name):
         for pattern in _COMPOUND:
             if found := pattern.fullmatch(name):
                 return found[1]
@@ -197,15 +197,16 @@ def _undo_dates(names: list[str], file: str, notes: Notes) -> list[str]:
     restored, lost = {}, []
     numbers_are_odd = sum(name.isdigit() for name in names) < 0.01 * len(names)  # not Entrez ids
     for name in dict.fromkeys(names):
+        if name.startswith("ENS"):
+            continue
         if name.isalnum():
             if numbers_are_odd and re.fullmatch("(3[6-9]|4[0-9])[0-9]{3}", name):  # days since 1900
                 lost.append(name)
         elif found := next(filter(None, (pattern.fullmatch(name) for pattern in _DATES)), None):
             month, day = found.groupdict().get("month", "").lower(), int(found.groupdict().get("day", 0))
             # 2002-09-01 is what is left of SEPT2 where the number was taken for a year.
-            symbol = (
-                None if month == "09" and day == 1 else _RESTORED.get((_MONTH_NAMES.get(month, month), day))
-            )
+            is_doubtful = month == "09" and day == 1
+            symbol = None if is_doubtful else _RESTORED.get((_MONTH_NAMES.get(month, month), day))
             if symbol:
                 restored[name] = symbol
             else:

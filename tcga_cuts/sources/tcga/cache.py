@@ -2,30 +2,27 @@
 
 import errno
 import logging
-import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from filelock import FileLock, Timeout
-from platformdirs import user_cache_path
 
 from tcga_cuts.base.atomic import require_writable
+from tcga_cuts.base.cache_folder import CACHE_VARIABLE, DOWNLOADS, cache_root, size_text
 from tcga_cuts.base.errors import DownloadError
 
 log = logging.getLogger(__name__)
 
-CACHE_VARIABLE = "TCGA_CUTS_CACHE"
-_LAYOUT = "v1"  # of every file below it; a changed format gets a new folder
 _REMEDY = f"Free some space, or choose another folder with --cache or {CACHE_VARIABLE}."
 
 
 @contextmanager
 def project_folder(cache: Path | None, source: str, project: str) -> Iterator[Path]:
     """The folder of one project from one source, held against other runs until the block ends."""
-    root = Path(cache or os.environ.get(CACHE_VARIABLE) or user_cache_path("tcga-cuts")).expanduser()
-    folder = root / _LAYOUT / source / project
+    root = cache_root(cache)
+    folder = root / DOWNLOADS / source / project
     try:
         folder.mkdir(parents=True, exist_ok=True)
         if _is_read_only(folder):  # someone else's cache still serves, if it is full
@@ -42,16 +39,12 @@ def project_folder(cache: Path | None, source: str, project: str) -> Iterator[Pa
 
 
 def require_space(folder: Path, needed: float) -> None:
+    """Raise a DownloadError unless the folder has so many bytes free."""
     free = shutil.disk_usage(folder).free
     if free < needed:
         raise DownloadError(
             f"The cache needs about {size_text(needed)}, but {folder} has {size_text(free)} free. {_REMEDY}"
         )
-
-
-def size_text(size: float) -> str:
-    scale, unit = (1e9, "GB") if size >= 1e9 else (1e6, "MB") if size >= 1e6 else (1e3, "kB")
-    return f"{size / scale:.1f} {unit}"
 
 
 def _is_read_only(folder: Path) -> bool:

@@ -1,15 +1,19 @@
 """Outcomes from the GDC portal's clinical export, in any of its layouts, or from the TCGA-CDR workbook."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from pathlib import Path
 
 import pandas as pd
 
+from tcga_cuts.base.checksums import checksum
 from tcga_cuts.base.errors import InputError
+from tcga_cuts.sources.formats.kinds import kind_of
+from tcga_cuts.sources.formats.unpacking import read_bytes
 from tcga_cuts.sources.inputs import Endpoint
 from tcga_cuts.sources.tcga.cdr import CDR_COLUMNS, cdr_outcomes, is_cdr
 from tcga_cuts.sources.tcga.clinical_rules import STAGE_FIELDS, overall_survival
-from tcga_cuts.sources.tcga.fields import Fields, read_fields
+from tcga_cuts.sources.tcga.fields import Fields, each_fields
 
 _MEMBERS = r"(clinical|follow_up).*\.(tsv|csv|txt|xlsx)(\.gz)?"
 _FIELDS = {
@@ -36,10 +40,10 @@ _COLUMNS = {
 
 
 def is_tcga_clinical(paths: Sequence[Path]) -> bool:
-    """Whether the files hold a GDC clinical export or TCGA-CDR. Only headers are read."""
+    """Whether the files hold a GDC clinical export or TCGA-CDR."""
     for path in paths:
         try:
-            tables = read_fields(path, _COLUMNS, members=_MEMBERS, headers_only=True)
+            tables = _tables_in(path, headers_only=True)
         except InputError:
             continue
         if any(is_cdr(table) or _has_cases(table) for table in tables):
@@ -74,6 +78,7 @@ def read_tcga_clinical(paths: Sequence[Path], endpoint: Endpoint | None = None) 
 
 
 def require_overall_survival(endpoint: Endpoint | None, source: str) -> None:
+    """Refuse any other endpoint, which only TCGA-CDR has."""
     if endpoint not in (None, "OS"):
         raise InputError(
             f"{source} gives overall survival only. For --endpoint {endpoint}, give --clinical the TCGA-CDR "
@@ -82,13 +87,37 @@ def require_overall_survival(endpoint: Endpoint | None, source: str) -> None:
 
 
 def _tables(path: Path) -> list[Fields]:
-    tables = read_fields(path, _COLUMNS, members=_MEMBERS)
+    tables = _tables_in(path, headers_only=False)
     if not tables:
         raise InputError(
             f"{path} is neither a clinical export of the GDC portal nor the TCGA-CDR workbook: no table in "
             "it has a cases.submitter_id, case_submitter_id, submitter_id or bcr_patient_barcode column."
         )
     return tables
+
+
+def _tables_in(path: Path, *, headers_only: bool) -> list[Fields]:
+    if _is_workbook(path):
+        return _sheets_in(path, checksum(path))
+    return list(each_fields(path, _COLUMNS, members=_MEMBERS, headers_only=headers_only))
+
+
+def _is_workbook(path: Path) -> bool:
+    try:
+        return kind_of(read_bytes(path, 512)) == "workbook"
+    except InputError:  # a folder, or an archive of several files
+        return False
+
+
+@lru_cache(maxsize=1)
+def _sheets_in(path: Path, content: str) -> list[Fields]:
+    """A sheet is parsed whole to see its header, so its fields are kept for the reading that follows."""
+    sheets = []
+    for sheet in each_fields(path, _COLUMNS):
+        sheets.append(sheet)
+        if is_cdr(sheet):  # its other sheets are notes and other endpoints
+            break
+    return sheets
 
 
 def _has_cases(table: Fields) -> bool:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import islice
 from pathlib import Path
 
@@ -45,15 +46,22 @@ class Fields:
 
 
 def is_placeholder(text: str) -> bool:
+    """Whether a cell says, in any of the GDC's ways, that there is no value."""
     return is_missing(text) or bool(_PLACEHOLDER.fullmatch(text))
 
 
-def read_fields(
+def read_fields(path: Path, columns: Columns, *, members: str = "") -> list[Fields]:
+    """Every table of a file that has the key column."""
+    return list(each_fields(path, columns, members=members))
+
+
+def each_fields(
     path: Path, columns: Columns, *, members: str = "", headers_only: bool = False
-) -> list[Fields]:
-    """Every table that has the key column. `members` is as in `tables_in`."""
-    found = (_fields(name, records, columns, headers_only) for name, records in tables_in(path, members))
-    return [fields for fields in found if fields]
+) -> Iterator[Fields]:
+    """The tables that have the key column, each read when it is reached. `members` is as in `tables_in`."""
+    for name, records in tables_in(path, members):
+        if fields := _fields(name, records, columns, headers_only):
+            yield fields
 
 
 def _positions(header: Sequence[str], columns: Columns) -> dict[str, int]:
@@ -79,17 +87,18 @@ def _fields(name: str, records: Iterator[Record], columns: Columns, headers_only
     else:
         return None
     kept = {}
-    shift = None
+    shift, last, is_blank = None, max(positions.values()), cache(is_placeholder)  # most cells repeat
     for line, row in () if headers_only else numbered:
-        if row == header or not any(row) or (len(row) == 1 and row[0].startswith("#")):
+        is_comment = len(row) == 1 and row[0].startswith("#")
+        if row == header or is_comment or not any(row):
             continue
         if shift is None:  # R's write.table gives the row names no header
             shift = int(len(row) == len(header) + 1 and bool(row[-1]))
-        if len(row) <= max(positions.values()) + shift or any(row[len(header) + shift :]):
+        if len(row) <= last + shift or any(row[len(header) + shift :]):
             raise InputError(
                 f"{name}, line {line}: {len(row)} fields, but the header has {len(header)}. The file is cut "
                 "off or was edited; remove the line or download the file again."
             )
         cells = (row[position + shift] for position in positions.values())
-        kept[line] = ["" if is_placeholder(cell) else cell for cell in cells]
+        kept[line] = ["" if is_blank(cell) else cell for cell in cells]
     return Fields(name, pd.DataFrame(list(kept.values()), list(kept), list(positions), dtype=object))

@@ -16,12 +16,13 @@ import pyarrow as pa
 
 from tcga_cuts.base import progress
 from tcga_cuts.base.atomic import replacing, write_json
+from tcga_cuts.base.cache_folder import size_text
 from tcga_cuts.base.errors import DownloadError, InputError
 from tcga_cuts.cohort.assembly import RowRules
 from tcga_cuts.cohort.cohort import Cohort, Expression, Origin
 from tcga_cuts.sources.inputs import TcgaInput
 from tcga_cuts.sources.tcga import xena_tables
-from tcga_cuts.sources.tcga.cache import require_space, size_text
+from tcga_cuts.sources.tcga.cache import require_space
 from tcga_cuts.sources.tcga.clinical_rules import COVARIATES
 from tcga_cuts.sources.tcga.matrix import read_matrix, write_matrix
 from tcga_cuts.sources.tcga.projects import Manifest

@@ -7,8 +7,9 @@ from pathlib import Path
 
 from tcga_cuts.base import progress
 from tcga_cuts.base.atomic import write_text
+from tcga_cuts.base.cache_folder import size_text
 from tcga_cuts.base.errors import DownloadError, InputError
-from tcga_cuts.sources.tcga.cache import require_space, size_text
+from tcga_cuts.sources.tcga.cache import require_space
 from tcga_cuts.sources.tcga.gdc.listing import Listing, RemoteFile
 from tcga_cuts.sources.tcga.gdc.store import StarStore
 from tcga_cuts.sources.tcga.star import parse_star
