@@ -85,8 +85,8 @@ def _load(copies: store.CopyStore, key: str, name: str) -> Any:
 
 def _save(copies: store.CopyStore, key: str, parsed: object) -> str:
     """Returns what to tell the user."""
-    packed = Packed((key, parsed))
     try:
+        packed = Packed((key, parsed))
         existing = next(folder for folder in (copies.folder, *copies.folder.parents) if folder.exists())
         if packed.most_bytes > min(store.MOST_BYTES, shutil.disk_usage(existing).free / 2):
             return f"no parsed copy is kept, as {copies.folder} has too little room for it"
@@ -94,6 +94,8 @@ def _save(copies: store.CopyStore, key: str, parsed: object) -> str:
             packed.write(file)
     except OSError as error:
         return f"no parsed copy is kept in {copies.folder} ({error.strerror}); --cache chooses another folder"
+    except TypeError as error:
+        return f"no parsed copy is kept. {error}"
     return (
         f"to read it faster next time, a parsed copy that only you can open is kept in {copies.folder}. "
         "--no-cache keeps none, and 'tcga-cuts cache --clear' deletes them all"
