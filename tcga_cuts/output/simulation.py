@@ -26,7 +26,7 @@ def write_simulation(
     summary: pd.DataFrame,
     out: Path,
     command: str,
-    formats: Sequence[str] = ("svg",),
+    formats: Sequence[str],
 ) -> None:
     """The two tables, the figures in those `formats`, and simulation.json."""
     record = out / "simulation.json"

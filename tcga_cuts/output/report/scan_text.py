@@ -18,8 +18,8 @@ NOT_CUT = {
     "adds nothing": "each of its cuts only repeats the covariates or the strata",
 }
 SHAPES = {
-    "step": "A threshold fits better than a trend, even allowing for the search.",
-    "slope": "A trend fits better than this threshold: the cut is a convenience, not a jump in risk.",
+    "step": "A jump fits better than a trend, even allowing for the search.",
+    "slope": "A trend fits better than a jump: the cut is a convenience, and risk changes gradually.",
     "unclear": "These data do not show whether risk jumps at the cut or changes gradually.",
 }
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-INDENT = "\u2003"  # an em space, which survives pasting into a word processor
+INDENT = "\u00a0" * 3  # no-break spaces, which survive pasting into a word processor
 
 Row = tuple[str, ...]
 

@@ -15,6 +15,7 @@ from tcga_cuts.output.report.figures.forest import Forest, ForestRow, forest_fig
 from tcga_cuts.output.report.figures.style import INK
 from tcga_cuts.output.report.figures.survival import survival_figure
 from tcga_cuts.output.report.pages import Figures, write_pages
+from tcga_cuts.output.report.phrases import chance
 from tcga_cuts.output.report.validation import tables
 from tcga_cuts.output.report.validation.facts import Applied, OneCohort, SeveralCohorts
 from tcga_cuts.output.report.validation.figure_files import OF_ONE, OF_SEVERAL
@@ -50,8 +51,9 @@ def validation_figures(facts: OneCohort | SeveralCohorts) -> Figures:
 
 
 def _of_one(facts: OneCohort) -> Figures:
+    notes = [] if facts.log_rank_p is None else [f"Log-rank p = {chance(facts.log_rank_p)}"]
     figures: dict[str, Callable[[], StyledFigure]] = {
-        "risk-groups": partial(survival_figure, facts.risk_groups, facts.time_axis, "risk groups")
+        "risk-groups": partial(survival_figure, facts.risk_groups, facts.time_axis, "risk groups", notes)
     }
     if facts.point_groups:
         figures["points"] = partial(survival_figure, facts.point_groups, facts.time_axis, "points")
