@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -14,20 +15,19 @@ from tcga_cuts.output.figure_formats import figure_formats
 from tcga_cuts.output.folder import RESULT_FILES, result_tables, write_results
 from tcga_cuts.output.report import run_tables, scan_text
 from tcga_cuts.output.report.clinical_tables import added_value_table
-from tcga_cuts.output.report.figures.chart import StyledFigure
 from tcga_cuts.output.report.figures.gallery import Gallery
 from tcga_cuts.output.report.notebook import notebook_html
 from tcga_cuts.output.report.page import LINKED_PAGES, remove_linked_pages, write_report
 from tcga_cuts.output.report.pages import Figures, plot
 from tcga_cuts.output.report.reading import stored_in_memory
-from tcga_cuts.output.report.run_figures import run_figures
-from tcga_cuts.output.report.scan_figures import scan_figures
 from tcga_cuts.output.report.scan_page import write_scan_report
-from tcga_cuts.output.report.stage_figures import stage_figures
 from tcga_cuts.output.report.stored import Stored
 from tcga_cuts.output.report.verdict import verdict
 from tcga_cuts.study.analysis import Analysis
 from tcga_cuts.study.scan.findings import ScanFindings, scan_findings
+
+if TYPE_CHECKING:  # matplotlib is imported only when something is drawn
+    from tcga_cuts.output.report.figures.chart import StyledFigure
 
 
 class Results:
@@ -58,7 +58,7 @@ class Results:
         kept = self.screen[self.screen["kept"]].sort_values("aic")[["symbol", "coef", "se", "aic", "ibs"]]
         return notebook_html(f"{name}: the genes that the screen kept", tables=[kept])
 
-    def plot(self, name: str | None = None) -> StyledFigure:
+    def plot(self, name: str | None = None) -> "StyledFigure":
         """A matplotlib figure. `name` is one of `plots`, and by default the first.
 
         For a whole run, that is the survival of the held-out risk groups.
@@ -77,14 +77,17 @@ class Results:
 
     @property
     def screen(self) -> pd.DataFrame:
+        """A row for each gene of the input."""
         return self._table("screen")
 
     @property
     def scan(self) -> pd.DataFrame:
+        """Each gene's best cut, from the strongest evidence down."""
         return self._table("scan")
 
     @property
     def cuts(self) -> pd.DataFrame:
+        """A row for each cut of each method's final model."""
         return self._table("cuts")
 
     @property
@@ -96,6 +99,19 @@ class Results:
     def summary(self) -> pd.DataFrame:
         """Each method's means over the folds."""
         return self._table("summary")
+
+    @property
+    def added_value(self) -> pd.DataFrame:
+        """What each method's held-out score adds to the clinical factors."""
+        return self._table("added_value")
+
+    @property
+    def verdict(self) -> str:
+        """What the report says first."""
+        if self._analysis.comparison:
+            said = verdict(self._stored)
+            return f"{said.headline} {said.model}".strip()
+        return scan_text.headline(self._scan_findings) if self._scan_findings else ""
 
     @property
     def models(self) -> dict[str, SavedModel]:
@@ -139,6 +155,10 @@ class Results:
 
     @cached_property
     def _figures(self) -> Figures:
+        from tcga_cuts.output.report.run_figures import run_figures
+        from tcga_cuts.output.report.scan_figures import scan_figures
+        from tcga_cuts.output.report.stage_figures import stage_figures
+
         if self._analysis.comparison:
             return run_figures(self._stored)
         return scan_figures(self._scan_findings) if self._scan_findings else stage_figures(self.tables)
@@ -147,6 +167,6 @@ class Results:
         if name not in self.tables:
             raise InputError(
                 f"This analysis made no {name} table, only {', '.join(self.tables)}. "
-                "See `until` and `protocol`."
+                "See `until`, `protocol` and `compare`."
             )
         return self.tables[name]

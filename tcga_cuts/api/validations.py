@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -19,16 +19,17 @@ from tcga_cuts.output.applied import (
 )
 from tcga_cuts.output.destination import check_destination
 from tcga_cuts.output.figure_formats import figure_formats
-from tcga_cuts.output.report.figures.chart import StyledFigure
 from tcga_cuts.output.report.notebook import notebook_html
-from tcga_cuts.output.report.pages import plot
+from tcga_cuts.output.report.pages import Figures, plot
 from tcga_cuts.output.report.validation.facts import OneCohort, SeveralCohorts, validation_facts
 from tcga_cuts.output.report.validation.findings import finding
-from tcga_cuts.output.report.validation.pages import validation_figures
 from tcga_cuts.output.report.validation.tables import main_tables
 from tcga_cuts.study.validation.forest import forest_row
 from tcga_cuts.study.validation.scoring import TooSmall
 from tcga_cuts.study.validation.validating import Validation
+
+if TYPE_CHECKING:  # matplotlib is imported only when something is drawn
+    from tcga_cuts.output.report.figures.chart import StyledFigure
 
 
 class Validations:
@@ -52,17 +53,17 @@ class Validations:
     def _repr_html_(self) -> str:
         return notebook_html(self._facts.title, [self.verdict], main_tables(self._facts))
 
-    def plot(self, name: str | None = None) -> StyledFigure:
+    def plot(self, name: str | None = None) -> "StyledFigure":
         """A matplotlib figure: by default the risk groups' survival or, of several cohorts, the forest plot.
 
         `name` is one of `plots`.
         """
-        return plot(validation_figures(self._facts), name)
+        return plot(self._figures, name)
 
     @property
     def plots(self) -> list[str]:
         """The names that `plot` takes."""
-        return list(validation_figures(self._facts))
+        return list(self._figures)
 
     @cached_property
     def document(self) -> dict[str, Any]:
@@ -85,10 +86,12 @@ class Validations:
 
     @property
     def predictions(self) -> pd.DataFrame:
+        """A row for each patient: what was predicted, and what happened."""
         return self._stacked(lambda own: validated.followed_table(own, self._times))
 
     @property
     def cuts(self) -> pd.DataFrame:
+        """Where each cut falls among the training patients and among these."""
         return self._stacked(lambda own: applied_cuts_table(own.prediction))
 
     @property
@@ -134,6 +137,12 @@ class Validations:
     @cached_property
     def _facts(self) -> OneCohort | SeveralCohorts:
         return validation_facts(self.document)
+
+    @cached_property
+    def _figures(self) -> Figures:
+        from tcga_cuts.output.report.validation.figures import validation_figures
+
+        return validation_figures(self._facts)
 
     def _stacked(self, table: Callable[[Validation], pd.DataFrame]) -> pd.DataFrame:
         tables = pd.concat(

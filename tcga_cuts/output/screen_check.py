@@ -6,25 +6,19 @@ from pathlib import Path
 import pandas as pd
 
 from tcga_cuts.base.atomic import write_json
-from tcga_cuts.base.errors import InputError
-from tcga_cuts.methods.fitting.split import Split
 from tcga_cuts.numerics.screening.screen import STATUS_NAMES
 from tcga_cuts.output.csv_files import write_table
 from tcga_cuts.study.preparation import Study
-from tcga_cuts.study.screen_check import Agreement, agreement, leaders, log_ranks
+from tcga_cuts.study.screen_check import Agreement, check_screen
 
 FORMAT = 1
 CHECK_FILES = ("screen_check.csv", "screen_check.json")
 
 
 def write_screen_check(study: Study, out: Path, command: str, threads: int) -> tuple[pd.DataFrame, Agreement]:
+    """Write both files, and return the table of genes and the rankings' agreement."""
     cohort, settings = study.cohort, study.settings
-    split = Split(study.dataset, settings, threads=threads)
-    screen, top = split.screen, settings.top or len(cohort.expression.genes)
-    ranks = log_ranks(study.dataset, cohort.survival, screen, threads)
-    found = agreement(screen, ranks, top)
-    if not found.genes_compared:
-        raise InputError(f"{cohort.name}: no gene can be both screened and split in two. Check the values.")
+    screen, ranks, leaders, found = check_screen(study, threads)
     genes = pd.DataFrame(
         {
             "gene": cohort.expression.genes,
@@ -36,7 +30,7 @@ def write_screen_check(study: Study, out: Path, command: str, threads: int) -> t
             "log_rank": ranks.statistic,
             "p_corrected": ranks.p_value,
             "cut": ranks.cut,
-            "leader": leaders(ranks, top),
+            "leader": leaders,
         }
     ).sort_values("log_rank", ascending=False, kind="stable")
     record = {

@@ -157,7 +157,7 @@ def clear_validation(out: Path) -> None:
 
 
 def folder_names(names: Sequence[str]) -> list[str]:
-    """Safe on any file system, and distinct."""
+    """A folder's name for each: safe on any file system, and distinct."""
     found: list[str] = []
     for name in names:
         found.append(re.sub(r"[^\w-]+", "-", name).strip("-").lower()[:60] or "cohort")

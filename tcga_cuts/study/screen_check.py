@@ -11,10 +11,13 @@ import numpy as np
 from scipy import stats
 
 from tcga_cuts.base.arrays import Bools, Floats
+from tcga_cuts.base.errors import InputError
 from tcga_cuts.methods.fitting.dataset import Dataset
+from tcga_cuts.methods.fitting.split import Split
 from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.numerics.scan.maxstat import maximally_selected_all
 from tcga_cuts.numerics.screening.screen import Screen
+from tcga_cuts.study.preparation import Study
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,25 @@ class Agreement(NamedTuple):
     leaders: int  # the best `top` by log-rank
     leaders_kept: int
     leaders_kept_by_chance: float
+
+
+class ScreenCheck(NamedTuple):
+    screen: Screen
+    ranks: LogRanks
+    leaders: Bools  # the best genes by the log-rank statistic
+    agreement: Agreement
+
+
+def check_screen(study: Study, threads: int) -> ScreenCheck:
+    """Both rankings of the study's genes, and how well they agree."""
+    cohort, settings = study.cohort, study.settings
+    screen = Split(study.dataset, settings, threads=threads).screen
+    top = settings.top or len(cohort.expression.genes)
+    ranks = log_ranks(study.dataset, cohort.survival, screen, threads)
+    found = agreement(screen, ranks, top)
+    if not found.genes_compared:
+        raise InputError(f"{cohort.name}: no gene can be both screened and split in two. Check the values.")
+    return ScreenCheck(screen, ranks, leaders(ranks, top), found)
 
 
 def log_ranks(dataset: Dataset, outcome: Survival, screen: Screen, threads: int = 1) -> LogRanks:

@@ -8,8 +8,6 @@ from tcga_cuts.output.report import answers, clinical_tables, run_tables, scan_t
 from tcga_cuts.output.report.figures.gallery import DEFAULT_FORMATS
 from tcga_cuts.output.report.pages import write_pages
 from tcga_cuts.output.report.reading import read_stored
-from tcga_cuts.output.report.run_figures import run_figures
-from tcga_cuts.output.report.stage_figures import CUTS_IN_A_FIGURE
 from tcga_cuts.output.report.verdict import verdict
 
 _OUR_PAGE = b'<meta name="generator" content="tcga-cuts">'
@@ -31,6 +29,9 @@ LINKED_PAGES = {
 
 def write_report(out: Path, formats: Sequence[str] = DEFAULT_FORMATS) -> Path:
     """Draw the pages of the run stored in `out`, with figures in those `formats`, and return the main one."""
+    from tcga_cuts.output.report.run_figures import run_figures  # which imports matplotlib
+    from tcga_cuts.output.report.stage_figures import CUTS_IN_A_FIGURE
+
     stored = read_stored(out)
     linked = {file: page for file, page in LINKED_PAGES.items() if stored.scan or file != "report-scan.html"}
     main = write_pages(

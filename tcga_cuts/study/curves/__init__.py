@@ -1,1 +1,1 @@
-"""Groups and genes as plain data that a figure can draw, for the report, the scan and a validation alike."""
+"""Groups and genes as typed records that a figure can draw, for a run, a scan and a validation alike."""

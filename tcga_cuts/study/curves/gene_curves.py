@@ -78,7 +78,7 @@ def gene_curve(values: Floats, cuts: Floats, smooth: Callable[[Floats], tuple[Fl
 
 
 def curve_alone(values: Floats, cuts: Floats, outcome: Survival, covariates: Floats) -> GeneCurve:
-    """The spline is fitted along the figure's axis, lest a skewed gene's few large values own it."""
+    """The gene's own spline, fitted along the figure's axis lest a skewed gene's few large values own it."""
     axis = expression_axis(values, cuts)
     gam = fit_gam(axis.position(values)[:, None], outcome, covariates)
     return gene_curve(values, cuts, lambda grid: gam.curve(0, axis.position(grid)))

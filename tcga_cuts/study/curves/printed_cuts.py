@@ -11,7 +11,7 @@ _SHORT_ALREADY = 6  # a cut that the user gave stays as it was typed
 
 
 def printed_cut(cut: float, values: Floats) -> str:
-    """`values` keep the type they were stored in, so that single precision counts by its written digits."""
+    """The cut as text. `values` keep their stored type, so single precision counts by its written digits."""
     exact = Decimal(repr(cut)).normalize()
     wide = values.astype(np.float64)
     below = max(_readings(values[wide < cut].max(initial=-np.inf)))

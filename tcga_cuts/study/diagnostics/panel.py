@@ -24,7 +24,7 @@ _AVERAGED = 200  # patients, spread over the strata and the covariates' effect, 
 
 
 def describe_panel(analysis: Analysis, method: str, axis: TimeAxis, times: Floats) -> Points:
-    """A total counts the cuts on whose riskier side a patient is, so that the folds can be pooled."""
+    """The panel's record. A total counts the cuts on whose riskier side a patient is, in any fold alike."""
     fit, described = analysis.fits[method], _held_out(analysis, method, axis)
     if fit.per_point is None:
         return described

@@ -112,10 +112,13 @@ def test_extreme_values_are_drawn(tmp_path, scale):
     assert not re.search(r"\b(nan|inf)\b", words(tmp_path))
 
 
-def test_drawing_leaves_pyplot_alone():
-    script = (
-        "import sys; from tcga_cuts.output.report.figures.forest import *;"
-        "forest_figure(Forest('', '', [ForestRow('a')]))._repr_png_();"
-        "sys.exit('matplotlib.pyplot' in sys.modules)"
-    )
+def test_matplotlib_is_imported_only_to_draw_and_pyplot_never():
+    script = """
+import sys
+import tcga_cuts.api.results, tcga_cuts.api.validations, tcga_cuts.cli.summary
+assert not {"matplotlib", "lifelines"} & set(sys.modules)
+from tcga_cuts.output.report.figures.forest import Forest, ForestRow, forest_figure
+assert forest_figure(Forest("", "", [ForestRow("a")]))._repr_png_().startswith(b"\\x89PNG")
+assert "matplotlib.pyplot" not in sys.modules
+"""
     subprocess.run([sys.executable, "-c", script], check=True)
