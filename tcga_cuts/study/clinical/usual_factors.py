@@ -42,6 +42,8 @@ _GRADE = re.compile(rf"(?:g|(?:who )?grade[ _]?|who )?{_NUMERAL}")
 _GRADE_WORDS = {"well": 1, "low": 1, "moderate": 2, "intermediate": 2, "poor": 3, "high": 3, "undiff": 4}
 _AGE = re.compile(r"[<>≥]?=? ?(\d+\.?\d*) ?(?:\+|y|yrs?|years?)?")
 _SEXES = {"f": "female", "female": "female", "woman": "female", "m": "male", "male": "male", "man": "male"}
+_LARGEST = 1e100  # the square of a number must not overflow
+_MOSTLY = 0.9
 _OLDEST = 130
 _LEAST_AGE_IN_DAYS = 1500  # no age in years or months is as great
 
@@ -84,14 +86,15 @@ def read_factor(name: str, column: pd.Series) -> Reading:
 
 
 def _follows_rule(column: pd.Series, cells: pd.Series, reading: Reading) -> bool:
-    """A column of numbers must do so in full: a grade from 1 to 5 is another scale, not one with errors."""
+    """Numbered levels must do so in full: a grade from 1 to 5 is another scale, not one with errors."""
     understood, given = reading.values.count(), cells.count()
-    return understood == given if pd.api.types.is_numeric_dtype(column) else 2 * understood > given
+    is_numbered = pd.api.types.is_numeric_dtype(column) and bool(reading.levels)
+    return understood == given if is_numbered else 2 * understood > given
 
 
 def _as_it_stands(column: pd.Series, cells: pd.Series) -> Reading:
     if pd.api.types.is_numeric_dtype(column) and column.nunique() > 2:
-        return Reading(column.astype(float).where(column.abs() < float("inf")))
+        return Reading(_numbers(column))
     return Reading(cells, tuple(sorted(set(cells.dropna()))))
 
 
@@ -101,11 +104,16 @@ def _age(column: pd.Series, cells: pd.Series) -> Reading:
         column = pd.Series([float(age[1]) if age else None for age in found], index=cells.index, dtype=float)
     if column.nunique() <= 2:  # such as <60 and >=60
         return _as_it_stands(column, cells)
-    age = column.astype(float).where(column.abs() < float("inf"))
+    age = _numbers(column)
     if age.max() > _LEAST_AGE_IN_DAYS and age.median() > _OLDEST:
         age = age / PER_YEAR["days"]
-    in_years = age.min() >= 0 and 1 < age.max() <= _OLDEST
-    return Reading(age, unit="year" if in_years else "unit")
+    possible = age.between(0, _OLDEST)
+    in_years = age.median() > 1 and possible.sum() >= _MOSTLY * age.count()
+    return Reading(age.where(possible), unit="year") if in_years else Reading(age)  # 999 or -1 is no age
+
+
+def _numbers(column: pd.Series) -> pd.Series:
+    return column.astype(float).where(column.abs() < _LARGEST)
 
 
 def _sex(name: str, cells: pd.Series) -> Reading:
