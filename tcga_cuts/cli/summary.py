@@ -91,7 +91,7 @@ def _show_panel(stored: Stored, method: str) -> None:
     ratio = stored.panels[method].per_point
     worth = hazard_ratio(*ratio) if ratio else "cannot be estimated"
     adjusted = "adjusted for the covariates" if stored.adjusted else "unadjusted"
-    console().print(f"\nHazard ratio per point, held-out and {adjusted}: {worth}.")
+    console().print("\n" + _wrapped(f"The final model's hazard ratio per point, {adjusted}: {worth}."))
 
 
 def _show_verdict(stored: Stored) -> None:

@@ -55,7 +55,9 @@ def _how_much(stored: Stored) -> str:
     sentences = [how_much(value, stored.name(value.method))]
     all_genes = stored.claims.all_genes
     if all_genes and all_genes != value.method and (whole := stored.added_by(all_genes)) and whole.c_both:
-        sentences.append(f"With the model of all genes, both reach {fixed(whole.c_both.value)}.")
+        sentences.append(
+            f"The model of all genes and the factors together reach {fixed(whole.c_both.value)}."
+        )
     if stored.added.adds and not stored.carries_added_value(value.method):
         sentences.append(opening(f"{stored.name(value.method)} is not shown to capture what they add."))
         if not stored.adjusted:
@@ -134,6 +136,8 @@ def _prediction(stored: Stored, method: str) -> str:
     if not math.isfinite(estimate.low):
         return f"Too few folds had a defined C-index for an interval, so {subject} cannot be judged."
     c_index = f"{interval(estimate, 2, '95% CI ')}, for the {stored.predictors(method)}"
+    if stored.adjusted and math.isfinite(alone := stored.scores_of(method)["c_genes"]):
+        c_index += f" together; its genes alone give {fixed(alone)}"
     if method == (stored.claims.all_genes or stored.lead):
         within = " of one stratum" if stored.cohort.strata else ""
         sentence = (

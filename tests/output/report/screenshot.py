@@ -18,12 +18,12 @@ WIDTH = 1060
 
 
 def photograph(report):
-    """The summary, and under it the panel's figures, or else the first gene's."""
+    """The answer, and under it what the genes add, the flow of patients and the risk groups."""
     with chromium() as browser:
         page = browser.new_page(viewport={"width": WIDTH, "height": 800}, device_scale_factor=1.5)
         page.goto(report.resolve().as_uri())
         page.evaluate("""() => {
-            const parts = ["#summary", "#panel .pair + .pair, #genes .gene"];
+            const parts = ["#summary", "#added-value", "#patients .pair"];
             const shown = parts.map(at => document.querySelector(at));
             document.querySelector("main").replaceChildren(...shown.filter(Boolean));
             document.querySelector("main").style.paddingBottom = "18px";
