@@ -5,7 +5,6 @@ It reads the paper's tables from the folder in TCGA_CUTS_TEST_DATA, and makes a 
 
 import os
 import subprocess
-import sys
 import tempfile
 import timeit
 from pathlib import Path
@@ -14,11 +13,12 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from benchmarks.forms import ARGUMENTS, QUICK, sized
 from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.numerics.smooth.gam import fit_gam
 
 GENES = 20
-REPEATS = 3
+REPEATS = sized(3, quick=1)
 
 
 def paper_cohort(path: Path) -> tuple[np.ndarray, Survival]:
@@ -36,6 +36,8 @@ def synthetic_cohort(rows: int = 600) -> tuple[np.ndarray, Survival]:
 
 
 def run_mgcv(values: np.ndarray, outcome: Survival, threads: int) -> pd.DataFrame:
+    if QUICK:
+        return pd.DataFrame({"seconds": np.nan, "edf": np.nan, "eta": np.full(len(values), np.nan)})
     table = pd.DataFrame(values).add_prefix("gene").assign(time=outcome.time, event=outcome.event.astype(int))
     limits = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], str(threads))
     with tempfile.TemporaryDirectory() as folder:
@@ -65,7 +67,7 @@ def table_row(name: str, values: np.ndarray, outcome: Survival, threads: int) ->
 def main() -> None:
     if folder := os.environ.get("TCGA_CUTS_TEST_DATA"):
         cohorts = {
-            name: paper_cohort(Path(folder) / "paper" / f"{name}.csv") for name in sys.argv[1:] or ["kirc"]
+            name: paper_cohort(Path(folder) / "paper" / f"{name}.csv") for name in ARGUMENTS or ["kirc"]
         }
     else:
         cohorts = {"synthetic": synthetic_cohort()}

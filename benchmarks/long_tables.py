@@ -14,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.forms import ARGUMENTS, finish, sized
 from tcga_cuts.cohort.assembly import RowRules
 from tcga_cuts.sources.inputs import FileInput
 from tcga_cuts.sources.layout.cohorts import read_cohort
@@ -49,8 +50,8 @@ def measure(spec: FileInput) -> tuple[tuple[int, ...], float, float]:
 def main() -> None:
     parser = argparse.ArgumentParser()
     parser.add_argument("--samples", type=int, default=20)
-    parser.add_argument("--genes", type=int, default=20_000)
-    options = parser.parse_args()
+    parser.add_argument("--genes", type=int, default=sized(20_000, quick=200))
+    options = parser.parse_args(ARGUMENTS)
     print("| Rows | CPU s | Peak MB |\n|---|---|---|")
     costs = []
     for samples in (options.samples, 10 * options.samples):
@@ -65,7 +66,7 @@ def main() -> None:
         costs.append(np.array([seconds, memory]))
     ratios = costs[1] / costs[0]
     print(f"\nTen times the rows cost {ratios[0]:.1f} times the time and {ratios[1]:.1f} times the memory.")
-    sys.exit(int(ratios.max() > MOST))
+    finish(ratios.max() > MOST)
 
 
 if __name__ == "__main__":

@@ -3,16 +3,20 @@
 `python -m benchmarks.other_platform [SEEDS]`
 """
 
-import sys
+import tempfile
+from pathlib import Path
 
-from benchmarks.real_cohorts import data_folder
+from benchmarks.forms import ARGUMENTS, QUICK, sized
+from benchmarks.real_cohorts import data_folder, first_genes
 from tcga_cuts import analyse, load_cohort
 from tcga_cuts.output.report.validation_text import ratio
 
 
-def main(seeds: int) -> None:
+def main(seeds: int, scratch: Path) -> None:
     data = data_folder()
     counts, arrays = data / "genome" / "brca_htseq_counts.tsv.gz", data / "genome" / "metabric.csv.zip"
+    if QUICK:
+        counts = first_genes(counts, scratch)
     annotation = data / "gdc" / "xena" / "gencode.v36.annotation.gtf.gene.probemap.gz"
     outcomes = data / "gdc" / "cdr" / "TCGA-CDR-SupplementalTableS1.xlsx"
     brca = load_cohort(expression=counts, clinical=outcomes, annotation=annotation, name="BRCA")
@@ -43,4 +47,5 @@ def _interval(estimate: dict[str, float] | None) -> str:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 3)
+    with tempfile.TemporaryDirectory() as folder:
+        main(int(ARGUMENTS[0]) if ARGUMENTS else sized(3, quick=1), Path(folder))

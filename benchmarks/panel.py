@@ -1,12 +1,12 @@
 """The panel and the ridge model of all genes on whole transcriptomes, and on outcomes with no signal."""
 
 import argparse
-import sys
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from benchmarks.forms import ARGUMENTS, QUICK, finish, sized
 from benchmarks.real_cohorts import GENOMES, genome_cohort, larger_cohort
 from tcga_cuts.base.tasks.runner import Runner
 from tcga_cuts.methods.fitting.split import Split
@@ -15,6 +15,8 @@ from tcga_cuts.methods.table import METHODS
 from tcga_cuts.study.diagnostics.claims import clear_winners
 from tcga_cuts.study.evaluation.comparison import compare, plan_comparison, score_fold
 from tcga_cuts.study.preparation import prepare
+
+FOLDS = sized(10, quick=2)
 
 
 def judged(folds):
@@ -25,7 +27,7 @@ def judged(folds):
 
 def score_shuffle(dataset, shuffle):
     order = np.random.default_rng(shuffle).permutation(len(dataset))
-    split = Split(replace(dataset, outcome=dataset.outcome.take(order)), Settings())
+    split = Split(replace(dataset, outcome=dataset.outcome.take(order)), Settings(folds=FOLDS))
     plan = plan_comparison(split, split.settings.methods, 1.0)
     _, winners = judged([score_fold(plan, fold) for fold in range(plan.settings.folds)])
     return METHODS["panel"].fit(split).n_cuts == 0, bool(winners)
@@ -33,10 +35,10 @@ def score_shuffle(dataset, shuffle):
 
 def genomes(runner: Runner, seeds: int) -> pd.DataFrame:
     rows = []
-    for name in GENOMES:
-        dataset = prepare(genome_cohort(name), Settings()).dataset
+    for name in sized(GENOMES, quick=["NKI"]):
+        dataset = prepare(larger_cohort(name) if QUICK else genome_cohort(name), Settings()).dataset
         for seed in range(seeds):
-            split = Split(dataset, Settings(seed=seed))
+            split = Split(dataset, Settings(seed=seed, folds=FOLDS))
             folds = compare(plan_comparison(split, split.settings.methods, 1.0), runner).scores
             c_index, winners = judged(folds)
             for method, own in c_index.items():
@@ -52,10 +54,10 @@ def main() -> None:
     from benchmarks.panel import score_shuffle  # workers cannot import it from __main__
 
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=3)
-    parser.add_argument("--shuffles", type=int, default=100)
-    given = parser.parse_args()
-    with Runner() as runner:
+    parser.add_argument("--seeds", type=int, default=sized(3, quick=1))
+    parser.add_argument("--shuffles", type=int, default=sized(100, quick=1))
+    given = parser.parse_args(ARGUMENTS)
+    with Runner(sized(None, quick=1)) as runner:
         means = genomes(runner, given.seeds)
         dataset = prepare(larger_cohort("GSE3143"), Settings()).dataset
         shuffles = runner.map(score_shuffle, dataset, range(given.shuffles), key="", description="Shuffling")
@@ -69,9 +71,9 @@ def main() -> None:
     empty, claims = np.mean(shuffles, axis=0)
     print(f"\nOf {given.shuffles} shuffles of GSE3143's outcomes, the panel is empty in {empty:.0%}.")
     print(f"The verdict says that some method beats chance in {claims:.0%}.")
-    brca = means.loc["BRCA counts"]
+    brca = means.loc[sized("BRCA counts", quick="NKI")]
     holds = brca.c_index["panel"] >= 0.64 and brca.c_index["ridge-all"] >= 0.69
-    sys.exit(not (holds and brca.beats_chance["panel"] == 1 and empty >= 0.85 and claims <= 0.05))
+    finish(not (holds and brca.beats_chance["panel"] == 1 and empty >= 0.85 and claims <= 0.05))
 
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ from sksurv.linear_model import CoxnetSurvivalAnalysis
 from sksurv.util import Surv
 from threadpoolctl import threadpool_limits
 
+from benchmarks.forms import QUICK, sized
 from benchmarks.peers import ADELIE, GLMNET, run_peer
 from benchmarks.real_cohorts import PAPER_TABLES, data_folder
 from tcga_cuts import lasso_path, quantile_candidates
@@ -21,7 +22,7 @@ from tcga_cuts.numerics.solver.candidates import Terms
 from tcga_cuts.numerics.survival.partial_likelihood import PartialLikelihood
 from tests.numerics.reference.values import paper_table
 
-STEPS, ACCURACY, ROUNDS = 36, 1e-6, 5
+STEPS, ACCURACY, ROUNDS = sized(36, quick=8), 1e-6, sized(5, quick=1)
 TOLERANCES = 10.0 ** np.arange(-4, -14, -1)
 
 
@@ -37,7 +38,8 @@ def coxnet(tolerance, x, time, event, lambdas):
 def peer_timer(solve, x, outcome, reference):
     """A function that gives the peer's seconds at its loosest accurate tolerance; NaN if it has none."""
     lambdas, likelihood = reference["lambda"].to_numpy(), PartialLikelihood(outcome)
-    for tolerance in TOLERANCES:
+    is_run = solve is coxnet or not QUICK
+    for tolerance in TOLERANCES if is_run else ():
         run = partial(solve, tolerance, x=x, time=outcome.time, event=outcome.event, lambdas=lambdas)
         coefs = run()[1:].reshape(-1, x.shape[1])
         if len(coefs) == STEPS:
@@ -57,7 +59,7 @@ def rows(cohort):
     x = np.asfortranarray((x - x.mean(axis=0)) / x.std(axis=0))
     solve = partial(lasso_path, values, y, candidates, reference["lambda"].to_numpy())
     error = np.abs(solve().objective - reference["objective"]).max()
-    for threads in (1, 2):
+    for threads in sized((1, 2), quick=(1,)):
         peers = [
             lambda tolerance, count=threads, **arrays: run_peer(
                 ADELIE, tolerance, count, threads=count, **arrays
@@ -81,6 +83,6 @@ def rows(cohort):
 if __name__ == "__main__":
     print("| Table | Threads | tcga-cuts (ms) | adelie | Coxnet | glmnet | To fastest | To Coxnet | Error |")
     print("|---|---|---|---|---|---|---|---|---|")
-    for table in PAPER_TABLES:
+    for table in sized(PAPER_TABLES, quick=["gbm"]):
         for row in rows(table):
             print(row, flush=True)

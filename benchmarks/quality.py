@@ -1,12 +1,12 @@
 """Held-out C-index, IBS and number of cuts under `nested`, for every method and for other defaults."""
 
 import argparse
-import sys
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from benchmarks.forms import ARGUMENTS, finish, sized
 from benchmarks.real_cohorts import LARGER_COHORTS, larger_cohort
 from tcga_cuts.base.tasks.runner import Runner
 from tcga_cuts.methods.fitting.split import Split
@@ -15,7 +15,8 @@ from tcga_cuts.methods.table import CHOICES, METHODS
 from tcga_cuts.study.evaluation.comparison import plan_comparison, score_fit, training_split
 from tcga_cuts.study.preparation import prepare
 
-FOLDS = 10
+FOLDS = sized(10, quick=2)
+COHORTS = sized(list(LARGER_COHORTS), quick=["GSE3143"])
 BASE = METHODS["binilasso"].label
 
 
@@ -48,18 +49,22 @@ def main():
     from benchmarks.quality import score_all  # workers cannot import it from __main__
 
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--repeats", type=int, default=3)
-    tasks = [(repeat, fold) for repeat in range(parser.parse_args().repeats) for fold in range(FOLDS)]
+    parser.add_argument("--repeats", type=int, default=sized(3, quick=1))
+    tasks = [
+        (repeat, fold) for repeat in range(parser.parse_args(ARGUMENTS).repeats) for fold in range(FOLDS)
+    ]
     rows = []
-    with Runner() as runner:
-        for name in LARGER_COHORTS:
+    with Runner(sized(None, quick=1)) as runner:
+        for name in COHORTS:
             dataset = prepare(larger_cohort(name), Settings()).dataset
             scored = runner.map(score_all, dataset, tasks, key=name, description=name)
             rows += [(name, *row) for fold in scored for row in fold]
     table = pd.DataFrame(rows, columns=["cohort", "method", "repeat", "fold", "c_index", "ibs", "n_cuts"])
     means = table.groupby(["method", "cohort"], sort=False).mean()
     for metric, title, digits in [("c_index", "C-index", 3), ("ibs", "IBS", 3), ("n_cuts", "Cuts", 1)]:
-        print(f"| {title} | {' | '.join(LARGER_COHORTS)} | Mean | Against {BASE} ± SE |\n{'|---' * 9}|")
+        print(
+            f"| {title} | {' | '.join(COHORTS)} | Mean | Against {BASE} ± SE |\n{'|---' * (len(COHORTS) + 3)}|"
+        )
         for label in table["method"].unique():
             own = means.loc[label, metric]
             if own.any():
@@ -67,7 +72,7 @@ def main():
                 compared = "" if label == BASE or metric == "n_cuts" else difference(table, metric, label)
                 print(f"| {label} | {figures} | {compared} |")
         print()
-    sys.exit(bool(means.loc[METHODS["panel"].label, "c_index"].mean() < 0.65))
+    finish(means.loc[METHODS["panel"].label, "c_index"].mean() < 0.65)
 
 
 if __name__ == "__main__":

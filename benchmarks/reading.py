@@ -6,7 +6,6 @@ Each case runs in a process of its own. Give a smaller number of files to try it
 import gzip
 import resource
 import struct
-import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -15,12 +14,13 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.forms import ARGUMENTS, finish, sized
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.notes import Notes
 from tcga_cuts.sources.formats.loading import load_table
 from tcga_cuts.sources.inputs import FileInput
 
-GENES = 60_000
+GENES = sized(60_000, quick=500)
 MOST_GROWTH, MOST_SECONDS, MOST_MEGABYTES = 13, 5, 500
 
 
@@ -74,7 +74,7 @@ def main(files):
     with tempfile.TemporaryDirectory() as scratch:
         few, many = (measure(f"{n} HTSeq files", folder_of(n, Path(scratch))) for n in (files, 10 * files))
         met = many[0] != "refused" and many[1] < MOST_GROWTH * few[1] and many[2] < MOST_GROWTH * few[2]
-        for title, data in oversized().items():
+        for title, data in list(oversized().items())[: sized(None, quick=1)]:
             (path := Path(scratch, "huge")).write_bytes(data)
             outcome, seconds, megabytes = measure(title, path)
             met &= outcome == "refused" and seconds < MOST_SECONDS and megabytes < MOST_MEGABYTES
@@ -82,4 +82,4 @@ def main(files):
 
 
 if __name__ == "__main__":
-    sys.exit(not main(int(sys.argv[1]) if sys.argv[1:] else 100))
+    finish(not main(int(ARGUMENTS[0]) if ARGUMENTS else sized(100, quick=2)))

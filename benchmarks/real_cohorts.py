@@ -1,7 +1,9 @@
 """The real cohorts that benchmarks use, from the folder in TCGA_CUTS_TEST_DATA."""
 
+import gzip
 import os
 import sys
+from itertools import islice
 from pathlib import Path
 
 from tcga_cuts.api.jobs import load_cohort, make_job
@@ -35,6 +37,13 @@ def larger_cohort(name: str) -> Cohort:
 def genome_files(name: str) -> dict[str, Path]:
     clinical = data_folder() / "gdc" / "cdr" / "TCGA-CDR-SupplementalTableS1.xlsx"
     return {"expression": data_folder() / "genome" / GENOMES[name], "clinical": clinical}
+
+
+def first_genes(file: Path, folder: Path, genes: int = 1_500) -> Path:
+    """A copy in `folder` of the top of a gzipped matrix that has a row for each gene, for a quick form."""
+    with gzip.open(file, "rb") as whole:
+        (folder / file.stem).write_bytes(b"".join(islice(whole, 1 + genes)))
+    return folder / file.stem
 
 
 def genome_cohort(name: str) -> Cohort:

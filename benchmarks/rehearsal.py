@@ -12,6 +12,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from benchmarks.forms import ARGUMENTS, QUICK, finish, sized
 from benchmarks.measuring import Row, show, watched
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))  # the server and the data are the tests' own
@@ -20,7 +21,7 @@ from tcga_cuts.methods.settings import Settings
 from tests.sources.tcga.loopback import Loopback
 from tests.sources.tcga.synthetic import PLANTED_QUANTILES, SyntheticProject
 
-GENES = 60_660
+GENES = sized(60_660, quick=400)
 INGEST_MEMORY, RUN_MEMORY, SPEED_UP = 2e9, 4e9, 3
 NEAR = 0.05  # the share of patients that may lie between a planted threshold and its cut
 
@@ -28,7 +29,7 @@ NEAR = 0.05  # the share of patients that may lie between a planted threshold an
 def ingest_rows(project: SyntheticProject, url: str, scratch: Path) -> list[Row]:
     def step(name: str, *arguments: str | Path) -> tuple[float, int]:
         output, _, peak = watched(
-            [sys.executable, Path(__file__).with_name("rehearsal_steps.py"), name, *arguments]
+            [sys.executable, Path(__file__).with_name("_rehearsal_steps.py"), name, *arguments]
         )
         return float(output), peak
 
@@ -61,9 +62,8 @@ def ingest_rows(project: SyntheticProject, url: str, scratch: Path) -> list[Row]
 def run_rows(
     project: SyntheticProject, url: str, scratch: Path, out: Path, resamples: int, extra: list[str]
 ) -> list[Row]:
-    program = shutil.which("tcga-cuts", path=Path(sys.executable).parent) or "tcga-cuts"
     options = ["--gdc-url", url, "--cache", scratch / "cache", "--out", out, "--bootstrap", str(resamples)]
-    _, seconds, peak = watched([program, "run", "brca", *options, *extra])
+    _, seconds, peak = watched([sys.executable, "-m", "tcga_cuts", "run", "brca", *options, *extra])
     met = peak < RUN_MEMORY and (out / "report.html").is_file()
     rows: list[Row] = [
         (
@@ -107,13 +107,19 @@ def run_rows(
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--files", type=int, default=1231, help="how many STAR files (default: BRCA's 1,231)")
+    parser.add_argument(
+        "--files", type=int, default=sized(1231, quick=90), help="how many STAR files (default: BRCA's 1,231)"
+    )
     parser.add_argument("--ingest-only", action="store_true", help="skip the analysis")
     parser.add_argument("--out", type=Path, help="keep the run's results in this folder")
     parser.add_argument("--screen-on", choices=["values", "ranks"], help="passed on to the run")
-    parser.add_argument("--bootstrap", type=int, default=Settings().bootstrap, help="passed on to the run")
-    options = parser.parse_args()
+    parser.add_argument(
+        "--bootstrap", type=int, default=sized(Settings().bootstrap, quick=0), help="passed on to the run"
+    )
+    options = parser.parse_args(ARGUMENTS)
     extra = ["--screen-on", options.screen_on] if options.screen_on else []
+    if QUICK:
+        extra += ["--folds", "2", "--methods", "binilasso,minilasso", "--jobs", "1", "--figures", "svg"]
     if options.files < 10:
         parser.error("--files must be at least 10")
     with tempfile.TemporaryDirectory() as folder:
@@ -134,7 +140,7 @@ def main() -> None:
                 analysed = run_rows(project, server.url, scratch, out, options.bootstrap, extra)
                 show(analysed)
                 rows += analysed
-    sys.exit(any(met is not None and not met for *_, met in rows))
+    finish(any(met is not None and not met for *_, met in rows))
 
 
 if __name__ == "__main__":

@@ -3,16 +3,17 @@
 `python -m benchmarks.repeated_profiles`
 """
 
-import sys
 import time
 
 import numpy as np
 
+from benchmarks.forms import finish, sized
 from benchmarks.real_cohorts import LARGER_COHORTS, larger_cohort
 from tcga_cuts.cohort.repeated_profiles import repeated_profiles
 
 COPIES = 20
-SHAPES = ((1_100, 60_000), (11_000, 20_000))
+SHAPES = sized([(1_100, 60_000), (11_000, 20_000)], quick=[(100, 1_000)])
+COHORTS = sized(list(LARGER_COHORTS), quick=["NKI"])
 
 
 def disguises(values, rng):
@@ -33,12 +34,12 @@ def disguises(values, rng):
 def main() -> None:
     rng, alarms = np.random.default_rng(0), 0
     print(f"Copies found of {COPIES}, with the same outcome / with another.\n")
-    for name in LARGER_COHORTS:
+    for name in COHORTS:
         cohort = larger_cohort(name)
         values, rows = cohort.expression.values, len(cohort.samples)
         outcomes = np.unique(cohort.survival.time, return_inverse=True)[1]
         copies = disguises(values, rng)
-        if name == next(iter(LARGER_COHORTS)):
+        if name == COHORTS[0]:
             print(f"| Cohort | False alarms | {' | '.join(copies)} |\n{'|---' * (len(copies) + 2)}|")
         cells = [str(false := len(repeated_profiles(values, outcomes)))]
         for copied in copies.values():
@@ -56,7 +57,7 @@ def main() -> None:
         start = time.process_time()
         repeated_profiles(values, np.arange(len(values)))
         print(f"- {shape[0]:,} × {shape[1]:,}, synthetic: {time.process_time() - start:.1f} s of CPU")
-    sys.exit(f"{alarms} false alarms" if alarms else 0)
+    finish(alarms and f"{alarms} false alarms")
 
 
 if __name__ == "__main__":

@@ -4,16 +4,17 @@ Expression is BRCA's, in counts per million. Outcomes are shuffled or simulated,
 It exits with status 1 if a target is missed.
 """
 
-import argparse
-import sys
+import tempfile
 from collections.abc import Callable, Iterator
 from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks.forms import QUICK, finish, sized
 from benchmarks.measuring import Row, show
-from benchmarks.real_cohorts import data_folder
+from benchmarks.real_cohorts import first_genes, genome_files
 from tcga_cuts.api.jobs import load_cohort, make_job
 from tcga_cuts.methods.settings import Settings
 from tcga_cuts.numerics.outcomes import Survival
@@ -25,16 +26,18 @@ from tcga_cuts.numerics.survival.refit import Z_95, refit_cox
 from tcga_cuts.study.preparation import prepare
 from tests.numerics.scan.synthetic import drawn_outcome, examined, normal_scores
 
-GENES = 2_000  # in each shuffle
+GENES = sized(2_000, quick=25)  # in each shuffle
 SHUFFLES_AT_ONCE = 8  # they share an outcome
 BARS = 3.0, 5.5  # about the |z| that a named gene must reach, and the one find among 20,000
 NEW_COHORTS = 20  # stacked, to measure a cut's hazard ratio on new patients
 
 
 def brca() -> tuple[np.ndarray, Survival]:
-    expression = data_folder() / "genome" / "brca_htseq_counts.tsv.gz"
-    clinical = data_folder() / "gdc" / "cdr" / "TCGA-CDR-SupplementalTableS1.xlsx"
-    study = prepare(load_cohort(make_job({"expression": expression, "clinical": clinical})), Settings())
+    files = genome_files("BRCA counts")
+    with tempfile.TemporaryDirectory() as folder:
+        if QUICK:
+            files["expression"] = first_genes(files["expression"], Path(folder))
+        study = prepare(load_cohort(make_job(files)), Settings())
     return study.dataset.values, study.cohort.survival
 
 
@@ -60,7 +63,7 @@ def null_p_values(design: Design, shuffles: int, rng) -> np.ndarray:
 
 
 def designs(values: np.ndarray, real: Survival, rng) -> Iterator[Design]:
-    zeros, rows = np.mean(values == 0, axis=0), len(values)
+    zeros, rows = np.mean(values == values.min(), axis=0), len(values)  # zeros are raised to a floor
     cuttable, sparse = values[:, zeros < 0.85], values[:, (zeros > 0.5) & (zeros < 0.9)]
     expressed, level = values[:, zeros == 0], np.zeros(rows)
     age, batch = rng.normal(size=rows), rng.integers(0, 4, rows)
@@ -164,22 +167,19 @@ def shape_rows(expressed: np.ndarray, runs: int) -> Iterator[Row]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="a fifth of the runs")
-    share = 5 if parser.parse_args().quick else 1
     values, real = brca()
-    expressed, missed = values[:, (values > 0).all(axis=0)], False
+    expressed, missed = values[:, (values > values.min()).all(axis=0)], False
     print("| Scan | Measured | Target | Met |\n|---|---|---|---|")
     for rows in (
-        noise_rows(values, real, 400 // share),
-        far_tail_rows(10_000 // share),
-        coverage_rows(expressed, 400 // share),
-        shape_rows(expressed, 400 // share),
+        noise_rows(values, real, sized(400, quick=SHUFFLES_AT_ONCE)),
+        far_tail_rows(sized(10_000, quick=2)),
+        coverage_rows(expressed, sized(400, quick=2)),
+        shape_rows(expressed, sized(400, quick=2)),
     ):
         for row in rows:
             show([row])
             missed |= row[-1] is not None and not row[-1]
-    sys.exit(bool(missed))
+    finish(missed)
 
 
 if __name__ == "__main__":

@@ -4,8 +4,6 @@ The cohorts are synthetic. The scan is the whole of it: p-values, hazard ratios,
 It exits with status 1 if a target is missed.
 """
 
-import argparse
-import sys
 import time
 import tracemalloc
 from collections.abc import Callable, Iterator
@@ -13,6 +11,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import pandas as pd
 
+from benchmarks.forms import QUICK, finish, sized
 from benchmarks.measuring import Row, show
 from benchmarks.peers import HERE, run_peer
 from benchmarks.screening import GENES, PATIENTS, synthetic_cohort
@@ -50,6 +49,8 @@ def speed_rows(genes: int) -> Iterator[Row]:
     ours, screen = seconds(lambda: scan_study(study), lambda: screen_genes(values, outcome))
     measured = f"{ours:.2f} s, {ours / screen:.1f}× the screen's {screen:.2f} s"
     yield f"{genes:,} genes × {PATIENTS:,} patients", measured, "≤ 3×", ours <= 3 * screen
+    if QUICK:
+        return
 
     sample = np.flatnonzero(scan.status == 0)[:IN_R]
     command = ["Rscript", str(HERE / "maxstat.R")]
@@ -88,13 +89,10 @@ def growth_row(genes: int) -> Row:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="a fifth of the genes")
-    share = 5 if parser.parse_args().quick else 1
-    rows = [*speed_rows(GENES // share), growth_row(20_000 // share)]
+    rows = [*speed_rows(GENES), growth_row(sized(20_000, quick=20))]
     print("| Scan | Measured | Target | Met |\n|---|---|---|---|")
     show(rows)
-    sys.exit(not all(met for *_, met in rows))
+    finish(not all(met for *_, met in rows))
 
 
 if __name__ == "__main__":

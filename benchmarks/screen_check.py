@@ -3,6 +3,7 @@
 `python -m benchmarks.screen_check`
 """
 
+from benchmarks.forms import sized
 from benchmarks.real_cohorts import LARGER_COHORTS, larger_cohort
 from tcga_cuts.methods.fitting.dataset import Dataset
 from tcga_cuts.methods.settings import SCREEN_SCALES
@@ -15,7 +16,7 @@ TOP = 50
 def main() -> None:
     print(f"| Cohort | Genes | Screened on | Spearman, AIC | Spearman, IBS | Best {TOP} kept | By chance |")
     print("|---|---|---|---|---|---|---|")
-    for name in LARGER_COHORTS:
+    for name in sized(list(LARGER_COHORTS), quick=["NKI"]):
         cohort = larger_cohort(name)
         values, outcome = cohort.expression.values, cohort.survival
         for scale in SCREEN_SCALES:

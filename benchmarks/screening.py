@@ -3,7 +3,6 @@
 The cohort is synthetic, with BRCA's size and share of deaths. R runs on one core, on a sample of the genes.
 """
 
-import argparse
 import os
 import subprocess
 import tempfile
@@ -14,12 +13,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from benchmarks.forms import QUICK, sized
 from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.numerics.screening.screen import Status, screen_genes
 
-PATIENTS, GENES = 1_100, 60_660
+PATIENTS, GENES = sized((1_100, 60_660), quick=(200, 600))
 R_FITTED, R_SCORED = 2_000, 100
-REPEATS = 3
+REPEATS = sized(3, quick=1)
 
 
 def synthetic_cohort(patients: int, genes: int) -> tuple[np.ndarray, Survival]:
@@ -38,6 +38,8 @@ def synthetic_cohort(patients: int, genes: int) -> tuple[np.ndarray, Survival]:
 
 
 def run_r(values: np.ndarray, outcome: Survival, scored: int) -> pd.DataFrame:
+    if QUICK:
+        return pd.DataFrame(np.nan, range(scored), ["score_seconds", "fit_seconds", "aic", "ibs"])
     table = pd.DataFrame({"time": outcome.time, "event": outcome.event.astype(int)})
     limits = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1")
     with tempfile.TemporaryDirectory() as folder:
@@ -104,12 +106,9 @@ def print_growth(genes: int) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="a fifth of the genes")
-    share = 5 if parser.parse_args().quick else 1
     screen_genes(*synthetic_cohort(PATIENTS, 16), scale="ranks")  # compiles every kernel
-    print_speed(GENES // share, R_FITTED // share, R_SCORED // share)
-    print_growth(GENES // 10 // share)
+    print_speed(GENES, R_FITTED, R_SCORED)
+    print_growth(GENES // 10)
 
 
 if __name__ == "__main__":

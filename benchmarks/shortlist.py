@@ -5,8 +5,6 @@ thread. The covariates, strata and entry times are synthetic, and made to be awk
 genes' first principal component, or the outcome.
 """
 
-import argparse
-import sys
 import time
 from collections.abc import Iterator
 from dataclasses import replace
@@ -14,6 +12,7 @@ from dataclasses import replace
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from benchmarks.forms import QUICK, finish
 from benchmarks.real_cohorts import data_folder, larger_cohort
 from tcga_cuts.api.jobs import load_cohort, make_job
 from tcga_cuts.methods.fitting.folds import assign_folds, resample
@@ -79,24 +78,22 @@ def compare(
 
 @threadpool_limits.wrap(limits=1)
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="one small cohort")
     print("| Cohort | Genes | Design | Same genes | Full screen (s) | Shortlist (s) | Ratio |")
     print("|---|---|---|---|---|---|---|")
     missed = 0
-    for name, values, outcome in cohorts(parser.parse_args().quick):
+    for name, values, outcome in cohorts(QUICK):
         for design, (own, options) in designs(values, outcome).items():
             slow = design in ("covariates", "late entry")  # their full screen, so they get fewer genes
             genes = np.ascontiguousarray(values[:, :: 1 + slow * values.shape[1] // 8000])
             resamples = 1 if slow else 5 if values.size < 1e7 else 2 if design == "plain" else 0
-            same, count, full, short = compare(genes, own, options, resamples)
+            same, count, full, short = compare(genes, own, options, 0 if QUICK else resamples)
             missed += count - same
             print(
                 f"| {name} | {genes.shape[1]:,} | {design} | {same} of {count} "
                 f"| {full:.3f} | {short:.3f} | {full / short:.1f}× |",
                 flush=True,
             )
-    sys.exit(f"The shortlist missed a gene in {missed} screens." if missed else 0)
+    finish(missed and f"The shortlist missed a gene in {missed} screens.")
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ import pandas as pd
 from scipy.special import ndtri
 from scipy.stats import binomtest
 
+from benchmarks.forms import ARGUMENTS, sized
 from tcga_cuts.base.tasks.runner import Runner
 from tcga_cuts.methods.fitting.dataset import Dataset
 from tcga_cuts.methods.fitting.split import Split
@@ -83,11 +84,11 @@ def _like(true: FoundCut, found: list[FoundCut], reach: float = math.inf) -> lis
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--hazard-ratios", type=float, nargs="+", default=[3.0], help="one per true cut")
-    parser.add_argument("--cohorts", type=int, default=20)
-    parser.add_argument("--resamples", type=int, default=Settings().bootstrap)
+    parser.add_argument("--cohorts", type=int, default=sized(20, quick=1))
+    parser.add_argument("--resamples", type=int, default=sized(Settings().bootstrap, quick=3))
     parser.add_argument("--method", default="binilasso")
-    parser.add_argument("--jobs", type=int)
-    given = parser.parse_args()
+    parser.add_argument("--jobs", type=int, default=sized(None, quick=1))
+    given = parser.parse_args(ARGUMENTS)
     with Runner(given.jobs) as runner:
         results = [
             measure_cohort(number, given.hazard_ratios, given.method, given.resamples, runner)

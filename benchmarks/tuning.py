@@ -9,6 +9,7 @@ import timeit
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from benchmarks.forms import QUICK, sized
 from benchmarks.peers import GLMNET, run_peer
 from benchmarks.real_cohorts import data_folder
 from tcga_cuts.methods.cutting.lasso import Lasso
@@ -27,8 +28,8 @@ KINDS = {"binilasso": Lasso, "minilasso": UnivariateLasso}
 
 def row(cohort, method):
     genes, outcome = paper_table(data_folder(), cohort)
-    dataset = Dataset.of(genes.to_numpy(), outcome)
-    folds = assign_folds(outcome.event, dataset.units, 10, (0,))
+    dataset = Dataset.of(genes.to_numpy()[:, : sized(None, quick=5)], outcome)
+    folds = assign_folds(outcome.event, dataset.units, sized(10, quick=2), (0,))
 
     def split():
         return Split(dataset, SETTINGS, folds=folds)
@@ -37,14 +38,15 @@ def row(cohort, method):
         return KINDS[method](part.sample, part.train, part.candidate_terms, SETTINGS)
 
     early = METHODS[method].fit(split()).curve
-    ours = np.median(timeit.repeat(lambda: METHODS[method].fit(split()), number=1, repeat=5))
+    ours = np.median(timeit.repeat(lambda: METHODS[method].fit(split()), number=1, repeat=sized(5, quick=1)))
     started = timeit.default_timer()
     whole = tune(split(), formulate, deviance_fold, "min", stop_early=False)[2]
     unstopped = timeit.default_timer() - started
 
     lasso = formulate(split())
     x = lasso.design.dense.T if method == "minilasso" else lasso.terms.indicators(dataset.values)
-    theirs, step = run_peer(GLMNET, method, x=x, time=outcome.time, event=outcome.event, folds=folds)
+    arrays = {"x": x, "time": outcome.time, "event": outcome.event, "folds": folds}
+    theirs, step = (np.nan, np.nan) if QUICK else run_peer(GLMNET, method, **arrays)
     steps = f"{early.chosen + 1}, {whole.chosen + 1}, {step:.0f}"
     return (
         f"| {cohort.upper()} | {METHODS[method].label} | {ours:.2f} | {theirs:.1f} | {theirs / ours:.0f}× "
@@ -59,5 +61,5 @@ if __name__ == "__main__":
     print("|---|---|---|---|---|---|---|---|")
     with threadpool_limits(1):
         for name in KINDS:
-            for table in ("gbm", "kirc"):
+            for table in sized(["gbm", "kirc"], quick=["gbm"]):
                 print(row(table, name), flush=True)

@@ -8,19 +8,23 @@ from pathlib import Path
 
 import pandas as pd
 
+from benchmarks.forms import ARGUMENTS, QUICK, finish
 from benchmarks.measuring import Row, show, watched
 from benchmarks.peers import HERE
-from benchmarks.real_cohorts import genome_files
+from benchmarks.real_cohorts import first_genes, genome_files
 from benchmarks.screening import synthetic_cohort
 
 OURS, RELEASED = [sys.executable, "-m", "tcga_cuts"], [HERE / ".released" / "bin" / "tcga-cuts"]
-READ = "import sys, tcga_cuts; tcga_cuts.load_cohort(expression=sys.argv[1], clinical=sys.argv[2])"
-QUICK_COMMANDS = ("fit", "--methods", "panel"), ("scan",)
+READ = (
+    "import sys, tcga_cuts as t; _, x, y = sys.argv; t.load_cohort(expression=x, clinical=y, no_cache=True)"
+)
+SHORT_COMMANDS = ("fit", "--methods", "panel"), ("scan",)
 
 
 def timed(command: list, *words: object, cores: int = 2) -> tuple[float, float]:
-    """Seconds and gigabytes."""
-    with tempfile.TemporaryDirectory() as out:
+    """Seconds and gigabytes, with no parsed copy of the input to start from."""
+    with tempfile.TemporaryDirectory() as out, tempfile.TemporaryDirectory() as cache:
+        os.environ["TCGA_CUTS_CACHE"] = cache
         _, seconds, peak = watched([*command, *words, "--out", out], cores)
     return seconds, peak / 1e9
 
@@ -56,7 +60,7 @@ def brca(scratch: Path) -> Iterator[Row]:
 def quick(scratch: Path) -> Iterator[Row]:
     reading = watched([sys.executable, "-c", READ, *genome_files("BRCA counts").values()], 2)[1]
     yield "Reading BRCA's counts", f"{reading:.1f} s", "", None
-    for words in QUICK_COMMANDS:
+    for words in SHORT_COMMANDS:
         seconds, limit = timed(OURS, *words, *brca_words())[0], 2 * reading + 10
         yield f"`{' '.join(words)}`", f"{seconds:.1f} s", f"≤ {limit:.1f} s", seconds <= limit
 
@@ -68,7 +72,7 @@ def growth(scratch: Path) -> Iterator[Row]:
         table = pd.DataFrame(values).add_prefix("GENE").rename(index="P{}".format)
         table.assign(time=outcome.time, event=outcome.event.astype(int)).to_parquet(file)
     del values, table
-    for words in QUICK_COMMANDS:
+    for words in SHORT_COMMANDS:
         (short, small), (long, large) = (timed(OURS, *words, "--expression", file) for file in files)
         measured = f"{long:.0f} s ({long / short:.1f}×), {large:.1f} GB ({large / small:.1f}×)"
         what = f"`{' '.join(words)}`, 11,000 synthetic patients × 20,000 genes against 1,100"
@@ -77,14 +81,24 @@ def growth(scratch: Path) -> Iterator[Row]:
 
 PARTS = {part.__name__: part for part in (demo, brca, quick, growth)}
 
+
+def smallest(scratch: Path) -> Iterator[Row]:
+    """The quick form: a command timed on a few of BRCA's genes, with no release beside it."""
+    files = genome_files("BRCA counts")
+    words = "--expression", first_genes(files["expression"], scratch), "--clinical", files["clinical"]
+    seconds, memory = timed(OURS, *SHORT_COMMANDS[0], *words)
+    yield f"`{' '.join(SHORT_COMMANDS[0])}` on a few genes", f"{seconds:.1f} s, {memory:.2f} GB", "", None
+
+
 if __name__ == "__main__":
+    parts = [smallest] if QUICK else [PARTS[name] for name in ARGUMENTS or PARTS]
     print("| Two cores | Measured | Target | Met |\n|---|---|---|---|")
     rows: list[Row] = []
     with tempfile.TemporaryDirectory() as folder:
-        if not sys.argv[1:] or "demo" in sys.argv:
+        if demo in parts:
             os.environ["NUMBA_CACHE_DIR"] = str(Path(folder) / "kernels")
-        for name in sys.argv[1:] or PARTS:
-            for row in PARTS[name](Path(folder)):
+        for part in parts:
+            for row in part(Path(folder)):
                 show([row])
                 rows.append(row)
-    sys.exit(any(met is not None and not met for *_, met in rows))
+    finish(any(met is not None and not met for *_, met in rows))

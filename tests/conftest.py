@@ -17,6 +17,14 @@ def shared_data():
     return Path(folder).resolve()
 
 
+@pytest.fixture(autouse=True, scope="session")
+def session_cache(tmp_path_factory):
+    """Fixtures that outlive a test must not write to the user's own cache either."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("TCGA_CUTS_CACHE", str(tmp_path_factory.mktemp("session-cache")))
+        yield
+
+
 @pytest.fixture(autouse=True)
 def private_cache(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("TCGA_CUTS_CACHE", str(tmp_path_factory.mktemp("cache")))

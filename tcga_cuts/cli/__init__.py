@@ -8,7 +8,7 @@ import click
 
 from tcga_cuts.base.errors import TcgaCutsError
 from tcga_cuts.base.version import VERSION
-from tcga_cuts.cli import analysing, applying, checking_screen, reporting, simulating
+from tcga_cuts.cli import analysing, applying, caching, checking_screen, reporting, simulating
 
 _INTERRUPTED = 130
 
@@ -55,5 +55,6 @@ for _command in (
     *applying.COMMANDS,
     checking_screen.check_screen,
     simulating.simulate,
+    caching.cache_command,
 ):
     main.add_command(_command)
