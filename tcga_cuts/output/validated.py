@@ -25,6 +25,7 @@ from tcga_cuts.output.csv_files import write_table
 from tcga_cuts.output.report.validation.facts import OneCohort, validation_facts
 from tcga_cuts.output.report.validation.figure_files import remove_validation_figures
 from tcga_cuts.output.report.validation.pages import write_validation_page
+from tcga_cuts.output.validation_tables import clinical_file, remove_clinical_files
 from tcga_cuts.study.validation.forest import forest
 from tcga_cuts.study.validation.scoring import TooSmall
 from tcga_cuts.study.validation.validating import Validation
@@ -116,10 +117,8 @@ def write_validation(
     write_json(out / "validation.json", document)
     facts = validation_facts(document)
     if isinstance(facts, OneCohort) and facts.clinical:
-        # In a run's folder the plain names are taken.
-        prefix = "validation_" if (out / "run.json").is_file() else ""
         for name, table in clinical_tables(facts.clinical).items():
-            write_table(table, out / f"{prefix}{name}.csv")
+            write_table(table, clinical_file(out, f"{name}.csv"))
     write_validation_page(facts, out, formats)
 
 
@@ -153,6 +152,7 @@ def clear_validation(out: Path) -> None:
     levels = out.glob(f"{LEVELS}/*/") if (out / "forest.json").is_file() else ()
     for folder in (*levels, out):
         remove_validation_figures(folder)
+        remove_clinical_files(folder)
     clear_earlier(out)
 
 
