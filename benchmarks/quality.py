@@ -61,10 +61,9 @@ def main():
             rows += [(name, *row) for fold in scored for row in fold]
     table = pd.DataFrame(rows, columns=["cohort", "method", "repeat", "fold", "c_index", "ibs", "n_cuts"])
     means = table.groupby(["method", "cohort"], sort=False).mean()
+    rule = "|---" * (len(COHORTS) + 3) + "|"
     for metric, title, digits in [("c_index", "C-index", 3), ("ibs", "IBS", 3), ("n_cuts", "Cuts", 1)]:
-        print(
-            f"| {title} | {' | '.join(COHORTS)} | Mean | Against {BASE} ± SE |\n{'|---' * (len(COHORTS) + 3)}|"
-        )
+        print(f"| {title} | {' | '.join(COHORTS)} | Mean | Against {BASE} ± SE |\n{rule}")
         for label in table["method"].unique():
             own = means.loc[label, metric]
             if own.any():

@@ -49,12 +49,12 @@ class DeclaredCommand(click.Command):
         }
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        records = {own.name: own.get_help_record(ctx) for own in self.get_params(ctx)}
-        listed = {title: [own.name for own in options] for title, options in self.sections().items()}
-        listed.setdefault("Running", []).append("help")
-        for title, names in listed.items():
+        flags = {own.name: own for own in self.params}
+        listed = {title: [flags[own.name] for own in options] for title, options in self.sections().items()}
+        listed.setdefault("Running", []).extend(filter(None, [self.get_help_option(ctx)]))
+        for title, own in listed.items():
             with formatter.section(title):
-                formatter.write_dl([record for name in names if (record := records.get(name))])
+                formatter.write_dl([record for flag in own if (record := flag.get_help_record(ctx))])
 
 
 def command(name: str, *arguments: click.Argument) -> Callable[[Callable[..., None]], DeclaredCommand]:
