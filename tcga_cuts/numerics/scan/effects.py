@@ -31,13 +31,15 @@ _Statistics = Callable[[Floats], Floats]
 class Effect(NamedTuple):
     """Log hazard ratios of the high group against the low."""
 
-    corrected: float
+    corrected: float  # the plain estimate, moved towards 0 by the optimism of the search
     low: float
     high: float
-    shape: str
+    shape: str  # step, slope or unclear
 
 
 class Examiner:
+    """It draws its noise once, so that a gene's result does not depend on which others are examined."""
+
     def __init__(self, scoring: Scoring, seed: int) -> None:
         self._scoring, scores = scoring, scoring.scores()
         self._normal = np.empty((len(scores.score), _DRAWS))
@@ -46,7 +48,7 @@ class Examiner:
         self._noise = scores.noise(self._normal)
 
     def effect(self, gene: SortedGenes, coef: float, se: float, bar: float = 0) -> Effect:
-        """For one gene that can be cut. `coef` and `se` are the plain estimate at its best cut.
+        """The corrected effect of one gene that can be cut. `coef` and `se` are plain, at its best cut.
 
         `bar` is the |z| that the gene had to reach to be looked at. The luckiest of many genes all look like
         steps, so a step must clear it by more than luck would.
@@ -58,8 +60,8 @@ class Examiner:
         statistics = _statistics_at(order, cuts)
         errors = statistics(self._noise if gene.measured is None else scores.noise(self._normal))
         optimism = _optimism(statistics(scores.score[:, None]), np.vstack([errors, -errors]))
-        finite = np.isfinite([coef, se]).all()
-        estimate, error = (coef, se) if finite else self._from_counts(order, cuts.place[best], scores)
+        is_finite = np.isfinite([coef, se]).all()
+        estimate, error = (coef, se) if is_finite else self._from_counts(order, cuts.place[best], scores)
         corrected = float(np.sign(estimate) * max(abs(estimate) - optimism * error, 0))
         shape = self._shape(gene, scores, z, statistics, bar)
         return Effect(corrected, corrected - Z_95 * error, corrected + Z_95 * error, shape)
@@ -78,29 +80,38 @@ class Examiner:
         trends = _trends(gene, int(scores.counted.sum()))
         gradients, variances = scores.score @ trends, np.sum(trends * scores.covariance(trends), axis=0)
         slopes = gradients / np.maximum(variances, 1e-12)
-        squares = slopes * gradients
-        if squares.max() >= max(z**2, Z_95**2):
+        trend_squares = slopes * gradients  # each trend's z²
+        if trend_squares.max() >= max(z**2, Z_95**2):
             return "slope"
-        if abs(z) <= bar or z**2 < squares.max() + _LEAST_GAIN:
+        if abs(z) <= bar or z**2 < trend_squares.max() + _LEAST_GAIN:
             return "unclear"
-        observed = statistics(scores.score[:, None])
         # One Newton step overshoots where a few values lie far out, so the effects are held to a range.
-        slopes = np.clip(slopes, *np.outer([-1, 1], _WIDEST_TREND / np.ptp(trends[scores.counted], axis=0)))
-        for trend in (trends * slopes).T[np.argsort(-squares)]:
-            beside = self._scoring.beside(trend, scores.counted)
-            expected = observed - statistics(beside.score[:, None])
-            errors = statistics(beside.noise(self._normal))
-            redrawn = np.vstack([expected + errors, expected - errors])
-            chance = np.mean(_step_evidence(redrawn) >= _step_evidence(observed))
-            largest = np.abs(redrawn).max(axis=1)
-            as_large, chosen = log_ndtr((largest.mean() - np.array([abs(z), bar])) / largest.std())
-            if chance >= _STEP_LEVEL or np.exp(as_large - chosen) >= _LEVEL_AMONG_CHOSEN:
+        steepest = _WIDEST_TREND / np.ptp(trends[scores.counted], axis=0)
+        best_first = (trends * np.clip(slopes, -steepest, steepest)).T[np.argsort(-trend_squares)]
+        observed = statistics(scores.score[:, None])
+        for trend in best_first:
+            if _could_be_chance(observed, self._under(trend, scores, statistics), z, bar):
                 return "unclear"
         return "step"
 
+    def _under(self, trend: Floats, scores: Scores, statistics: _Statistics) -> Floats:
+        """Draws × cuts: the statistics that the gene could have had, were `trend` its true log hazard."""
+        beside = self._scoring.beside(trend, scores.counted)
+        expected = statistics(scores.score[:, None]) - statistics(beside.score[:, None])
+        errors = statistics(beside.noise(self._normal))
+        return np.vstack([expected + errors, expected - errors])
+
+
+def _could_be_chance(observed: Floats, redrawn: Floats, z: float, bar: float) -> bool:
+    """Whether such draws often look as much like a step, or often reach `z` once over the bar."""
+    as_step_like = np.mean(_step_evidence(redrawn) >= _step_evidence(observed))
+    largest = np.abs(redrawn).max(axis=1)
+    log_reaches_z, log_clears_bar = log_ndtr((largest.mean() - np.array([abs(z), bar])) / largest.std())
+    return bool(as_step_like >= _STEP_LEVEL or np.exp(log_reaches_z - log_clears_bar) >= _LEVEL_AMONG_CHOSEN)
+
 
 def _statistics_at(order: Ints, cuts: Trace) -> _Statistics:
-    """At an even spread of the cuts."""
+    """At an even spread of the cuts: z = -(the low group's sum) / SD, summed from cut to cut."""
     spread = np.linspace(0, len(cuts.z) - 1, min(len(cuts.z), _MOST_CUTS)).round().astype(np.int64)
     ends = np.append(0, cuts.place[spread] + 1)
     between = csr_array((np.ones(ends[-1]), order[: ends[-1]], ends), shape=(len(spread), len(order)))

@@ -1,4 +1,8 @@
-"""Each patient's log-rank score, and the variance of any group's sum of scores when it has no effect."""
+"""Each patient's log-rank score, and the variance of any group's sum of scores when it has no effect.
+
+A score is a martingale residual: the patient's event, less the events expected of them under the covariates.
+Summed over a group, that is the log-rank test's observed less expected. The weight is the expected part.
+"""
 
 from typing import NamedTuple
 
@@ -9,6 +13,8 @@ from tcga_cuts.base.arrays import Bools, Floats, Ints
 from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.numerics.survival.null_model import fit_null
 from tcga_cuts.numerics.survival.risk_sets import risk_sets
+
+COUNTED, SCORE, WEIGHT, FIRST_TERM = range(4)  # the columns of Scores.table
 
 _PERIODS = 5  # of follow-up, between which late entry can change a group's share of those at risk
 _NEGLIGIBLE = 1e-10
@@ -31,7 +37,7 @@ class Scores(NamedTuple):
 
     @property
     def table(self) -> Floats:
-        """What the kernels read, with each row's figures side by side."""
+        """What the kernels read: rows × (counted, score, weight, and each term of `explained`)."""
         return np.ascontiguousarray(np.column_stack([self.counted, self.score, self.weight, self.explained]))
 
     def by_score(self) -> Ints:
@@ -53,6 +59,7 @@ class Scores(NamedTuple):
         """Turn columns of independent standard normal values into scores with this covariance."""
         root = np.sqrt(self.weight)[:, None]
         inverse = np.divide(1, root, out=np.zeros_like(root), where=root > 0)
+        # The covariance's square root: centre within blocks, then shrink along each explained direction.
         directions, sizes, _ = np.linalg.svd(self.explained * inverse, full_matrices=False)
         lost = 1 - np.sqrt(np.maximum(1 - sizes**2, 0))
         noise = normal * root
@@ -97,9 +104,9 @@ class Scoring:
         scores = Scores(counted, score, weight, block, np.empty((size, 0)), exchangeable=True)
         if len(rows) < 2 or not outcome.event.any():
             return scores
-        late = outcome.entry is not None and bool(outcome.entry.any())
-        stratified = outcome.stratum is not None and np.ptp(outcome.stratum) > 0
-        if not (late or stratified or covariates.shape[1]):
+        enters_late = outcome.entry is not None and bool(outcome.entry.any())
+        is_stratified = outcome.stratum is not None and np.ptp(outcome.stratum) > 0
+        if not (enters_late or is_stratified or covariates.shape[1]):
             score[rows] = _plain_scores(outcome, self._as_maxstat)
             weight[rows] = score @ score / (len(rows) - 1)
             return scores
@@ -107,13 +114,16 @@ class Scoring:
         sets = risk_sets(outcome)
         members = rows[sets.members]
         risk = np.exp(np.maximum(eta[members] - eta[members].max(), -300))
-        hazard = sets.deaths / sets.sums(risk)
+        hazard = sets.deaths / sets.sums(risk)  # Breslow's, at each risk set
         weight[members] = risk * sets.exposure(hazard)
         score[members] = self.outcome.event[members] - weight[members]
-        block[members] = np.repeat(np.arange(len(sets.blocks) - 1), np.diff(sets.bounds[sets.blocks]))
+        block_sizes = np.diff(sets.bounds[sets.blocks])
+        block[members] = np.repeat(np.arange(len(block_sizes)), block_sizes)
 
-        by_period = np.zeros((size, _PERIODS * late))
-        period = outcome.time[sets.order[sets.first_death]].argsort().argsort() * _PERIODS // len(hazard)
+        # Each row's weight, split among periods that hold equally many risk sets.
+        by_period = np.zeros((size, _PERIODS if enters_late else 0))
+        rank_in_time = outcome.time[sets.order[sets.first_death]].argsort().argsort()
+        period = rank_in_time * _PERIODS // len(hazard)
         for number in range(by_period.shape[1]):
             by_period[members, number] = risk * sets.exposure(hazard * (period == number))
         return _adjusted(scores._replace(exchangeable=False), covariates, by_period)
@@ -123,14 +133,19 @@ def _plain_scores(outcome: Survival, as_maxstat: bool) -> Floats:
     """Hothorn and Lausen's scores, as in R's maxstat. Without tied times they are martingale residuals."""
     _, which, counts = np.unique(outcome.time, return_inverse=True, return_counts=True)
     deaths, later = np.bincount(which, outcome.event), len(outcome) - np.cumsum(counts)
-    theirs, martingale = (outcome.event - np.cumsum(deaths / (later + tied))[which] for tied in (1, counts))
+    martingale = outcome.event - np.cumsum(deaths / (later + counts))[which]
+    theirs = outcome.event - np.cumsum(deaths / (later + 1))[which]  # tied patients count as one at risk
     theirs -= theirs.mean()
     alike = theirs @ martingale >= _ALIKE * np.linalg.norm(theirs) * np.linalg.norm(martingale)
     return theirs if as_maxstat or alike else martingale
 
 
 def _adjusted(scores: Scores, covariates: Floats, by_period: Floats) -> Scores:
-    """Take out what a Poisson model would, with a rate for each block and period, and the covariates."""
+    """Take out what a Poisson model would, with a rate for each block and period, and the covariates.
+
+    With C the covariance of each row's score with those terms' scores, and I their information,
+    `explained` is C I^(-1/2).
+    """
     weight, terms = scores.weight[:, None], covariates.shape[1]
     spread = np.ptp(covariates[scores.counted], axis=0)
     centred = (covariates - scores.weighted_means(covariates)) / np.where(spread > 0, spread, np.inf)

@@ -21,6 +21,7 @@ _STATISTICS = np.arange(0, 40, STATISTIC_STEP)
 _SHARES = np.array([0.02, 0.03, 0.045, 0.065, 0.09, 0.12, 0.16, 0.21, 0.28, 0.37, 0.5])
 _TILTS = np.geomspace(0.2, 200, 48)  # in the units of a standardised statistic
 _DISTINCT_SCORES = 64
+_BISECTIONS = 40
 _OUTER, _INNER = 128, 256  # their compositions are 32,768 permutations, any two of them independent
 _LEVELS = np.array([0.99, 0.95, 0.9, 0.8, 0.65, 0.5, 0.35, 0.2, 0.1, 0.05, 0.02, 0.01])
 _FEWER_EVENTS = 0.9  # genes with missing values share a table for each such step down
@@ -39,13 +40,14 @@ class SearchNull:
         self._statistics, self._factors = _calibration(_permuted(scores, self.tails(events), seed))
 
     def tails(self, events: int) -> Floats:
-        """For a gene that was measured in the patients of so many of the events."""
+        """The table of `normal_equivalents` for a gene whose measured patients have so many events."""
         steps = round(math.log(max(events, 1) / self._events, _FEWER_EVENTS))
         if steps not in self._tables:
             self._tables[steps] = normal_equivalents(self._values, self._counts * _FEWER_EVENTS**steps)
         return self._tables[steps]
 
     def p_values(self, best: BestCuts) -> Floats:
+        """For each gene, 1 - (1 - first tail) × exp(-crossings): the chance that any cut does as well."""
         crossings = best.crossings * np.interp(np.abs(best.z), self._statistics, self._factors)
         return np.clip(best.first_tail - (1 - best.first_tail) * np.expm1(-crossings), SMALLEST_P, 1)
 
@@ -67,23 +69,34 @@ def normal_equivalents(values: Floats, counts: Floats) -> Floats:
 
 
 def _log_tail(scaled: Floats, counts: Floats, share: float) -> Floats:
-    """The log chance that a random `share` of the scores sums to each of the statistics, or more."""
+    """The log chance that a random `share` of the scores sums to each of the statistics, or more.
+
+    Under a tilt t, a score s joins the group with log odds t s + shift, and the group's mean sum is one
+    statistic. Its tail is that of the normal deviate r + log(u / r) / r, where r² is twice the divergence of
+    the tilted chances from `share`, and u is the tilt over its standard error given the group's size.
+    """
     rows, tilted = counts.sum(), _TILTS[:, None] * scaled
-    low, high = logit(share) - tilted.max(axis=1), logit(share) - tilted.min(axis=1)
-    for _ in range(40):  # the shift that keeps the group's size, by bisection
-        shift = (low + high) / 2
-        too_many = expit(tilted + shift[:, None]) @ counts > share * rows
-        low, high = np.where(too_many, low, shift), np.where(too_many, shift, high)
-    odds = tilted + shift[:, None]
-    chance = expit(odds)
-    statistic, spread = chance @ (counts * scaled), chance * expit(-odds) * counts
-    divergence = chance * (odds - logit(share)) - np.logaddexp(0, odds) - math.log1p(-share)
-    root = np.sqrt(2 * np.maximum(divergence @ counts, 1e-12))
-    determinant = spread.sum(axis=1) * (spread @ scaled**2) - (spread @ scaled) ** 2
-    slope = _TILTS * np.sqrt(np.maximum(determinant, 1e-300) / (rows * share * (1 - share)))
-    deviate = np.maximum.accumulate(root + np.log(slope / root) / root)
+    log_odds = tilted + _shifts(tilted, counts, share)[:, None]
+    chance = expit(log_odds)
+    statistic = chance @ (counts * scaled)
+    divergence = chance * (log_odds - logit(share)) - np.logaddexp(0, log_odds) - math.log1p(-share)
+    r = np.sqrt(2 * np.maximum(divergence @ counts, 1e-12))
+    variance = chance * expit(-log_odds) * counts
+    determinant = variance.sum(axis=1) * (variance @ scaled**2) - (variance @ scaled) ** 2
+    u = _TILTS * np.sqrt(np.maximum(determinant, 1e-300) / (rows * share * (1 - share)))
+    deviate = np.maximum.accumulate(r + np.log(u / r) / r)
     statistic, deviate = np.append(0, np.maximum.accumulate(statistic)), np.append(0, deviate)
     return log_ndtr(-np.interp(_STATISTICS, statistic, deviate, right=1e3))
+
+
+def _shifts(tilted: Floats, counts: Floats, share: float) -> Floats:
+    """For each tilt, the shift of the log odds that keeps the group's mean size, by bisection."""
+    low, high = logit(share) - tilted.max(axis=1), logit(share) - tilted.min(axis=1)
+    for _ in range(_BISECTIONS):
+        shift = (low + high) / 2
+        too_many = expit(tilted + shift[:, None]) @ counts > share * counts.sum()
+        low, high = np.where(too_many, low, shift), np.where(too_many, shift, high)
+    return shift
 
 
 def _gathered(scores: Floats) -> tuple[Floats, Floats]:
@@ -112,7 +125,9 @@ def _calibration(null: BestCuts) -> tuple[Floats, Floats]:
     if not len(ranked):
         return np.zeros(1), np.ones(1)
     ranked = ranked[np.argsort(np.abs(null.z[ranked]), kind="stable")]
+    # The permutations whose own p-value is close to each level.
     around = (1 - _LEVELS[:, None] + np.linspace(-5e-4, 5e-4, 33)) * len(ranked)
     near = ranked[around.astype(np.int64)]
+    # The crossings at which the formula of `p_values` would give them that level.
     needed = np.log1p(-np.minimum(null.first_tail[near].mean(axis=1), _LEVELS)) - np.log1p(-_LEVELS)
     return np.abs(null.z[near]).mean(axis=1), needed / null.crossings[near].mean(axis=1)

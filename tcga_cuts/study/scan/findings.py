@@ -8,7 +8,7 @@ import pandas as pd
 
 from tcga_cuts.cohort.cohort import Exclusion
 from tcga_cuts.cohort.normalisation import FEW_READS
-from tcga_cuts.numerics.scan.genome import STATUSES
+from tcga_cuts.numerics.scan.genome import OK, STATUSES
 from tcga_cuts.numerics.scan.scores import Scoring
 from tcga_cuts.numerics.survival.refit import Z_95
 from tcga_cuts.study.curves.kaplan_meier import TimeAxis, time_axis
@@ -74,7 +74,7 @@ def scan_findings(study: Study, scan: ScanResult) -> ScanFindings:
     """The counts over all genes, and a closer description of the best and of those named."""
     cohort, values, table = study.cohort, study.dataset.values, scan_columns(study, scan)
     scoring = Scoring(cohort.survival, study.dataset.covariates)
-    axis, cuttable = time_axis(cohort.survival, cohort.origin.time_unit), scan.status == 0
+    axis, cuttable = time_axis(cohort.survival, cohort.origin.time_unit), scan.status == OK
     best = scan.ranked[: min(_LISTED, np.count_nonzero(cuttable))].tolist()
     reasons = [*table["status"][~cuttable], *[TOO_FEW_READS] * len(genes_with_few_reads(study))]
     place = np.argsort(scan.ranked)

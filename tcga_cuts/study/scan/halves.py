@@ -4,6 +4,7 @@ from typing import TypedDict
 
 import numpy as np
 
+from tcga_cuts.base import seeds
 from tcga_cuts.base.arrays import Floats
 from tcga_cuts.methods.fitting.dataset import Dataset
 from tcga_cuts.methods.fitting.folds import assign_folds
@@ -33,7 +34,8 @@ class Halves(TypedDict):
 
 def draw_halves(dataset: Dataset, outcome: Survival, seed: int) -> list[Scoring]:
     """Each half is followed or preceded by its complement: 0 and 1, 2 and 3, and so on."""
-    folds = (assign_folds(outcome.marked, dataset.units, 2, (seed, 3, split)) for split in range(_SPLITS))
+    streams = ((seed, seeds.SCAN_HALVES, split) for split in range(_SPLITS))
+    folds = (assign_folds(outcome.marked, dataset.units, 2, stream) for stream in streams)
     return [Scoring(outcome, dataset.covariates, fold == side) for fold in folds for side in (0, 1)]
 
 
@@ -43,33 +45,42 @@ def repeat_on_halves(values: Floats, halves: list[Scoring], z_in_halves: Floats)
     count = min(_MOST_GENES, int(np.ceil(cuttable * _BEST_SHARE)))
     if not count:
         return None
-    figures = []
+    tried = []
     for number, (half, z) in enumerate(zip(halves, z_in_halves, strict=True)):
-        best, other = np.argsort(-z, kind="stable")[:count], halves[number ^ 1]
-        own = values.take(best, axis=1)
-        cuts = cuts_of_half(own, half)
-        coefs = [log_hazard_ratios(own, cuts, scoring)[0] for scoring in (half, other)]
-        statistics = [_z_at(own, cuts, scoring) for scoring in (half, other)]
-        figures.append(np.sign(statistics[0]) * [*statistics, *coefs])
-    every = np.hstack(figures)
-    every = every[:, ~np.isnan(every).any(axis=0)]
-    if not every.size:
+        best = np.argsort(-z, kind="stable")[:count]
+        complement = halves[number - 1 if number % 2 else number + 1]
+        tried.append(_carried(values.take(best, axis=1), half, complement))
+    figures = np.hstack(tried)
+    z_chosen, z_other, coef_chosen, coef_other = figures[:, ~np.isnan(figures).any(axis=0)]
+    if not len(z_chosen):
         return None
-    z_chosen, z_other, chosen, carried = np.quantile(every, 0.5, axis=1, method="lower").tolist()
     return Halves(
         halves=len(halves),
         genes=count,
-        same_direction=float(np.mean(every[1] > 0)),
-        confirmed=float(np.mean(every[1] > Z_95)),
-        z_chosen=z_chosen,
-        z_other=z_other,
-        hazard_ratio_chosen=float(np.exp(chosen)),
-        hazard_ratio_other=float(np.exp(carried)),
+        same_direction=float(np.mean(z_other > 0)),
+        confirmed=float(np.mean(z_other > Z_95)),
+        z_chosen=_median(z_chosen),
+        z_other=_median(z_other),
+        hazard_ratio_chosen=float(np.exp(_median(coef_chosen))),
+        hazard_ratio_other=float(np.exp(_median(coef_other))),
     )
 
 
+def _carried(values: Floats, half: Scoring, other: Scoring) -> Floats:
+    """4 × genes: z in the half and in the other, then the two log hazard ratios. The first is positive."""
+    cuts = cuts_of_half(values, half)
+    statistics = [_z_at(values, cuts, scoring) for scoring in (half, other)]
+    coefs = [log_hazard_ratios(values, cuts, scoring)[0] for scoring in (half, other)]
+    return np.sign(statistics[0]) * np.array([*statistics, *coefs])
+
+
+def _median(figures: Floats) -> float:
+    """One of the figures, as a mean of two could be of infinities."""
+    return float(np.quantile(figures, 0.5, method="lower"))
+
+
 def cuts_of_half(values: Floats, half: Scoring) -> Floats:
-    """The other half's values are hidden, so that each cut is a value of this half."""
+    """Each gene's best cut in the half. The other's values are hidden, so that a cut is one of its own."""
     cuts, hidden = np.full(values.shape[1], np.nan), np.where(half.rows[:, None], values, np.nan)
     for genes in sort_genes(hidden, np.arange(len(cuts))):
         best = best_cuts(genes.order, genes.rises, half.scores(genes.measured))
@@ -78,6 +89,7 @@ def cuts_of_half(values: Floats, half: Scoring) -> Floats:
 
 
 def _z_at(values: Floats, cuts: Floats, half: Scoring) -> Floats:
+    """Each gene's log-rank statistic at its cut; NaN if that divides nobody in the half."""
     z = np.full(len(cuts), np.nan)
     for gene, (column, cut) in enumerate(zip(values.T, cuts, strict=True)):
         missing, high = np.isnan(column), (column >= cut).astype(np.float64)

@@ -6,7 +6,7 @@ import numpy as np
 
 from tcga_cuts.base.arrays import Floats
 from tcga_cuts.numerics.scan.scores import Scoring
-from tcga_cuts.numerics.scan.search import sort_genes, trace
+from tcga_cuts.numerics.scan.search import sort_gene, trace
 from tcga_cuts.study.curves.gene_curves import GeneCurve, curve_alone, expression_axis
 from tcga_cuts.study.curves.kaplan_meier import Curve, TimeAxis, group_curves
 
@@ -24,7 +24,8 @@ class Portrait(TypedDict):
 
 
 def portrait(column: Floats, cut: float, scoring: Scoring, axis: TimeAxis) -> Portrait:
-    (gene,) = sort_genes(column[:, None], np.zeros(1, dtype=np.int64))
+    """Of a gene that can be cut. `column` has a value for each row of the cohort, or NaN."""
+    gene = sort_gene(column)
     cuts, measured = trace(gene, scoring.scores(gene.measured)), ~np.isnan(column)
     spread = np.linspace(0, len(cuts.z) - 1, _MOST_POINTS).round().astype(np.int64)
     kept = np.union1d(spread, [np.abs(cuts.z).argmax()])

@@ -7,9 +7,9 @@ import numpy as np
 
 from tcga_cuts.base.arrays import Floats, Ints
 from tcga_cuts.numerics.scan.effects import Examiner
-from tcga_cuts.numerics.scan.genome import GeneScan, log_hazard_ratios, scan_genes
+from tcga_cuts.numerics.scan.genome import OK, GeneScan, log_hazard_ratios, scan_genes
 from tcga_cuts.numerics.scan.scores import Scoring
-from tcga_cuts.numerics.scan.search import sort_genes
+from tcga_cuts.numerics.scan.search import sort_gene
 from tcga_cuts.study.preparation import Study
 from tcga_cuts.study.scan.halves import Halves, draw_halves, repeat_on_halves
 from tcga_cuts.study.scan.named import named_genes
@@ -32,11 +32,12 @@ class ScanResult(GeneScan):
 
     @property
     def passing(self) -> int:
+        """How many genes have a q-value below FDR."""
         return int(np.count_nonzero(self.q_value < FDR))
 
 
 def scan_study(study: Study, threads: int = 1, also: Iterable[int] = ()) -> ScanResult:
-    """The columns in `also` are examined whatever their rank, as those that the settings show are."""
+    """Every gene's best cut. The columns in `also` are examined whatever their rank, as those shown are."""
     dataset, outcome, seed = study.dataset, study.cohort.survival, study.settings.seed
     named, values = tuple(named_genes(study)), dataset.values
     scoring, halves = Scoring(outcome, dataset.covariates), draw_halves(dataset, outcome, seed)
@@ -46,16 +47,13 @@ def scan_study(study: Study, threads: int = 1, also: Iterable[int] = ()) -> Scan
 
     corrected, shape = np.full((3, len(coef)), np.nan), [""] * len(coef)
     examiner = Examiner(scoring, seed)
-    passing_p = FDR * max(int(np.sum(scan.q_value < FDR)), 1) / max(int(np.sum(scan.status == 0)), 1)
+    can_be_cut = scan.status == OK
+    passing_p = FDR * max(int(np.sum(scan.q_value < FDR)), 1) / max(int(can_be_cut.sum()), 1)
     for gene in sorted({*ranked[:EXAMINED].tolist(), *named, *also}):
-        if scan.status[gene] == 0:
-            (own,) = sort_genes(values[:, gene : gene + 1], np.array([gene]))
-            # Roughly the |z| at which its p would be just small enough, as a p falls like exp(-z²/2).
-            spare = 2 * np.log((FDR if gene in named else passing_p) / scan.p_value[gene])
-            effect = examiner.effect(
-                own, coef[gene], se[gene], bar=np.sqrt(max(scan.z[gene] ** 2 - spare, 0))
-            )
-            corrected[:, gene], shape[gene] = effect[:3], effect.shape
+        if can_be_cut[gene]:
+            bar = bar_for(scan.z[gene], scan.p_value[gene], FDR if gene in named else passing_p)
+            effect = examiner.effect(sort_gene(values[:, gene]), coef[gene], se[gene], bar)
+            corrected[:, gene], shape[gene] = (effect.corrected, effect.low, effect.high), effect.shape
     return ScanResult(
         **vars(scan),
         coef=coef,
@@ -66,3 +64,8 @@ def scan_study(study: Study, threads: int = 1, also: Iterable[int] = ()) -> Scan
         named=named,
         halves=repeat_on_halves(values, halves, scan.z_in_parts),
     )
+
+
+def bar_for(z: float, p_value: float, level: float) -> float:
+    """Roughly the |z| at which a gene's p-value would be just `level`, as a p-value falls like exp(-z²/2)."""
+    return float(np.sqrt(max(z**2 - 2 * np.log(level / p_value), 0)))
