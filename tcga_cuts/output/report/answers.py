@@ -62,8 +62,6 @@ def _how_much(stored: Stored) -> str:
         sentences.append(opening(f"{stored.name(value.method)} is not shown to capture what they add."))
         if not stored.adjusted:
             sentences.append("It was built without the factors; --covariates builds one that aims at it.")
-    elif stored.added.adds and value.gain and value.gain.low <= 0:
-        sentences.append("A real gain can be too small for one cohort to measure.")
     return " ".join(sentences)
 
 

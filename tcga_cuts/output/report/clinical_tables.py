@@ -58,6 +58,8 @@ def cox_table(cox: CoxTable, caption: str, note: str = "") -> Table:
         header += ("Adjusted hazard ratio (95% CI)", "p")
         among = f"{counted(joint.patients, 'patient')} ({counted(joint.events, 'event')})"
         notes.insert(0, f"Adjusted ratios are from one Cox model of all these factors, in {among}.")
+    if any(row.reference.startswith("at ") for row in cox.rows):
+        notes.append("A number whose effect is curved is compared at a few of its values.")
     if any("†" in cell for row in rows for cell in row[2:]):
         notes.append("† The term separates those with events from the rest.")
     return Table(header, rows, caption, " ".join(filter(None, notes)))
