@@ -7,13 +7,15 @@ from typing import Any
 
 import pandas as pd
 
+from tcga_cuts.api.adaptations import AdaptedModels
 from tcga_cuts.api.jobs import Job, job_for_cohort, make_job, narrow, require_taken
 from tcga_cuts.api.new_patients import predict_new
 from tcga_cuts.api.options.applying import Applying
+from tcga_cuts.api.references import reference_from
 from tcga_cuts.api.validations import Validations
 from tcga_cuts.base.checksums import checksum
 from tcga_cuts.base.errors import InputError
-from tcga_cuts.base.notes import Notes
+from tcga_cuts.base.notes import Notes, each_line_once
 from tcga_cuts.base.options.declaring import filled
 from tcga_cuts.base.phrasing import count
 from tcga_cuts.cohort.cohort import Cohort
@@ -24,6 +26,7 @@ from tcga_cuts.study.models import file as model_files
 from tcga_cuts.study.models.carrying import Carrying
 from tcga_cuts.study.models.model import Model
 from tcga_cuts.study.models.time_scale import chosen_times, with_time_unit
+from tcga_cuts.study.validation.adaptation import adapt_to
 from tcga_cuts.study.validation.scoring import Request, TooSmall
 from tcga_cuts.study.validation.validating import Validation, by_levels, validate
 
@@ -123,6 +126,27 @@ class SavedModel:
             _first_measured(parts := by_levels(first, request))
         whole = first if asked.by or len(parts) == 1 else None
         return Validations(whole, parts if len(parts) > 1 else [], at, self._file)
+
+    def adapt(
+        self, reference: Cohort | pd.DataFrame | str | PathLike[str], **options: Any
+    ) -> AdaptedModels["SavedModel"]:
+        """Models for the platform of 20 or more reference samples: a path, a data frame or a loaded cohort.
+
+        The keywords are the options of `tcga-cuts adapt`. A loaded cohort has outcomes, so the absolute
+        risks are fitted to them unless `recalibrate="no"`. No outcome changes a score or a cut.
+        """
+        require_taken(options.keys(), "adapt")
+        notes = Notes()
+        with each_line_once():
+            samples, job = reference_from(reference, options, self._model, notes)
+        if "panel_size" in options and not self._model.on_ranks:
+            raise InputError(
+                "--panel-size has no effect: only models/ridge-all.json is cut again. Leave it out."
+            )
+        model = with_time_unit(self._model, filled(Applying, job.options).model_time_unit)
+        adapted = adapt_to(model, self._file, samples, _carrying(job), job.settings.panel_size, notes)
+        models = {method: SavedModel(own) for method, own in adapted.models.items()}
+        return AdaptedModels(adapted, models, [*self._inputs, *job.input_files], job.options.get("figures"))
 
     def _in_time(self, job: Job) -> tuple[Model, list[float]]:
         asked = filled(Applying, job.options)

@@ -19,7 +19,7 @@ from tcga_cuts.study.models.prediction import Prediction, predict, review_subgro
 
 def predict_new(model: Model, job: Job, carrying: Carrying, notes: Notes) -> Prediction:
     spec, conditions = cast(FileInput, job.input), [parse_condition(text) for text in job.selection.where]
-    wanted = {name for effect in model.genes for name in (effect.gene, effect.symbol)}
+    wanted = {name for effect in (*model.genes, *model.landmarks) for name in (effect.gene, effect.symbol)}
     expression, clinical = read_new_samples(spec, wanted, excluded_names(job))
     columns = *model.columns, *(own.column for own in conditions)  # these must not count in a sample's total
     expression, clinical = expression.moving_to(clinical, columns, "a clinical column")

@@ -6,7 +6,7 @@ import shutil
 import sys
 import time
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -77,6 +77,17 @@ def move_into_place(source: Path, path: Path) -> None:
             if pause is None:
                 raise WriteError(errno.EBUSY, _IN_USE, str(path)) from error
             time.sleep(pause)
+
+
+def move_all(staged: Path, out: Path, names: Sequence[str]) -> None:
+    """Move the files that `staging` holds into `out`, and remove any others of `names` that are there."""
+    require_replaceable(out / name for name in names)
+    for name in names:
+        if (staged / name).is_file():
+            (out / name).parent.mkdir(exist_ok=True)
+            move_into_place(staged / name, out / name)
+        else:
+            (out / name).unlink(missing_ok=True)
 
 
 def require_replaceable(paths: Iterable[Path]) -> None:

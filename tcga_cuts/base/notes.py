@@ -1,7 +1,8 @@
 """What the user must hear about an input: logged as it is found, and kept with the results."""
 
 import logging
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
 
 log = logging.getLogger(__name__)
 
@@ -28,3 +29,20 @@ class Notes:
             log.warning("%s", line)
         self.lines.append(line)
         self.warnings.append(line)
+
+
+@contextmanager
+def each_line_once() -> Iterator[None]:
+    """For a step that reads the same files twice: a note that has been logged is not logged again."""
+    heard: set[str] = set()
+
+    def is_new(record: logging.LogRecord) -> bool:
+        was_heard = record.getMessage() in heard
+        heard.add(record.getMessage())
+        return not was_heard
+
+    log.addFilter(is_new)
+    try:
+        yield
+    finally:
+        log.removeFilter(is_new)

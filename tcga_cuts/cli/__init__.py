@@ -8,7 +8,7 @@ import click
 
 from tcga_cuts.base.errors import TcgaCutsError
 from tcga_cuts.base.version import VERSION
-from tcga_cuts.cli import analysing, applying, caching, checking_screen, reporting, simulating
+from tcga_cuts.cli import adapting, analysing, applying, caching, checking_screen, reporting, simulating
 
 _INTERRUPTED = 130
 
@@ -52,6 +52,7 @@ def main() -> None:
 for _command in (
     *analysing.COMMANDS,
     *reporting.COMMANDS,
+    adapting.adapt,
     *applying.COMMANDS,
     checking_screen.check_screen,
     simulating.simulate,

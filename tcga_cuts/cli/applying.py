@@ -11,10 +11,10 @@ from tcga_cuts.base.errors import InputError
 from tcga_cuts.cli.declared import command, command_line, targets_of
 from tcga_cuts.cli.queueing import queue_of
 
-_MODEL = click.Argument(["model_file"], metavar="MODEL", type=click.Path(path_type=Path))
+MODEL = click.Argument(["model_file"], metavar="MODEL", type=click.Path(path_type=Path))
 
 
-@command("predict", _MODEL)
+@command("predict", MODEL)
 def predict(model_file: Path, out: Path | None = None, **options: Any) -> None:
     """Score new patients with a saved model.
 
@@ -35,7 +35,7 @@ def predict(model_file: Path, out: Path | None = None, **options: Any) -> None:
     click.echo(f"Predictions: {out / 'predictions.csv'}")
 
 
-@command("validate", _MODEL, targets_of("validate"))
+@command("validate", MODEL, targets_of("validate"))
 def validate(model_file: Path, targets: tuple[str, ...], out: Path | None = None, **options: Any) -> None:
     """Measure a saved model on other cohorts with outcomes.
 
@@ -47,6 +47,7 @@ def validate(model_file: Path, targets: tuple[str, ...], out: Path | None = None
     tcga-cuts validate MODEL gbm lgg --transfer quantile
     """
     from tcga_cuts.api.models import load_model
+    from tcga_cuts.cli.summary import show_validation
     from tcga_cuts.cli.terminal import talking
     from tcga_cuts.output.applied import APPLIED_FILES
     from tcga_cuts.output.destination import check_destination
@@ -66,7 +67,7 @@ def validate(model_file: Path, targets: tuple[str, ...], out: Path | None = None
     with talking():
         results = model.validate(map(load_cohort, jobs))  # each cohort carries its options
     page = results.save(out, command=command_line(), cohort_folders=folders)
-    _show_validation(results.document)
+    show_validation(results.document)
     click.echo(f"Report: {page}")
 
 
@@ -77,19 +78,3 @@ def _default_folder(name: str, method: str) -> Path:
     from tcga_cuts.methods.table import METHODS
 
     return Path("results") / f"{name}-{method if method in METHODS else 'model'}"
-
-
-def _show_validation(document: dict[str, Any]) -> None:
-    from rich.table import Table
-
-    from tcga_cuts.cli.terminal import console, printable
-    from tcga_cuts.output.report.validation_text import finding, tables, title
-
-    screen = console()
-    screen.print(f"\n{printable(title(document))}", style="bold")
-    for header, *rows in tables(document):
-        table = Table(*map(printable, header), box=None, pad_edge=False)
-        for row in rows:
-            table.add_row(*map(printable, row))
-        screen.print(table, "")
-    screen.print(printable(" ".join(finding(document).sentences)))

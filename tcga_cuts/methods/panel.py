@@ -13,7 +13,7 @@ from tcga_cuts.methods.cutting.selection import finish
 from tcga_cuts.methods.fitting.candidates import Candidates
 from tcga_cuts.methods.fitting.fit import Fit, PerPoint
 from tcga_cuts.methods.fitting.split import Split
-from tcga_cuts.numerics.panel.greedy import choose_cuts
+from tcga_cuts.numerics.panel.greedy import IN_TRAINING, Imitation, choose_cuts
 from tcga_cuts.numerics.panel.signal import SIGNAL_LEVEL
 from tcga_cuts.numerics.refit import refit
 from tcga_cuts.numerics.solver.candidates import Terms
@@ -53,7 +53,9 @@ def strongest_genes(z: Floats) -> Ints:
     return np.sort(np.argsort(-np.abs(z), kind="stable")[:_POOL])
 
 
-def cut_to_score(candidates: Candidates, score: Floats, known: Floats, size: int) -> PanelCuts:
+def cut_to_score(
+    candidates: Candidates, score: Floats, known: Floats, size: int, imitation: Imitation = IN_TRAINING
+) -> PanelCuts:
     """Up to `size` cuts whose points imitate `score`, beyond the `known` directions. It needs no outcome."""
     settings = candidates.settings
     terms = candidates.usable(candidates.cuts(_middle_deciles, _CANDIDATES))
@@ -65,6 +67,7 @@ def cut_to_score(candidates: Candidates, score: Floats, known: Floats, size: int
         min(size, len(terms)),
         min(settings.max_cuts or _CUTS_PER_GENE, _CUTS_PER_GENE),
         max(_SHARE_APART, settings.min_share),
+        imitation,
     )
     terms = terms.take(np.sort(chosen))
     used, gene = np.unique(terms.gene, return_inverse=True)

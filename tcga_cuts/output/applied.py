@@ -14,6 +14,7 @@ from tcga_cuts.base.records import to_json
 from tcga_cuts.base.version import VERSION
 from tcga_cuts.cohort.units import runs_backwards
 from tcga_cuts.output.csv_files import write_table
+from tcga_cuts.output.report.validation.figure_files import remove_validation_figures
 from tcga_cuts.study.models.gene_alignment import weight_share
 from tcga_cuts.study.models.model import Model
 from tcga_cuts.study.models.prediction import Prediction
@@ -98,6 +99,7 @@ def clear_earlier(out: Path) -> None:
         if any((folder / name).is_file() for name in _MARKS):
             for name in APPLIED_FILES:
                 (folder / name).unlink(missing_ok=True)
+            remove_validation_figures(folder)
             if folder != out:
                 with suppress(OSError):  # it holds other files
                     folder.rmdir()
@@ -115,14 +117,13 @@ def predictions_table(prediction: Prediction, times: Sequence[float]) -> pd.Data
     if model.has_points:
         columns["points"] = pd.array(prediction.from_genes, dtype="Int64" if prediction.unscored else int)
     columns["percentile"] = prediction.percentile
-    curves = prediction.survival(np.array(times))
     if model.family == "survival":
-        for time, curve in zip(times, curves.T, strict=True):
-            columns |= _risk_columns(model, time, curve, *prediction.survival_interval(time))
+        for time in times:
+            columns |= _risk_columns(model, time, *prediction.survival_with_interval(time))
     else:
         columns[_EXPECTED[model.family]] = model.expected(score)
     columns["filled_values"] = columns["genes_missing"] = np.isnan(prediction.genes.values).sum(axis=1)
-    columns["note"] = _sample_notes(prediction, np.isnan(curves).any(axis=1))
+    columns["note"] = _sample_notes(prediction, prediction.known_until < max(times, default=0))
     return pd.DataFrame(columns)
 
 

@@ -29,8 +29,8 @@ from tcga_cuts.study.evaluation.comparison import Comparison, Plan, comparing, p
 from tcga_cuts.study.evaluation.stability import resampling
 from tcga_cuts.study.evaluation.times import landmark_time
 from tcga_cuts.study.idle_options import review_options
+from tcga_cuts.study.judging import judged_models
 from tcga_cuts.study.models.freezing import freeze, freeze_ridge_all
-from tcga_cuts.study.models.judging import judged_models
 from tcga_cuts.study.preparation import Study
 from tcga_cuts.study.scan.named import named_genes
 from tcga_cuts.study.scan.scanning import scan_study

@@ -46,7 +46,7 @@ def test_the_demo_writes_every_documented_file(tmp_path):
         pd.read_csv(tmp_path / "metrics.csv")["method"].tolist()
         == np.repeat(["ridge-all", *methods, "cgam"], 3).tolist()
     )
-    assert {path.stem for path in (tmp_path / "models").iterdir()} == set(methods)
+    assert {path.stem for path in (tmp_path / "models").iterdir()} == {"ridge-all", *methods}
     assert json.loads((tmp_path / "run.json").read_text())["cohort"]["events"] == 51
     assert (
         result.stdout.endswith(f"Report: {tmp_path / 'report.html'}\n") and "Clinical only" in result.stdout

@@ -1,22 +1,39 @@
 """Choosing a few cuts whose sum imitates a score."""
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
 from tcga_cuts.base.arrays import Floats, Ints
 
-_RIDGE = 0.3 / 4  # per row; it spreads the weight, so that one point for each cut loses little
-_CLOSE_ENOUGH = 0.95  # correlation with the score
+
+class Imitation(NamedTuple):
+    ridge: float  # per row; it spreads the weight, so that one point for each cut loses little
+    close_enough: float  # the correlation with the score at which no more cuts are added
+
+
+IN_TRAINING = Imitation(0.3 / 4, 0.95)
+# Among 20 reference samples, three cuts match any score by luck. Many cuts of like weight hold on others.
+IN_A_REFERENCE = Imitation(0.5, math.inf)
 
 
 def choose_cuts(
-    indicators: Floats, gene: Ints, score: Floats, known: Floats, size: int, per_gene: int, apart: float
+    indicators: Floats,
+    gene: Ints,
+    score: Floats,
+    known: Floats,
+    size: int,
+    per_gene: int,
+    apart: float,
+    imitation: Imitation = IN_TRAINING,
 ) -> tuple[Ints, Ints]:
     """Add terms (`indicators` is terms × rows) one at a time to a ridge least-squares fit of `score`.
 
     What the `known` directions explain is taken out of both sides. Cuts of one gene keep a share `apart` of
     the rows between them. Returns the terms as they entered, and sizes × those terms of +1, -1 or 0.
     """
-    share, ridge = indicators.mean(axis=1), _RIDGE * len(score)
+    share, ridge = indicators.mean(axis=1), imitation.ridge * len(score)
     columns = indicators - (indicators @ known) @ known.T
     score = score - known @ (known.T @ score)
     # Each term's product with the residual and its squared length, once the chosen terms are swept out.
@@ -38,7 +55,7 @@ def choose_cuts(
         coef = np.linalg.solve(used @ used.T + ridge * np.eye(len(used)), used @ score)
         points[len(used) - 1, : len(used)] = np.where(coef < 0, -1, 1)
         likeness.append(_cosine(points[len(used) - 1, : len(used)] @ used, score))
-        if _cosine(coef @ used, score) >= _CLOSE_ENOUGH:
+        if _cosine(coef @ used, score) >= imitation.close_enough:
             break
     # Among few genes the last cuts are worth far less than the whole point that each would get.
     size = int(np.argmax(likeness))

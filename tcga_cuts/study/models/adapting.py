@@ -2,25 +2,26 @@
 
 import math
 from collections import defaultdict
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from tcga_cuts.base.arrays import Floats, Ints
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.notes import Notes
 from tcga_cuts.base.phrasing import count
-from tcga_cuts.cohort.cohort import Expression
+from tcga_cuts.cohort.cohort import Exclusion, Expression
 from tcga_cuts.cohort.normalisation import normalise
 from tcga_cuts.numerics.panel.quantiles import significant
 from tcga_cuts.study.evaluation.risk_groups import risk_thresholds
 from tcga_cuts.study.models.carrying import Carrying
 from tcga_cuts.study.models.cutting_again import panel_of_score
+from tcga_cuts.study.models.description import AdaptedCuts
 from tcga_cuts.study.models.effects import QUANTILES, GeneEffect, in_any_precision, measured_quantiles
 from tcga_cuts.study.models.gene_alignment import AlignedGenes, weight_share
 from tcga_cuts.study.models.model import Model
-from tcga_cuts.study.models.platforms import on_platform, ranked_effects
+from tcga_cuts.study.models.platforms import on_platform, places_of, ranked_effects, values_of
 from tcga_cuts.study.models.prediction import unit_for
 from tcga_cuts.study.models.provenance import Adaptation
 from tcga_cuts.study.models.transfer import FEWEST_TO_TRANSFER, facing, transfer_by_quantile
@@ -28,13 +29,34 @@ from tcga_cuts.study.models.transfer import FEWEST_TO_TRANSFER, facing, transfer
 PANEL = "panel"
 
 
+class Carried(NamedTuple):
+    models: dict[str, Model]  # by method; the one with cuts, if any, is the last
+    reference: Expression  # in their unit
+    by_alias: dict[str, str]  # the genes that were matched through a former symbol
+
+
+@dataclass(frozen=True)
+class Adapted:
+    """All that `adapt` has to show."""
+
+    models: dict[str, Model]
+    described: AdaptedCuts
+    by_alias: dict[str, str]
+    excluded: tuple[Exclusion, ...]  # from the reference
+    checksums: dict[str, str]
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def model(self) -> Model:
+        """The one that `described` is of."""
+        return list(self.models.values())[-1]
+
+
 def adapt(
     model: Model, reference: Expression, name: str, carrying: Carrying, panel_size: int, notes: Notes
-) -> tuple[dict[str, Model], dict[str, str]]:
-    """The adapted models by method, and the genes that were matched through a former symbol.
-
-    A model of all genes gives itself and a panel; any other gives itself. `reference` is a whole matrix.
-    """
+) -> Carried:
+    """A model of all genes gives itself and a panel, and any other itself. `reference` is a whole matrix."""
     if len(reference.samples) < FEWEST_TO_TRANSFER:
         raise InputError(
             f"{name} has {count(len(reference.samples), 'reference sample')}, and `adapt` needs at least "
@@ -59,20 +81,21 @@ def adapt(
 
     if model.on_ranks:
         score = _score_for(carried, genes, reference)
-        panel = panel_of_score(score, _values_of(score, reference), panel_size)
+        panel = panel_of_score(score, values_of(score, reference), panel_size)
         adapted = {model.method: score, PANEL: replace(panel, method=PANEL)}
     else:
         adapted = {model.method: _cuts_for(carried, genes, reference)}
-    return {
+    models = {
         method: on_platform(_with_distribution(own, reference), reference, carrying.normalise)
         for method, own in adapted.items()
-    }, genes.by_alias
+    }
+    return Carried(models, reference, genes.by_alias)
 
 
 def _score_for(carried: Model, genes: AlignedGenes, reference: Expression) -> Model:
     """In the reference's genes. Probes of one gene that the training cohort had become that one gene."""
     by_column: dict[int, list[GeneEffect]] = defaultdict(list)
-    for column, effect in zip(_places(genes.columns, reference).tolist(), carried.genes, strict=True):
+    for column, effect in zip(places_of(genes.columns, reference).tolist(), carried.genes, strict=True):
         if column >= 0:
             by_column[column].append(effect)
     weights = np.array([sum(effect.weight for effect in own) for own in by_column.values()])
@@ -84,7 +107,7 @@ def _score_for(carried: Model, genes: AlignedGenes, reference: Expression) -> Mo
 def _cuts_for(carried: Model, genes: AlignedGenes, reference: Expression) -> Model:
     """The quantile transfer, frozen. An absent gene, or a cut that divides nobody, moves into the offset."""
     effects, offset = [], carried.offset
-    places = _places(genes.columns, reference)
+    places = places_of(genes.columns, reference)
     for effect, column, values in zip(carried.genes, places.tolist(), genes.values.T, strict=True):
         if column < 0:
             offset += float(effect.score(np.array([np.nan]))[0])
@@ -120,7 +143,7 @@ def _with_distribution(model: Model, reference: Expression) -> Model:
     """Percentiles and risk groups from the reference's scores. With covariates they stay the training's."""
     if model.covariates:
         return model
-    scores = model.offset + model.gene_score(_values_of(model, reference))
+    scores = model.offset + model.gene_score(values_of(model, reference))
     thresholds = np.array(model.risk_thresholds)
     if model.method == PANEL and model.adaptations[-1].from_method != PANEL:
         thresholds = risk_thresholds(scores)
@@ -129,12 +152,3 @@ def _with_distribution(model: Model, reference: Expression) -> Model:
     return replace(
         model, risk_thresholds=tuple(thresholds.tolist()), score_quantiles=measured_quantiles(scores)
     )
-
-
-def _values_of(model: Model, reference: Expression) -> Floats:
-    return reference.values[:, _places([own.gene for own in model.genes], reference)].astype(np.float64)
-
-
-def _places(names: tuple[str, ...] | list[str], reference: Expression) -> Ints:
-    columns = {gene: column for column, gene in enumerate(reference.genes)}
-    return np.array([columns.get(name, -1) for name in names], dtype=np.int64)

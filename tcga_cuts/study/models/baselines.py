@@ -35,9 +35,9 @@ class Baseline:
         return np.exp(-self.hazard.at(score, times))
 
     def log_hazard_error(self, score: Floats, time: float, slope_error: float) -> Floats:
-        """The standard error of each row's log cumulative hazard; NaN before the first event."""
-        step = int(np.searchsorted(self.time, time, side="right")) - 1
-        if step < 0 or not self.mean_score:
+        """The standard error of each row's log cumulative hazard; NaN if the model did not keep it."""
+        step = max(int(np.searchsorted(self.time, time, side="right")) - 1, 0)
+        if not self.mean_score:
             return np.full(len(score), np.nan)
         return np.hypot(
             np.sqrt(self.log_hazard_variance[step]), (score - self.mean_score[step]) * slope_error

@@ -3,12 +3,14 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from tcga_cuts.base.arrays import Floats
 from tcga_cuts.methods.fitting.candidates import Candidates
 from tcga_cuts.methods.fitting.dataset import GivenTerms
 from tcga_cuts.methods.panel import cut_to_score, strongest_genes
 from tcga_cuts.methods.settings import Settings
+from tcga_cuts.numerics.panel.greedy import IN_A_REFERENCE
 from tcga_cuts.study.models.effects import GeneEffect, Step, in_any_precision, measured_quantiles
 from tcga_cuts.study.models.model import Model
 
@@ -19,12 +21,16 @@ def panel_of_score(model: Model, values: Floats, size: int) -> Model:
     A point is worth what it adds to that model's score among them, so both share one baseline.
     """
     score = model.gene_score(values)
-    pool = strongest_genes(np.array([effect.z for effect in model.genes]))
+    z = np.array([effect.z for effect in model.genes])
     values = np.where(np.isfinite(values), values, np.nan)
+    pool = strongest_genes(z)
     filled = np.where(np.isnan(values[:, pool]), np.nanmedian(values[:, pool], axis=0), values[:, pool])
+    # A gene that runs against its training direction here follows the score by chance.
+    agrees = (score - score.mean()) @ pd.DataFrame(filled).rank().to_numpy() * z[pool] > 0
+    pool, filled = pool[agrees], filled[:, agrees]
     only_mean = np.full((len(score), 1), len(score) ** -0.5)
     genes, terms, points_by_size = cut_to_score(
-        Candidates(filled, pool, GivenTerms(), Settings()), score, only_mean, size
+        Candidates(filled, pool, GivenTerms(), Settings()), score, only_mean, size, IN_A_REFERENCE
     )
     points = points_by_size[-1]
     totals = terms.indicators(filled[:, np.searchsorted(pool, genes)]) @ points

@@ -12,6 +12,7 @@ from tcga_cuts.base.notes import Notes
 from tcga_cuts.base.phrasing import count, some
 from tcga_cuts.cohort.cohort import Expression
 from tcga_cuts.cohort.matching import HOW_TO_GET_SYMBOLS, GeneIndex, Match, lacks_symbols
+from tcga_cuts.cohort.probes import choose_probe
 from tcga_cuts.study.models.effects import GeneEffect
 from tcga_cuts.study.models.model import Model
 from tcga_cuts.study.models.transfer import FEWEST_TO_TRANSFER, rankable
@@ -175,7 +176,7 @@ def _column(model: Model, effect: GeneEffect, match: Match, expression: Expressi
     if len(match.columns) < 2:
         return match.columns[0] if match.columns else -1
     if by_quantile:
-        return max(match.columns, key=lambda at: np.nan_to_num(expression.values[:, at]).mean())
+        return choose_probe(expression, match.columns)
     if model.on_ranks:
         return -1
     raise InputError(

@@ -13,6 +13,7 @@ from tcga_cuts.base.errors import InputError
 from tcga_cuts.cohort.covariates import encode_all
 from tcga_cuts.numerics.panel.quantiles import rank_score
 from tcga_cuts.numerics.survival.absolute_risk import AbsoluteRisk, CumulativeHazard
+from tcga_cuts.numerics.survival.refit import Z_95
 from tcga_cuts.study.models.baselines import Baseline
 from tcga_cuts.study.models.effects import CovariateEffect, GeneEffect
 from tcga_cuts.study.models.provenance import Adaptation, Training, Verdict
@@ -106,6 +107,20 @@ class Model:
     ) -> Floats:
         """1 minus the cumulative incidence, rows × times. `stratum` counts along `baselines`."""
         return self.absolute_risk.survival(score * self.calibration_slope, times, stratum, terms)
+
+    def survival_with_interval(
+        self, score: Floats, time: float, stratum: Ints, terms: Floats
+    ) -> list[Floats]:
+        """Each row's survival at `time`, and the ends of the 95% interval for the patients with that score.
+
+        The ends are NaN for a model of an early release.
+        """
+        log_hazard, error = score * self.calibration_slope, np.full(len(score), np.nan)
+        for code, baseline in enumerate(self.baselines):
+            rows = stratum == code
+            error[rows] = baseline.log_hazard_error(log_hazard[rows], time, self.slope_error or 0.0)
+        risk, shifts = self.absolute_risk, (0.0, Z_95 * error, -Z_95 * error)
+        return [risk.survival(log_hazard + shift, np.array([time]), stratum, terms)[:, 0] for shift in shifts]
 
     @property
     def columns(self) -> tuple[str, ...]:

@@ -1,5 +1,6 @@
 """What a model keeps of the matrix whose unit it is in: its normalisation, and genes that show its scale."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -54,3 +55,14 @@ def ranked_effects(
         )
         for at, own, *figures in zip(columns.tolist(), quantiles, weights.tolist(), z.tolist(), strict=True)
     )
+
+
+def values_of(model: Model, expression: Expression) -> Floats:
+    """Samples × the genes of a model that is on this very platform."""
+    return expression.values[:, places_of([own.gene for own in model.genes], expression)].astype(np.float64)
+
+
+def places_of(names: Iterable[str], expression: Expression) -> Ints:
+    """The column of each identifier, or -1."""
+    columns = {gene: column for column, gene in enumerate(expression.genes)}
+    return np.array([columns.get(name, -1) for name in names], dtype=np.int64)

@@ -13,7 +13,6 @@ from tcga_cuts.cohort.barcodes import PRIMARY_TYPES, parse_barcode
 from tcga_cuts.cohort.cohort import Expression
 from tcga_cuts.cohort.units import runs_backwards
 from tcga_cuts.numerics.panel.quantiles import share_below
-from tcga_cuts.numerics.survival.refit import Z_95
 from tcga_cuts.study.evaluation.risk_groups import risk_groups
 from tcga_cuts.study.models.carrying import Carrying, witnesses_of_scale
 from tcga_cuts.study.models.clinical_alignment import align_covariates, align_strata
@@ -62,16 +61,13 @@ class Prediction:
 
     def survival(self, times: Floats) -> Floats:
         """1 minus the cumulative incidence, rows × times; NaN where training gives no ground for it."""
-        return self._survival(self.log_hazard, times)
+        curves = self.model.survival(self.score, times, self.stratum, self.terms)
+        return np.where(times <= self.known_until[:, None], curves, np.nan)
 
-    def survival_interval(self, time: float) -> tuple[Floats, Floats]:
-        """The ends of each row's 95% interval, for the patients with that score; NaN where there is none."""
-        error, slope_error = np.full(len(self.score), np.nan), self.model.slope_error or 0.0
-        for code, baseline in enumerate(self.model.baselines):
-            rows = self.stratum == code
-            error[rows] = baseline.log_hazard_error(self.log_hazard[rows], time, slope_error)
-        low, high = (self._survival(self.log_hazard + z * error, np.array([time])) for z in (Z_95, -Z_95))
-        return low[:, 0], high[:, 0]
+    def survival_with_interval(self, time: float) -> tuple[Floats, ...]:
+        """Each row's survival at `time`, and the ends of its 95% interval; NaN likewise."""
+        ends = self.model.survival_with_interval(self.score, time, self.stratum, self.terms)
+        return tuple(np.where(time <= self.known_until, own, np.nan) for own in ends)
 
     def take(self, rows: Ints) -> "Prediction":
         """Of a prediction in which every row is scored."""
@@ -84,10 +80,6 @@ class Prediction:
             terms=self.terms[rows],
             stratum=self.stratum[rows],
         )
-
-    def _survival(self, log_hazard: Floats, times: Floats) -> Floats:
-        curves = self.model.absolute_risk.survival(log_hazard, times, self.stratum, self.terms)
-        return np.where(times <= self.known_until[:, None], curves, np.nan)
 
 
 def predict(

@@ -9,11 +9,12 @@ from scipy.special import expit, logit
 
 from tcga_cuts.numerics.pooling import pool
 from tcga_cuts.numerics.survival.refit import Z_95
+from tcga_cuts.study.intervals import Interval
 from tcga_cuts.study.models.recognition import telling_name
-from tcga_cuts.study.validation.measures import Figures
 from tcga_cuts.study.validation.scoring import TooSmall
 from tcga_cuts.study.validation.validating import Validation
 
+Figures = dict[str, Any]
 _COUNTS = ("patients", "events", "training_patients")
 _ESTIMATES = ("harrell_c", "gene_log_hazard_ratio")
 
@@ -25,13 +26,13 @@ def forest(parts: Sequence[Validation | TooSmall]) -> Figures:
     return {
         "rows": rows,
         "pooled": {
-            **{name: sum(part.figures[name] for part in measured) for name in _COUNTS},
+            **{name: sum(getattr(part.figures, name) for part in measured) for name in _COUNTS},
             "harrell_c": _pooled([row["harrell_c"] for row in rows], logit, expit),
             "gene_log_hazard_ratio": _pooled(
                 [row["gene_log_hazard_ratio"] for row in rows], np.array, np.array
             ),
         },
-        "adjusted_for": [*dict.fromkeys(name for part in measured for name in part.figures["adjusted_for"])],
+        "adjusted_for": [*dict.fromkeys(name for part in measured for name in part.figures.adjusted_for)],
         "repeated_patients": sum(times > 1 for name, times in names.items() if name),
     }
 
@@ -43,7 +44,7 @@ def forest_row(part: Validation | TooSmall) -> Figures:
             | dict.fromkeys(_ESTIMATES)
             | {"training_patients": 0, "missing_genes": 0, "too_small": True, "warnings": []}
         )
-    own = {name: part.figures[name] for name in (*_COUNTS, *_ESTIMATES)}
+    own = {name: getattr(part.figures, name) for name in (*_COUNTS, *_ESTIMATES)}
     return {
         "name": part.name,
         **own,
@@ -54,12 +55,10 @@ def forest_row(part: Validation | TooSmall) -> Figures:
 
 
 def _pooled(
-    estimates: list[Any], link: Callable[[Any], Any], inverse: Callable[[Any], Any]
+    estimates: list[Interval | None], link: Callable[[Any], Any], inverse: Callable[[Any], Any]
 ) -> Figures | None:
     """On the scale on which the intervals are even. An estimate that has no interval cannot be weighted."""
-    usable = [
-        (own["value"], own["low"], own["high"]) for own in estimates if own and own["low"] < own["high"]
-    ]
+    usable = [(own.value, own.low, own.high) for own in estimates if own and own.low < own.high]
     if len(usable) < 2:
         return None
     values, low, high = link(np.array(usable)).T

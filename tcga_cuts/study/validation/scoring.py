@@ -10,8 +10,7 @@ from tcga_cuts.base.arrays import Bools
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.notes import Notes
 from tcga_cuts.base.phrasing import count
-from tcga_cuts.cohort.assembly import count_reasons
-from tcga_cuts.cohort.cohort import Cohort
+from tcga_cuts.cohort.cohort import Cohort, count_reasons
 from tcga_cuts.cohort.depth import warn_of_depth
 from tcga_cuts.cohort.design import stratify
 from tcga_cuts.methods.fitting.dataset import FEWEST_EVENTS

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -15,10 +14,12 @@ from tcga_cuts.cohort.covariates import MOST_LEVELS, describe_covariates, encode
 from tcga_cuts.cohort.design import noted
 from tcga_cuts.methods.fitting.dataset import FEWEST_EVENTS
 from tcga_cuts.numerics.survival.product_limit import enters_late
+from tcga_cuts.study.clinical.factors import Factors, announce_factors, choose_factors
 from tcga_cuts.study.models.model import Model
 from tcga_cuts.study.models.prediction import Prediction, review_subgroup
 from tcga_cuts.study.models.recognition import shared_names
 from tcga_cuts.study.validation.measures import measure
+from tcga_cuts.study.validation.records import Measures
 from tcga_cuts.study.validation.scoring import Request, TooSmall, score_cohort
 
 _FEW_EVENTS = 100  # the usual advice for the least size of an external validation
@@ -30,8 +31,9 @@ class Validation:
     cohort: Cohort  # the rows that were scored, in the model's unit of time, without their genes
     prediction: Prediction
     in_training: Bools
-    figures: dict[str, Any]
+    figures: Measures
     reading: tuple[str, ...]  # those of the cohort's notes that it came with
+    factors: Factors  # that the genes are compared with
 
 
 def validate(model: Model, cohort: Cohort, request: Request) -> Validation | TooSmall:
@@ -48,6 +50,9 @@ def validate(model: Model, cohort: Cohort, request: Request) -> Validation | Too
     if request.by and (lacking := _levels(cohort, request.by).count("")):
         notes.warn(f"In no level, as {request.by} is missing: {count(lacking, 'patient')}")
     names, terms = _further_covariates(model, cohort, request.covariates, notes)
+    covariates = (*(effect.name for effect in model.covariates), *names)
+    factors = choose_factors(cohort, request.compare, covariates, request.strata or model.strata)
+    announce_factors(factors)
     cohort = replace(
         noted(cohort, notes), expression=Expression(cohort.samples, (), np.empty((len(seen), 0)))
     )
@@ -56,8 +61,9 @@ def validate(model: Model, cohort: Cohort, request: Request) -> Validation | Too
         cohort,
         prediction,
         seen,
-        measure(prediction, cohort.survival, seen, names, terms),
+        measure(prediction, cohort, seen, factors, names, terms),
         reading,
+        factors,
     )
 
 
@@ -72,13 +78,15 @@ def by_levels(whole: Validation, request: Request) -> list[Validation | TooSmall
         own, prediction, seen = cohort.without(outside), whole.prediction.take(rows), whole.in_training[rows]
         if (events := int(own.survival.event.sum())) < FEWEST_EVENTS:
             return TooSmall(level, len(rows), events)
+        factors = whole.factors.take(rows, own.survival)
         return Validation(
             level,
             own,
             prediction,
             seen,
-            measure(prediction, own.survival, seen, names, terms[rows]),
+            measure(prediction, own, seen, factors, names, terms[rows]),
             whole.reading,
+            factors,
         )
 
     levels = dict.fromkeys(level_names(cohort.clinical[column].dropna().sort_values()))

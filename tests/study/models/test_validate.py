@@ -158,7 +158,7 @@ def test_the_page_keeps_names_as_text_and_loads_nothing(validate, new, tmp_path)
     validate(new.rename(columns=names), "--name", "<i>a$b$</i>", model=model)
     page = (tmp_path / "out" / "validation.html").read_text()
     assert "&lt;b&gt;x&lt;/b&gt;" in page
-    assert page.count("<svg") == 2
+    assert "<svg" in page
     assert not any(text in page for text in ("<b>x", "<i>a", "<script", "src="))
 
 

@@ -5,11 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from tcga_cuts.base.arrays import Floats
-from tcga_cuts.methods.table import METHODS
 from tcga_cuts.study.analysis import Analysis
-from tcga_cuts.study.diagnostics.claims import clear_winners
-from tcga_cuts.study.evaluation.comparison import Comparison
+from tcga_cuts.study.diagnostics.claims import winners_among
 from tcga_cuts.study.evaluation.summary import over_folds
 from tcga_cuts.study.models.freezing import slope_error
 from tcga_cuts.study.models.model import Model
@@ -29,15 +26,15 @@ def judged_models(analysis: Analysis) -> dict[str, Model]:
         method: np.array([fold[method].c_index for fold in comparison.scores])
         for method in comparison.plan.methods
     }
-    chosen = {name: by_fold[name] for name in METHODS if name in by_fold and METHODS[name].chosen_by_user}
-    lead = next((name for name in chosen if METHODS[name].cuts), next(iter(chosen)))
-    winners = clear_winners(chosen, lead, by_fold.get("clinical"))
+    winners = winners_among(by_fold)
+    added = analysis.clinical.added_value if analysis.clinical else None
+    adds = {own.method: own.adds for own in added.methods} if added else {}
     # Genes that were picked with every patient's outcome can lose to chance, but cannot show a win.
     is_optimistic = not study.settings.nested or study.cohort.origin.already_screened
 
     def judged(method: str, model: Model) -> Model:
         c_index = over_folds(by_fold[method]).mean
-        wins = method in winners
+        wins = adds.get(method, False) if study.covariates else method in winners
         verdict = Verdict(
             beats_chance=None if method == "clinical" or (wins and is_optimistic) else wins,
             c_index=c_index if math.isfinite(c_index) else None,
@@ -45,14 +42,7 @@ def judged_models(analysis: Analysis) -> dict[str, Model]:
         )
         if model.on_ranks:  # its error is from held-out scores already
             return replace(model, verdict=verdict)
-        error = slope_error(_held_out(comparison, method), study.cohort.survival, held_out=True)
+        error = slope_error(comparison.held_out(method, "risk_score"), study.cohort.survival, held_out=True)
         return replace(model, verdict=verdict, slope_error=max(error, model.slope_error or 0.0))
 
     return {method: judged(method, model) for method, model in analysis.models.items()}
-
-
-def _held_out(comparison: Comparison, method: str) -> Floats:
-    scores = np.empty(len(comparison.plan.folds))
-    for fold, scored in enumerate(comparison.scores):
-        scores[comparison.plan.folds == fold] = scored[method].risk_score
-    return scores
