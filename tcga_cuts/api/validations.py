@@ -15,6 +15,7 @@ from tcga_cuts.output.applied import (
     LEVELS,
     ModelFile,
     applied_cuts_table,
+    clear_earlier,
     model_record,
 )
 from tcga_cuts.output.destination import check_destination
@@ -124,7 +125,7 @@ class Validations:
         ]
         for each in (out, *folders):
             check_destination(each, APPLIED_FILES)
-        validated.clear_validation(out)
+        clear_earlier(out)
         if self._whole:
             validated.write_validation(self._whole, self._times, record, out, formats)
         if not self._parts:

@@ -50,6 +50,7 @@ def validate(model_file: Path, targets: tuple[str, ...], out: Path | None = None
     from tcga_cuts.cli.summary import show_validation
     from tcga_cuts.cli.terminal import talking
     from tcga_cuts.output.applied import APPLIED_FILES
+    from tcga_cuts.output.clinical_tables import CLINICAL_FILES
     from tcga_cuts.output.destination import check_destination
 
     model = load_model(model_file)
@@ -62,7 +63,9 @@ def validate(model_file: Path, targets: tuple[str, ...], out: Path | None = None
     out = out or _default_folder("all-cohorts" if names else jobs[0].folder_name, model.method)
     for folder in (out, *folders):
         check_destination(
-            folder, APPLIED_FILES, [model_file, *(file for job in jobs for file in job.input_files)]
+            folder,
+            (*APPLIED_FILES, *CLINICAL_FILES),
+            [model_file, *(file for job in jobs for file in job.input_files)],
         )
     with talking():
         results = model.validate(map(load_cohort, jobs))  # each cohort carries its options

@@ -15,6 +15,7 @@ from tcga_cuts.base.version import VERSION
 from tcga_cuts.cohort.units import runs_backwards
 from tcga_cuts.output.csv_files import write_table
 from tcga_cuts.output.report.validation.figure_files import remove_validation_figures
+from tcga_cuts.output.validation_tables import remove_clinical_files
 from tcga_cuts.study.models.gene_alignment import weight_share
 from tcga_cuts.study.models.model import Model
 from tcga_cuts.study.models.prediction import Prediction
@@ -97,6 +98,7 @@ def clear_earlier(out: Path) -> None:
     """Remove what an earlier `predict` or `validate` wrote there, and nothing else."""
     for folder in (*(out.glob(f"{LEVELS}/*/") if (out / "forest.json").is_file() else ()), out):
         if any((folder / name).is_file() for name in _MARKS):
+            remove_clinical_files(folder)
             for name in APPLIED_FILES:
                 (folder / name).unlink(missing_ok=True)
             remove_validation_figures(folder)

@@ -12,7 +12,6 @@ import pandas as pd
 from tcga_cuts.base.atomic import write_json
 from tcga_cuts.base.records import to_json
 from tcga_cuts.output.applied import (
-    LEVELS,
     applied_cuts_table,
     clear_earlier,
     prediction_record,
@@ -23,9 +22,8 @@ from tcga_cuts.output.clinical_tables import clinical_tables
 from tcga_cuts.output.cohort_tables import excluded_table
 from tcga_cuts.output.csv_files import write_table
 from tcga_cuts.output.report.validation.facts import OneCohort, validation_facts
-from tcga_cuts.output.report.validation.figure_files import remove_validation_figures
 from tcga_cuts.output.report.validation.pages import write_validation_page
-from tcga_cuts.output.validation_tables import clinical_file, remove_clinical_files
+from tcga_cuts.output.validation_tables import clinical_file
 from tcga_cuts.study.validation.forest import forest
 from tcga_cuts.study.validation.scoring import TooSmall
 from tcga_cuts.study.validation.validating import Validation
@@ -139,21 +137,12 @@ def write_forest(
             write_validation(part, times, record, folder, formats)
             page = Path(os.path.relpath(folder, out), "validation.html").as_posix()
         else:
-            clear_validation(folder)
+            clear_earlier(folder)
         rows.append(row | {"page": page})
     document = document | {"rows": rows}
     write_json(out / "forest.json", document)
     write_table(forest_table(rows, document["pooled"]), out / "forest.csv")
     write_validation_page(validation_facts(document), out, formats, [row["page"] for row in rows])
-
-
-def clear_validation(out: Path) -> None:
-    """Remove what an earlier `validate` wrote there, its figures and its levels included."""
-    levels = out.glob(f"{LEVELS}/*/") if (out / "forest.json").is_file() else ()
-    for folder in (*levels, out):
-        remove_validation_figures(folder)
-        remove_clinical_files(folder)
-    clear_earlier(out)
 
 
 def folder_names(names: Sequence[str]) -> list[str]:

@@ -163,7 +163,7 @@ def test_genes_get_no_credit_for_the_covariates(tmp_path):
     assert "the genes do not clearly add to age" in judged(models["median"])[0]
     assert judged(models["median"])[1]
     proxy = fit(cohort(TRAINING, genes="PROXY"))
-    assert not judged(proxy)[1]
+    assert not judged(proxy, compare="none")[1]
     assert judged(proxy, covariates="age")[1]
     assert "the genes add to age" in judged(fit(cohort(TRAINING), covariates="age"))[0]
 
