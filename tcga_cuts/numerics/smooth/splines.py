@@ -4,17 +4,14 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from scipy.interpolate import BSpline
 
 from tcga_cuts.base.arrays import Floats
+from tcga_cuts.numerics.smooth.basis import BASIS_FUNCTIONS, spline_basis, spline_penalty
 
-BASIS_FUNCTIONS = 8
 # The second-difference penalty leaves the constant, which a Cox model ignores, and the line.
 BENDS = BASIS_FUNCTIONS - 2
 # In widths of the central 90% of a gene's distinct values; 11.5 SD from the mean of a Gaussian gene.
 _FENCE = 3.0
-# All the cubic B-splines at once, on even knots that run three past either end of [0, 1].
-_CUBICS = BSpline(np.arange(-3, BASIS_FUNCTIONS + 1) / (BASIS_FUNCTIONS - 3), np.eye(BASIS_FUNCTIONS), 3)
 
 
 @dataclass(frozen=True)
@@ -48,11 +45,10 @@ def place_spline(x: Floats) -> tuple[Spline, Floats]:
 
 
 def _basis(x: Floats, low: float, high: float) -> Floats:
-    return _CUBICS(np.clip((x - low) / (high - low), 0, 1))
+    return spline_basis(np.clip((x - low) / (high - low), 0, 1))
 
 
 @cache
 def _bends() -> Floats:
-    differences = np.diff(np.eye(BASIS_FUNCTIONS), 2)
-    roughness, directions = np.linalg.eigh(differences @ differences.T)
+    roughness, directions = np.linalg.eigh(spline_penalty())
     return directions[:, -BENDS:] / np.sqrt(roughness[-BENDS:])
