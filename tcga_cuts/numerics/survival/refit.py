@@ -29,7 +29,10 @@ class Refit:
     log_likelihood: float
     aic: float
     status: tuple[str, ...]
-    """Per term: "ok", "constant", "collinear" (with earlier terms) or "infinite" (it separates deaths)."""
+    """Per term: "ok", "constant", "collinear" (with earlier terms) or "infinite".
+
+    The last separates the deaths, or puts one death's hazard beyond e^300 times that of the other rows.
+    """
 
 
 def refit_cox(design: Floats, outcome: Survival, ties: Ties = "efron") -> Refit:
@@ -54,12 +57,10 @@ def contrasts(design: Floats, sets: RiskSets | None) -> Floats:
 
 
 def refit_contrasts(likelihood: Differentiable, centred: Floats, *, intercept: bool = False) -> Refit:
+    """The fit of what `contrasts` gives. An `intercept` counts in the AIC, but is not returned."""
     rows, terms = centred.shape
-    coef, se, spread = (
-        np.zeros(terms),
-        np.full(terms, np.nan),
-        np.ptp(centred, axis=0) if rows else np.zeros(terms),
-    )
+    coef, se = np.zeros(terms), np.full(terms, np.nan)
+    spread = np.ptp(centred, axis=0) if rows else np.zeros(terms)
     status = np.where(spread > 0, "collinear", "constant")
     fitted = np.flatnonzero(independent_columns(centred))
     design = np.hstack([centred[:, fitted] / spread[fitted], np.ones((rows, int(intercept)))])

@@ -15,11 +15,6 @@ from tests.numerics.reference.values import demo_cohort, paper_table, r_table
 
 PAPER = Settings(protocol="paper", max_cuts=None, top=None)
 CASES = [(cohort, method) for cohort in ("brca", "gbm", "kirc") for method in ("binilasso", "minilasso")]
-NOT_UNIQUE = pytest.mark.xfail(
-    strict=True,
-    reason="off by up to 1.8e-3: some neighbouring indicators are identical in a training fold, so its "
-    "optimum is not unique (docs/evidence.md)",
-)
 
 
 def unlimited(split):
@@ -48,14 +43,42 @@ def test_the_curve_equals_cv_glmnets_on_the_demo_cohort():
     assert curve.chosen == expected["cv_mean"].argmin()
 
 
-@pytest.mark.parametrize(
-    ("cohort", "method"), [pytest.param(*c, marks=[NOT_UNIQUE] * (c == ("gbm", "binilasso"))) for c in CASES]
-)
+@pytest.mark.parametrize(("cohort", "method"), [case for case in CASES if case != ("gbm", "binilasso")])
 def test_the_curve_equals_cv_glmnets_on_the_papers_tables(shared_data, cohort, method):
     curve = reference_fit(shared_data, cohort, method)[2].curve
     expected = reference(shared_data, cohort, "path", method)[: len(curve.mean)]
     np.testing.assert_allclose(curve.se[: len(expected)], expected["cv_se"], atol=1e-3)
     np.testing.assert_allclose(curve.mean[: len(expected)], expected["cv_mean"], atol=1e-3)
+
+
+def test_on_gbm_cv_glmnets_curve_is_that_of_another_optimum(shared_data):
+    """Neighbouring indicators can be identical on a fold's training rows, and differ on its held-out ones.
+
+    Every way of sharing a coefficient among them is optimal. We give it to the lowest, and glmnet to
+    whichever its descent reaches, so its curve must lie within what these choices allow.
+    """
+    genes, outcome = paper_table(shared_data, "gbm")
+    folds = pd.read_csv(shared_data / "reference" / "gbm" / "samples.csv")["fold"].to_numpy()
+    split = Split(Dataset.of(genes.to_numpy(), outcome), PAPER, folds=folds)
+    lasso, expected = unlimited(split), reference(shared_data, "gbm", "path", "binilasso")[:33]
+    x, everyone = lasso.terms.indicators(split.sample.values), split.sample.likelihood()
+    ours, least, most = np.zeros((3, len(expected)))
+    for train in (inner.train for inner in split.inner):
+        division = lasso.terms.gene * len(x) + x[train].sum(axis=0)
+        for step, coef in enumerate(lasso.path(train).advance(expected["lambda"].to_numpy()).coef):
+            used = np.flatnonzero(coef)
+            eta = x[:, used] @ coef[used]
+            deviance = everyone.deviance(eta)
+            ours[step] += deviance - split.sample.likelihood(train).deviance(eta)
+            for term in used:
+                twins = np.flatnonzero(division == division[term])[1:]
+                moved = [eta + coef[term] * (x[:, twin] - x[:, term]) for twin in twins]
+                changes = [0.0, *(everyone.deviance(own) - deviance for own in moved)]
+                least[step], most[step] = least[step] + min(changes), most[step] + max(changes)
+    difference = expected["cv_mean"].to_numpy() - ours / outcome.event.sum()
+    assert np.abs(difference).max() > 1e-3
+    assert (difference > least / outcome.event.sum() - 1e-4).all()
+    assert (difference < most / outcome.event.sum() + 1e-4).all()
 
 
 @pytest.mark.parametrize(("cohort", "method"), CASES)

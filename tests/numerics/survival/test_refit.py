@@ -7,6 +7,7 @@ from scipy.optimize import linprog
 from sksurv.linear_model import CoxPHSurvivalAnalysis
 
 from tcga_cuts.numerics.outcomes import Survival
+from tcga_cuts.numerics.survival.partial_likelihood import LOWEST_EXPONENT
 from tcga_cuts.numerics.survival.refit import refit_cox
 from tests.numerics.survival.synthetic import LIFELINES_TO_CONVERGENCE, linear_cohort, structured, survival
 
@@ -77,26 +78,30 @@ def test_units_and_offsets_do_not_matter():
     assert_allclose(refit_cox((design + 1e4) * unit, outcome).coef * unit, refit_cox(design, outcome).coef)
 
 
-FLOORED = pytest.mark.xfail(strict=True, reason="the likelihood floors predictors 300 below the highest")
-
-
-@pytest.mark.parametrize(
-    ("outlier", "row"),
-    [
-        (1e2, "censored last"),
-        (1e6, "censored last"),
-        (1e2, "first death"),
-        pytest.param(1e6, "first death", marks=FLOORED),
-    ],
-)
-def test_a_huge_outlier_that_fits_the_trend_is_not_separation(outlier, row):
+def with_outlier(outlier, dies):
+    """A fit, and that with one more row which fits its trend: the first death, or the last censoring."""
     design, outcome = linear_cohort(6, terms=1)
     plain = refit_cox(design, outcome)
-    dies = row == "first death"
     extended = Survival(np.append(outcome.time, 1e-9 if dies else 1e9), np.append(outcome.event, dies))
-    fit = refit_cox(np.vstack([design, np.sign(plain.coef) * (outlier if dies else -outlier)]), extended)
+    return plain, refit_cox(
+        np.vstack([design, np.sign(plain.coef) * (outlier if dies else -outlier)]), extended
+    )
+
+
+@pytest.mark.parametrize(("outlier", "dies"), [(1e2, False), (1e6, False), (1e2, True)])
+def test_a_huge_outlier_that_fits_the_trend_is_not_separation(outlier, dies):
+    plain, fit = with_outlier(outlier, dies)
     assert fit.status == ("ok",)
     assert_allclose(fit.coef, plain.coef, atol=1e-4)
+
+
+@pytest.mark.parametrize("outlier", [3e2, 1e4, 1e6])
+def test_a_hazard_ratio_beyond_the_range_of_floats_is_called_infinite_and_never_estimated_wrongly(outlier):
+    """All risk sets share one scale, on which no risk is below exp(LOWEST_EXPONENT) of the highest."""
+    plain, fit = with_outlier(outlier, dies=True)
+    assert abs(plain.coef[0]) * outlier > -LOWEST_EXPONENT
+    assert (fit.status, fit.se[0]) == (("infinite",), np.inf)
+    assert np.sign(fit.coef) == np.sign(plain.coef)
 
 
 @pytest.mark.parametrize("seed", range(60))
