@@ -25,6 +25,7 @@ from tcga_cuts.sources.inputs import Family
 log = logging.getLogger(__name__)
 
 _PROBLEMS = {"binilasso": Lasso, "minilasso": UnivariateLasso, "binacox": TotalVariation}
+_AS_IN_THE_PAPER = Settings(protocol="paper")
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,7 @@ def lasso_path(
     stand_in, solved_for = _stand_ins(sample.values, cuts, gene, weight)
     kept, starts = cut[solved_for], np.searchsorted(gene[solved_for], np.arange(len(cuts) + 1))
     terms = Terms.of([kept[start:stop] for start, stop in pairwise(starts.tolist())], weight[solved_for])
-    lasso = _PROBLEMS[method](sample, np.arange(len(sample)), terms, Settings(protocol="paper"))
+    lasso = _PROBLEMS[method](sample, np.arange(len(sample)), terms, _AS_IN_THE_PAPER)
 
     objective, chosen, chosen_coef, covariate_coef, intercept = _solve(lasso, penalties)
     coef = np.zeros((len(cut), len(penalties)))
@@ -123,10 +124,7 @@ def _solve(lasso: Lasso, penalties: Floats) -> tuple[Floats, Ints, Floats, Float
 
 
 def _sample(X: Matrix, y: ArrayLike, covariates: Matrix | None, family: Family | None) -> Sample:
-    values = np.array(gene_values(as_frame(X)), np.float64, order="F")  # it is read gene by gene
-    for gene in np.flatnonzero(np.isnan(values).any(axis=0)):
-        missing = np.isnan(values[:, gene])
-        values[missing, gene] = 0.0 if missing.all() else np.median(values[~missing, gene])
+    values = _filled(X)
     outcome = read_target(y, family or evident_family(y), len(values))
     if not outcome.marked.any() and outcome.family != "continuous":
         raise InputError("y has no events, so there is nothing to fit.")
@@ -137,6 +135,18 @@ def _sample(X: Matrix, y: ArrayLike, covariates: Matrix | None, family: Family |
     if len(terms) != len(values) or np.isnan(terms).any():
         raise InputError(f"covariates needs a row without missing values for each of X's {len(values)}.")
     return Sample(values, terms, outcome)
+
+
+def _filled(X: Matrix) -> Floats:
+    """Rows × genes, laid out gene by gene, with a gene's median for its missing values."""
+    is_float_matrix = type(X) is np.ndarray and X.ndim == 2 and X.size > 0 and X.dtype.kind == "f"
+    if is_float_matrix and np.isfinite(values := np.array(X, np.float64, order="F")).all():
+        return values  # a data frame's checks would take a tenth of the whole path's time
+    values = np.array(gene_values(as_frame(X)), np.float64, order="F")
+    for gene in np.flatnonzero(np.isnan(values).any(axis=0)):
+        missing = np.isnan(values[:, gene])
+        values[missing, gene] = 0.0 if missing.all() else np.median(values[~missing, gene])
+    return values
 
 
 def _stand_ins(values: Floats, cuts: list[Floats], gene: Ints, weight: Floats) -> tuple[Ints, Ints]:
@@ -159,7 +169,7 @@ def _stand_ins(values: Floats, cuts: list[Floats], gene: Ints, weight: Floats) -
 
 def _flat(numbers: ArrayLike | Sequence[ArrayLike], name: str) -> Floats:
     try:
-        if not isinstance(numbers, list | tuple):
+        if not isinstance(numbers, (list, tuple)):
             return np.array(numbers, np.float64).ravel()
         return np.concatenate([np.empty(0), *(np.asarray(part, np.float64).ravel() for part in numbers)])
     except (TypeError, ValueError) as error:

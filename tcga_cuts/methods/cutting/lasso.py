@@ -13,6 +13,7 @@ from tcga_cuts.numerics.solver.candidates import Terms, count_above, informative
 from tcga_cuts.numerics.solver.likelihoods import Likelihood
 from tcga_cuts.numerics.solver.neighbours import merge_close
 from tcga_cuts.numerics.solver.path import Design, Path
+from tcga_cuts.numerics.solver.walk import Goal
 from tcga_cuts.numerics.survival.refit import contrasts
 
 
@@ -33,9 +34,8 @@ class Lasso:
     def __init__(self, sample: Sample, train: Ints, terms: Terms, settings: Settings, group_size: int = 1):
         self.sample, self.train, self.terms = sample, train, terms
         self.settings, self.group_size = settings, group_size
-        self.penalised = terms.take(terms.weight > 0)
+        self.penalised = terms if terms.weight.all() else terms.take(terms.weight > 0)
         self._unpenalised = terms.take(terms.weight == 0)
-        self._solver_place = np.argsort(np.argsort(terms.weight == 0, kind="stable"), kind="stable")
 
         # Standardised, so that a covariate's unit cannot matter to the solver.
         covariates = sample.covariates[train]
@@ -66,6 +66,7 @@ class Lasso:
         return self.sample.likelihood(self.train if rows is None else rows)
 
     def path(self, rows: Ints | None = None) -> Path:
+        """A new path, standing at its largest lambda."""
         # A sign constraint could empty one term of a group, and so leave a gene short of its cuts.
         signed, size = self.signed and self.group_size == 1, self.group_size
         return Path(
@@ -78,8 +79,8 @@ class Lasso:
         design = Design(self.indicators.dense[len(self._unpenalised) :])
         return Path(design, self.sample.likelihood(self.train), np.zeros(len(design)))
 
-    def first_terms_per_gene(self, enough: int, runs: bool) -> Floats:
-        """The penalised terms' coefficients where each gene's own path first has `enough` of them."""
+    def first_terms_per_gene(self, goal: Goal) -> Floats:
+        """The penalised terms' coefficients where each gene's own path first reaches `goal`."""
         starts, free = self.penalised.starts.tolist(), self._unpenalised.starts.tolist()
         dense, weights, solved = self.indicators.dense, self.weights(), np.zeros(len(self.indicators))
         likelihood = self.likelihood()
@@ -88,11 +89,12 @@ class Lasso:
             unpenalised = np.concatenate([dense[free[gene] : free[gene + 1]], dense[free[-1] :]])
             weight = np.concatenate([weights[own], np.zeros(len(unpenalised))])
             design = self.gene_design(gene, unpenalised)
-            coef = self.without_genes.first_terms(design, likelihood, weight, enough, runs, self.signed)
+            coef = self.without_genes.first_terms(design, likelihood, weight, goal, self.signed)
             solved[own] = coef[: own.stop - own.start]
         return self.on_indicators(solved)[: len(self.penalised)]
 
     def weights(self, rows: Ints | None = None) -> Floats:
+        """The penalty's weight for each term of `design`: 0 if unpenalised, infinite if it tells nothing."""
         rows = self.train if rows is None else rows
         counts = count_above(self.indicators.bins.take(rows, axis=1), self.penalised.starts)
         weight = self.penalised.weight * self.scaling(np.clip(counts, 1, len(rows) - 1) / len(rows))
@@ -108,6 +110,7 @@ class Lasso:
         return merge_close(coef, self.penalised.gene, counts, smallest_group(self.settings, len(self.train)))
 
     def scaling(self, share_above: Floats) -> Floats:
+        """What standardising each indicator does to its penalty."""
         return np.sqrt(share_above * (1 - share_above))
 
     def on_indicators(self, solved: Floats) -> Floats:
@@ -117,7 +120,10 @@ class Lasso:
     def coefficients(self, solved: Floats) -> Coefficients:
         """Of one solution, or of a row of them each."""
         coef, count = self.on_indicators(solved), len(self.terms)
-        terms = coef.take(self._solver_place, axis=-1) if len(self._unpenalised) else coef[..., :count]
+        terms = coef[..., :count]
+        if len(self._unpenalised):
+            solver_order = np.argsort(self.terms.weight == 0, kind="stable")
+            terms = terms.take(np.argsort(solver_order), axis=-1)
         covariates = coef[..., count : count + len(self._scale)] / self._scale
         intercept = 0.0 if self.sample.outcome.family == "survival" else coef.T[-1] - covariates @ self._mean
         return Coefficients(terms, covariates, intercept)

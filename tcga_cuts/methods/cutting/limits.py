@@ -8,12 +8,13 @@ from tcga_cuts.methods.cutting.relocation import relocate
 from tcga_cuts.numerics.solver.candidates import Terms
 from tcga_cuts.numerics.solver.neighbours import largest_per_gene, merge_runs
 from tcga_cuts.numerics.solver.path import lambda_grid
+from tcga_cuts.numerics.solver.walk import Goal
 
 
 def pick_per_gene(lasso: Lasso, count: int, *, exactly: bool) -> Terms:
     """Walk each gene's own path until it has `count` terms. With `exactly`, genes that fall short go."""
     nested = lasso.settings.nested
-    terms, coef = lasso.penalised, lasso.first_terms_per_gene(count, nested)
+    terms, coef = lasso.penalised, lasso.first_terms_per_gene(Goal(int(count), runs=nested))
     picked = largest_per_gene(
         merge_runs(coef, terms.place, lowest=False) if nested else coef, terms.gene, count
     )

@@ -12,6 +12,7 @@ from tcga_cuts.base.arrays import Bools, Ints
 from tcga_cuts.methods.fitting.dataset import Dataset
 from tcga_cuts.methods.fitting.folds import assign_folds
 from tcga_cuts.methods.settings import Settings
+from tcga_cuts.numerics.columns import GeneColumns
 from tcga_cuts.numerics.screening.screen import Screen, Status, best_genes, filter_genes, screen_genes
 
 
@@ -28,14 +29,17 @@ class Screener:
     label: tuple[int, ...]
     threads: int
     can_cut: Callable[[Ints, Ints], Bools]  # of rows and genes
+    columns: GeneColumns
 
     @cached_property
     def screen(self) -> Screen:
+        """Every gene's exact figures on the training rows."""
         values, outcome = self.dataset.values, self.dataset.outcome
         return screen_genes(values, outcome, rows=self.rows[self.train], **self._options)
 
     @cached_property
     def genes(self) -> Ints:
+        """The dataset's columns that the split may use."""
         if self.given_genes is not None:
             return self.given_genes() if callable(self.given_genes) else self.given_genes
         if "screen" in vars(self) and self.settings.top:
@@ -43,11 +47,13 @@ class Screener:
         return self._screened[0]
 
     def inner_genes(self, fold: int) -> Ints:
+        """The dataset's columns that an inner fold may use."""
         screens_again = self.settings.nested and self.given_genes is None
         return self._screened[1 + fold] if screens_again else self.genes
 
     @cached_property
     def inner_train(self) -> list[Ints]:
+        """Each inner fold's training rows, as positions in `rows`."""
         folds = self.given_folds
         if folds is None:
             marked, units = self.dataset.outcome.take(self.rows).marked, self.dataset.units[self.rows]
@@ -62,7 +68,8 @@ class Screener:
         row_sets = [self.rows[train] for train in trains]
         if self.settings.top is None:
             return [self._all_usable(rows) for rows in row_sets]
-        best = best_genes(self.dataset.values, self.dataset.outcome, row_sets, **self._options)
+        values, outcome = self.dataset.values, self.dataset.outcome
+        best = best_genes(values, outcome, row_sets, columns=self.columns, **self._options)
         return list(map(self._with_forced, best, row_sets))
 
     @property

@@ -14,6 +14,7 @@ from tcga_cuts.methods.fitting.filling import fill_evenly
 from tcga_cuts.methods.fitting.fit import Comparator, Fit
 from tcga_cuts.methods.fitting.screener import Screener
 from tcga_cuts.methods.settings import Settings
+from tcga_cuts.numerics.columns import GeneColumns
 from tcga_cuts.numerics.screening.screen import Screen, Status
 from tcga_cuts.numerics.solver.candidates import Terms
 
@@ -21,7 +22,7 @@ _GENES_PER_CHECK = 1024
 
 
 class Split:
-    """Reads no row of the dataset but `rows`, and learns only from those at the positions `train`.
+    """Uses no row of the dataset but `rows`, and learns only from those at the positions `train`.
 
     Methods are given a split whose rows are all for training. Its `inner` splits hold some of them out.
     """
@@ -37,15 +38,20 @@ class Split:
         folds: Ints | None = None,
         label: tuple[int, ...] = (),
         threads: int = 1,
+        columns: GeneColumns | None = None,
     ) -> None:
-        """`genes` takes the place of the screen, and `folds` that of the random inner folds."""
+        """`genes` takes the place of the screen, and `folds` that of the random inner folds.
+
+        `columns` reads the dataset's values, and is shared by splits that want the same genes.
+        """
         self.dataset, self.settings = dataset, settings
         self.rows = np.arange(len(dataset)) if rows is None else rows
         self.train = np.arange(len(self.rows)) if train is None else train
         self._label = label
-        can_cut = partial(_can_cut, dataset, settings)
+        self._columns = columns = columns or GeneColumns(dataset.values)
+        can_cut = partial(_can_cut, dataset, settings, columns)
         self._screener = Screener(
-            dataset, settings, self.rows, self.train, genes, folds, label, threads, can_cut
+            dataset, settings, self.rows, self.train, genes, folds, label, threads, can_cut, columns
         )
 
     @property
@@ -66,20 +72,24 @@ class Split:
 
     @cached_property
     def all_genes(self) -> AllGenes:
+        """What the model of all genes and the signal test learn from the training rows."""
         is_inner = len(self.train) < len(self.rows)
         test_seed = None if is_inner else (self.settings.seed, *self._label, seeds.SIGNAL_TEST)
         return learn_from_all_genes(self.dataset, self.rows[self.train], test_seed)
 
     @cached_property
     def candidates(self) -> Candidates:
+        """The rules for candidate cuts, applied to the training rows of `genes`."""
         return Candidates(self.training.values, self.genes, self.dataset.given, self.settings)
 
     @cached_property
     def candidate_terms(self) -> Terms:
+        """The lassos' candidates."""
         return self.candidates.spaced()
 
     @cached_property
     def medians(self) -> Floats:
+        """Of each of `genes`, over the training rows; 0 for one that is never measured there."""
         values = self._read(self.rows[self.train])
         values[:, np.isnan(values).all(axis=0)] = 0.0
         return np.nanmedian(values, axis=0) if np.isnan(values).any() else np.median(values, axis=0)
@@ -97,6 +107,7 @@ class Split:
 
     @cached_property
     def training(self) -> Sample:
+        """The part of `sample` that is learnt from."""
         return self.sample if len(self.train) == len(self.rows) else self.sample.take(self.train)
 
     def sample_of(self, rows: Ints) -> Sample:
@@ -107,13 +118,15 @@ class Split:
         return Sample(values, self.dataset.covariates[rows], self.dataset.outcome.take(rows))
 
     def of_genes(self, genes: Ints) -> "Split":
-        return Split(self.dataset, self.settings, self.rows, train=self.train, genes=genes, label=self._label)
+        """The same rows with other genes, which take the place of the screen."""
+        return self._part(self.train, genes, self._label)
 
     def for_fit(self, fit: Fit) -> "Split":
         """The split whose genes the fit's terms count."""
         return self if fit.genes is None else self.of_genes(fit.genes)
 
     def predict(self, fit: Fit | Comparator, rows: Ints) -> Floats:
+        """The linear predictor of any `rows` of the dataset."""
         if isinstance(fit, Comparator):
             return fit.scores(rows)
         sample = self.for_fit(fit).sample_of(rows)
@@ -121,20 +134,22 @@ class Split:
 
     @cached_property
     def inner(self) -> list["Split"]:
-        genes_of = self._screener.inner_genes
-        return [
-            Split(self.dataset, self.settings, self.rows, train=train, genes=partial(genes_of, fold))
-            for fold, train in enumerate(self._screener.inner_train)
-        ]
+        """A split for each inner fold, which holds that fold's rows out."""
+        genes_of, trains = self._screener.inner_genes, self._screener.inner_train
+        return [self._part(train, partial(genes_of, fold)) for fold, train in enumerate(trains)]
+
+    def _part(self, train: Ints, genes: Ints | Callable[[], Ints], label: tuple[int, ...] = ()) -> "Split":
+        dataset, settings, columns = self.dataset, self.settings, self._columns
+        return Split(dataset, settings, self.rows, train=train, genes=genes, label=label, columns=columns)
 
     def _read(self, rows: Ints) -> Floats:
-        values = self.dataset.values[np.ix_(rows, self.genes)].astype(np.float64, copy=False)
+        values = self._columns.read(rows, self.genes).astype(np.float64, copy=False)
         values[np.isinf(values)] = np.nan
         return values
 
 
-def _can_cut(dataset: Dataset, settings: Settings, rows: Ints, genes: Ints) -> Bools:
+def _can_cut(dataset: Dataset, settings: Settings, columns: GeneColumns, rows: Ints, genes: Ints) -> Bools:
     parts = np.array_split(genes, 1 + len(genes) // _GENES_PER_CHECK)
     return np.concatenate(
-        [Split(dataset, settings, rows, genes=part).candidates.cuttable() for part in parts]
+        [Split(dataset, settings, rows, genes=part, columns=columns).candidates.cuttable() for part in parts]
     )

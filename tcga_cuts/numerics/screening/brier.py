@@ -55,6 +55,7 @@ class BrierWeights(NamedTuple):
 
 
 def brier_weights(outcome: Survival, sets: RiskSets) -> BrierWeights:
+    """The weights for an outcome without delayed entry, whose risk sets are `sets`."""
     times, place, leaving = np.unique(
         outcome.time.astype(np.float64), return_inverse=True, return_counts=True
     )
@@ -77,107 +78,156 @@ def brier_weights(outcome: Survival, sets: RiskSets) -> BrierWeights:
     )
 
 
+class _Stratum(NamedTuple):
+    """It has the risk sets from `first` up to `end`; the latest comes first."""
+
+    first: int
+    end: int
+    bounds: Ints
+    first_death: Ints
+    weights: BrierWeights
+
+
+class _Gene(NamedTuple):
+    """One tile's lanes. Values are multiplied by `sign`, so that the log risk rises with them at `slope`."""
+
+    x: Floats
+    sign: Lanes
+    slope: Lanes
+    anchors: Floats
+    hazards: Floats  # per set: cumulative, for a patient at its anchor
+
+
+class _Band(NamedTuple):
+    """The patients from the value `top`, whose risk counts as 1, down to `least_log_risk`."""
+
+    top: Lanes
+    least_log_risk: Lanes
+    centre: Lanes
+    per_radius: Lanes
+    terms: int
+
+
+class _Series(NamedTuple):
+    """Lanes for each power of t."""
+
+    current: Floats  # the coefficients of (1 - S)² now
+    integrated: Floats  # and of its weighted integral so far
+    dead: Floats  # the weighted sums of the powers, over those who have died
+    ratios: Floats  # see `_plan_series`
+
+
 def integrated_brier(tiles: Floats, sets: RiskSets, weights: BrierWeights, fits: CoxFits) -> Floats:
-    """Score the genes whose coefficient is not NaN. Overwrites `fits.hazards`."""
-    scores, polynomials = np.zeros(fits.coef.shape), empty_tiles(4, _TERMS)
-    fitted = tiles, fits.coef, fits.anchors, fits.hazards
+    """Tiles × lanes: the scores of the genes whose coefficient is not NaN. Overwrites `fits.hazards`."""
+    scores, series = np.zeros(fits.coef.shape), _Series(*empty_tiles(4, _TERMS))
     for first, end in pairwise(sets.blocks.tolist()):
-        _add_stratum(*fitted, polynomials, scores, first, end, sets.bounds, sets.first_death, *weights)
+        _add_stratum(
+            tiles, fits, _Stratum(first, end, sets.bounds, sets.first_death, weights), series, scores
+        )
     return np.where(np.isnan(fits.coef), np.nan, scores)
 
 
 @kernel
-def _add_stratum(
-    tiles: Floats,
-    coefs: Floats,
-    all_anchors: Floats,
-    all_hazards: Floats,
-    polynomials: Floats,
-    scores: Floats,
-    first: int,
-    end: int,
-    bounds: Ints,
-    first_death: Ints,
-    alive_weight: Floats,
-    dead_weight: Floats,
-    death_weight: Floats,
-    unobserved_weight: Floats,
-) -> None:
-    # Coefficients of (1 - S)² now and integrated so far, and the weighted powers of t of those who died.
-    current, integrated, dead = polynomials[0], polynomials[1], polynomials[2]
-    ratios, zero = polynomials[3], spread(0.0)
+def _add_stratum(tiles: Floats, fits: CoxFits, stratum: _Stratum, series: _Series, scores: Floats) -> None:
     for tile in range(len(tiles)):
-        x, anchors, hazards, coef = tiles[tile], all_anchors[tile], all_hazards[tile], load(coefs, tile)
-        # Steps become cumulative hazards, each still for a patient at its own group's anchor.
-        for group in range(end - 2, first - 1, -1):
-            shift = exp(coef * (load(anchors, group) - load(anchors, group + 1)))
-            store(hazards, group, load(hazards, group) + load(hazards, group + 1) * shift)
-        # Values are multiplied by `sign`, so that risk rises with them. Bands go from the top down.
-        sign, slope = where(coef < 0.0, -1.0, 1.0), abs(coef)
+        coef, anchors, hazards = load(fits.coef, tile), fits.anchors[tile], fits.hazards[tile]
+        # Steps become cumulative hazards, each still for a patient at its own set's anchor.
+        for g in range(stratum.end - 2, stratum.first - 1, -1):
+            shift = exp(coef * (load(anchors, g) - load(anchors, g + 1)))
+            store(hazards, g, load(hazards, g) + load(hazards, g + 1) * shift)
+        gene = _Gene(tiles[tile], where(coef < 0.0, -1.0, 1.0), abs(coef), anchors, hazards)
+
         top, bottom = spread(-np.inf), spread(np.inf)
-        for i in range(bounds[first], bounds[end]):
-            top, bottom = maximum(sign * load(x, i), top), minimum(sign * load(x, i), bottom)
-        top = where(coef == coef, top, -np.inf)
-
-        score = load(scores, tile)
-        while any_lane(top > -np.inf):
-            last_hazard = load(hazards, first) * exp(slope * (top - sign * load(anchors, first)))
-            least_risk = maximum(minimum(1.0 - _WIDE_BAND / last_hazard, _NARROW_BAND), 0.0)
-            least_log_risk = log(least_risk)
-            least_risk = maximum(least_risk, minimum(exp(slope * (bottom - top)), 0.999))
-            centre, radius = 0.5 + 0.5 * least_risk, 0.5 - 0.5 * least_risk
-            per_radius, most_hazard = 1.0 / radius, _CERTAIN_DEATH / centre
-            terms = _plan_series(where(top > -np.inf, radius, 0.0), centre, last_hazard, ratios)
-            next_top = spread(-np.inf)
-            for k in range(terms):
-                store(integrated, k, zero)
-                store(dead, k, zero)
-
-            for group in range(end - 1, first - 1, -1):
-                for i in range(first_death[group], bounds[group + 1]):
-                    value = sign * load(x, i)
-                    log_risk = slope * (value - top)
-                    next_top = maximum(where(log_risk < least_log_risk, value, -np.inf), next_top)
-                    inside = (value <= top) & (log_risk >= least_log_risk)
-                    if any_lane(inside):
-                        t = where(inside, (centre - exp(log_risk)) * per_radius, 0.0)
-                        power = where(inside, death_weight[group], 0.0)
-                        alive = zero
-                        for k in range(terms):
-                            alive += power * load(integrated, k)
-                            store(dead, k, load(dead, k) + power)
-                            power *= t
-                        score += alive * (1.0 / death_weight[group])
-
-                hazard = load(hazards, group) * exp(slope * (top - sign * load(anchors, group)))
-                hazard = minimum(hazard, most_hazard)
-                term = doubling = exp(-hazard * centre)
-                of_dead, constant, weight = zero, 1.0, alive_weight[group]
-                for k in range(terms):
-                    squared = term * doubling
-                    error = squared - 2.0 * term + constant
-                    store(current, k, error)
-                    store(integrated, k, load(integrated, k) + weight * error)
-                    of_dead += squared * load(dead, k)
-                    term *= hazard * load(ratios, k)
-                    doubling += doubling
-                    constant = 0.0
-                score += dead_weight[group] * of_dead
-
-                for i in range(bounds[group], first_death[group]):
-                    value = sign * load(x, i)
-                    log_risk = slope * (value - top)
-                    next_top = maximum(where(log_risk < least_log_risk, value, -np.inf), next_top)
-                    inside = (value <= top) & (log_risk >= least_log_risk)
-                    if any_lane(inside):
-                        t = (centre - exp(log_risk)) * per_radius
-                        alive = rate = zero
-                        for k in range(terms - 1, -1, -1):
-                            alive = alive * t + load(integrated, k)
-                            rate = rate * t + load(current, k)
-                        score += where(inside, alive - unobserved_weight[i] * rate, 0.0)
-            top = next_top
+        for i in range(stratum.bounds[stratum.first], stratum.bounds[stratum.end]):
+            value = gene.sign * load(gene.x, i)
+            top, bottom = maximum(value, top), minimum(value, bottom)
+        top, score = where(coef == coef, top, -np.inf), load(scores, tile)
+        while any_lane(top > -np.inf):  # bands go from the top down
+            band = _plan_band(gene, stratum.first, top, bottom, series.ratios)
+            score, top = _add_band(gene, band, stratum, series, score)
         store(scores, tile, score)
+
+
+@inner
+def _hazard_at(gene: _Gene, g: int, value: Lanes) -> Lanes:
+    return load(gene.hazards, g) * exp(gene.slope * (value - gene.sign * load(gene.anchors, g)))
+
+
+@inner
+def _plan_band(gene: _Gene, last_set: int, top: Lanes, bottom: Lanes, ratios: Floats) -> _Band:
+    """The widest band below `top` that the series can cover."""
+    last_hazard = _hazard_at(gene, last_set, top)
+    least_risk = maximum(minimum(1.0 - _WIDE_BAND / last_hazard, _NARROW_BAND), 0.0)
+    least_log_risk = log(least_risk)
+    least_risk = maximum(least_risk, minimum(exp(gene.slope * (bottom - top)), 0.999))
+    centre, radius = 0.5 + 0.5 * least_risk, 0.5 - 0.5 * least_risk
+    terms = _plan_series(where(top > -np.inf, radius, 0.0), centre, last_hazard, ratios)
+    return _Band(top, least_log_risk, centre, 1.0 / radius, terms)
+
+
+@inner
+def _add_band(
+    gene: _Gene, band: _Band, stratum: _Stratum, series: _Series, score: Lanes
+) -> tuple[Lanes, Lanes]:
+    """Sweep forwards in time. Return `score` with the band's patients added, and the highest value below."""
+    weights, next_top, zero = stratum.weights, spread(-np.inf), spread(0.0)
+    for k in range(band.terms):
+        store(series.integrated, k, zero)
+        store(series.dead, k, zero)
+    for g in range(stratum.end - 1, stratum.first - 1, -1):
+        # A death adds its time alive, and from now on counts among the dead.
+        for i in range(stratum.first_death[g], stratum.bounds[g + 1]):
+            log_risk, inside, next_top = _place(gene.sign * load(gene.x, i), gene.slope, band, next_top)
+            if any_lane(inside):
+                t = where(inside, (band.centre - exp(log_risk)) * band.per_radius, 0.0)
+                power, alive = where(inside, weights.death[g], 0.0), zero
+                for k in range(band.terms):
+                    alive += power * load(series.integrated, k)
+                    store(series.dead, k, load(series.dead, k) + power)
+                    power *= t
+                score += alive * (1.0 / weights.death[g])
+
+        score += weights.dead[g] * _pass_interval(
+            _hazard_at(gene, g, band.top), weights.alive[g], band, series
+        )
+
+        # A patient censored in this interval adds the time alive, less the part that was not observed.
+        for i in range(stratum.bounds[g], stratum.first_death[g]):
+            log_risk, inside, next_top = _place(gene.sign * load(gene.x, i), gene.slope, band, next_top)
+            if any_lane(inside):
+                t = (band.centre - exp(log_risk)) * band.per_radius
+                alive = rate = zero
+                for k in range(band.terms - 1, -1, -1):
+                    alive = alive * t + load(series.integrated, k)
+                    rate = rate * t + load(series.current, k)
+                score += where(inside, alive - weights.unobserved[i] * rate, 0.0)
+    return score, next_top
+
+
+@inner
+def _place(value: Lanes, slope: Lanes, band: _Band, next_top: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """A patient's log risk, the mask of being in the band, and the highest value yet seen below the band."""
+    log_risk = slope * (value - band.top)
+    inside = (value <= band.top) & (log_risk >= band.least_log_risk)
+    return log_risk, inside, maximum(where(log_risk < band.least_log_risk, value, -np.inf), next_top)
+
+
+@inner
+def _pass_interval(hazard: Lanes, weight: float, band: _Band, series: _Series) -> Lanes:
+    """Expand (1 - S)² at this cumulative hazard, and integrate it. Return the dead's weighted sum of S²."""
+    hazard = minimum(hazard, _CERTAIN_DEATH / band.centre)
+    term = doubling = exp(-hazard * band.centre)  # S's coefficient, and what makes that of S² from it
+    of_dead, constant = spread(0.0), 1.0
+    for k in range(band.terms):
+        squared = term * doubling
+        error = squared - 2.0 * term + constant
+        store(series.current, k, error)
+        store(series.integrated, k, load(series.integrated, k) + weight * error)
+        of_dead += squared * load(series.dead, k)
+        term *= hazard * load(series.ratios, k)
+        doubling += doubling
+        constant = 0.0
+    return of_dead
 
 
 @inner

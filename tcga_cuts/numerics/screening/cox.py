@@ -1,5 +1,10 @@
 """A Cox model with Efron ties for each gene of a tile.
 
+At each death, let m, v and k be the mean, variance and third central moment of the gene over the risk set,
+weighted by risk = exp(coef × x). Summed over the deaths,
+
+    score = Σ (x - m),    information = Σ v,    the information's derivative ("skew") = Σ k.
+
 Within a risk set, values are measured from an anchor: a value whose risk is near the set's highest. No
 outlier can then overflow a sum or cancel a variance, however large it is.
 """
@@ -44,9 +49,15 @@ class CoxFits(NamedTuple):
     hazards: Floats  # likewise: the step of the Efron baseline for a patient at the anchor
 
 
-def opens_block(sets: RiskSets) -> Bools:
-    """For each risk set, whether it shares no row with the one before."""
-    return np.isin(np.arange(len(sets.first_death)), sets.blocks)
+class _Sets(NamedTuple):
+    """The risk sets, with the lanes that a tile keeps for each."""
+
+    bounds: Ints
+    first_death: Ints
+    opens: Bools  # whether it shares no row with the one before
+    lowest: Floats  # of the gene's values in it
+    highest: Floats
+    falls: Floats  # the rate at which its hazard falls as the coefficient grows
 
 
 def fit_cox(tiles: Floats, sets: RiskSets, status: Ints) -> CoxFits:
@@ -54,10 +65,10 @@ def fit_cox(tiles: Floats, sets: RiskSets, status: Ints) -> CoxFits:
     groups = len(sets.first_death)
     coef, information, log_likelihood, state = np.empty((4, len(tiles), WIDTH))
     anchors, hazards = empty_tiles(2, len(tiles), groups)
-    lowest, highest, falls = empty_tiles(3, groups)
     state[:] = status
     fits = CoxFits(coef, information, log_likelihood, anchors, hazards)
-    _fit_tiles(tiles, sets.bounds, sets.first_death, opens_block(sets), lowest, highest, falls, state, *fits)
+    opens = np.isin(np.arange(groups), sets.blocks)
+    _fit_tiles(tiles, _Sets(sets.bounds, sets.first_death, opens, *empty_tiles(3, groups)), state, fits)
     status[:] = state
     return fits
 
@@ -67,35 +78,19 @@ _INFINITE, _NOT_CONVERGED = float(Status.INFINITE_COEFFICIENT), float(Status.NOT
 
 
 @kernel
-def _fit_tiles(
-    tiles: Floats,
-    bounds: Ints,
-    first_death: Ints,
-    opens: Bools,
-    lowest: Floats,
-    highest: Floats,
-    falls: Floats,
-    status: Floats,
-    coefs: Floats,
-    informations: Floats,
-    log_likelihoods: Floats,
-    anchors: Floats,
-    hazards: Floats,
-) -> None:
+def _fit_tiles(tiles: Floats, sets: _Sets, status: Floats, fits: CoxFits) -> None:
     """Find the root of the score, which falls with the coefficient, inside a shrinking bracket."""
     for tile in range(len(tiles)):
-        x = tiles[tile]
-        span, below_top, above_bottom = _extremes(x, bounds, first_death, opens, lowest, highest)
-        state = load(status, tile)
-        state = where((state == _OK) & (below_top == 0.0) & (above_bottom == 0.0), _CONSTANT, state)
-        state = where((state == _OK) & ((below_top == 0.0) | (above_bottom == 0.0)), _INFINITE, state)
-        coef = where(state == _INFINITE, where(below_top == 0.0, _LIMIT, -_LIMIT) / span, 0.0)
+        x, anchors, hazards = tiles[tile], fits.anchors[tile], fits.hazards[tile]
+        span, below_top, above_bottom = _extremes(x, sets)
+        state, all_at_top, all_at_bottom = load(status, tile), below_top == 0.0, above_bottom == 0.0
+        state = where((state == _OK) & all_at_top & all_at_bottom, _CONSTANT, state)
+        state = where((state == _OK) & (all_at_top | all_at_bottom), _INFINITE, state)
+        coef = where(state == _INFINITE, where(all_at_top, _LIMIT, -_LIMIT) / span, 0.0)
         searching = state == _OK
         floor, ceiling, last_move = spread(-np.inf), spread(np.inf), spread(np.inf)
         for _ in range(_MOST_STEPS):
-            log_likelihood, score, information, skew = _derivatives(
-                x, coef, bounds, first_death, opens, lowest, highest, anchors[tile], hazards[tile], falls
-            )
+            log_likelihood, score, information, skew = _derivatives(x, coef, sets, anchors, hazards)
             step = score / information
             settled = abs(step) <= maximum(_LAST_STEP / span, _LAST_RELATIVE_STEP * abs(coef))
             searching = searching & ~(settled & (information > 0.0) & (information < np.inf))
@@ -117,23 +112,21 @@ def _fit_tiles(
         store(status, tile, where(searching, _NOT_CONVERGED, state))
 
         fitted = state == _OK
-        store(coefs, tile, coef + where(fitted, step, 0.0))
-        store(informations, tile, information + step * skew)
-        store(log_likelihoods, tile, log_likelihood + where(fitted, 0.5 * step * score, 0.0))
-        steps = hazards[tile]
-        for group in range(len(steps)):
-            store(steps, group, load(steps, group) - where(fitted, step * load(falls, group), 0.0))
+        store(fits.coef, tile, coef + where(fitted, step, 0.0))
+        store(fits.information, tile, information + step * skew)
+        store(fits.log_likelihood, tile, log_likelihood + where(fitted, 0.5 * step * score, 0.0))
+        for group in range(len(hazards)):
+            store(hazards, group, load(hazards, group) - where(fitted, step * load(sets.falls, group), 0.0))
 
 
 @inner
-def _extremes(
-    x: Floats, bounds: Ints, first_death: Ints, opens: Bools, lowest: Floats, highest: Floats
-) -> tuple[Lanes, Lanes, Lanes]:
+def _extremes(x: Floats, sets: _Sets) -> tuple[Lanes, Lanes, Lanes]:
     """Fill in each risk set's extremes. Return the range, and how far deaths lie from either extreme.
 
     The likelihood is monotone exactly when every death is at the top of its risk set, or every one at
     the bottom.
     """
+    bounds, first_death, opens, lowest, highest, _ = sets
     low = high = load(x, 0)
     span = below_top = above_bottom = spread(0.0)
     for group in range(len(first_death)):
@@ -151,22 +144,12 @@ def _extremes(
 
 
 @inner
-def _derivatives(
-    x: Floats,
-    coef: Lanes,
-    bounds: Ints,
-    first_death: Ints,
-    opens: Bools,
-    lowest: Floats,
-    highest: Floats,
-    anchors: Floats,
-    hazards: Floats,
-    falls: Floats,
-) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+def _derivatives(x: Floats, coef: Lanes, sets: _Sets, anchors: Floats, hazards: Floats) -> tuple[Lanes, ...]:
     """Return log PL, the score, the information and its derivative.
 
-    Fill in `anchors`, `hazards`, and the rate at which each hazard `falls` as the coefficient grows.
+    Fill in each set's anchor, its hazard, and the rate at which that falls.
     """
+    bounds, first_death, opens, lowest, highest, falls = sets
     zero = spread(0.0)
     s0 = s1 = s2 = s3 = zero  # the risk set's sums of risk × distance from the anchor to the power 0 to 3
     log_likelihood = score = information = skew = zero
@@ -178,7 +161,7 @@ def _derivatives(
         if opens[group]:
             anchor, s0, s1, s2, s3 = riskiest, zero, zero, zero, zero
         outgrown = coef * (riskiest - anchor) > _ANCHOR_SLACK
-        if any_lane(outgrown):
+        if any_lane(outgrown):  # the sums move to the new anchor by the binomial theorem
             shift = where(outgrown, anchor - riskiest, 0.0)
             scale = exp(coef * shift)
             s0, s1, s2, s3 = s0 * scale, s1 * scale, s2 * scale, s3 * scale

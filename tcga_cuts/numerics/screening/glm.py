@@ -1,6 +1,7 @@
 """A logistic, Poisson or linear model with an intercept for each gene of a tile. AIC is as R gives it."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import gammaln, xlogy
@@ -27,6 +28,15 @@ _MOST_STEPS = 300
 _FACTORS_PER_LOG = 512  # each is at most 2
 
 
+class _Fits(NamedTuple):
+    """Tiles × lanes."""
+
+    unfinished: Floats  # 1 for a gene that is yet to be fitted
+    coef: Floats
+    information: Floats
+    loss: Floats  # minus the log likelihood, without constants
+
+
 def fit_glm(tiles: Floats, response: Response, status: Ints) -> tuple[Floats, Floats, Floats]:
     """Return coefficients, standard errors and AICs; change the status of genes that have no finite fit."""
     y = np.ascontiguousarray(response.value, dtype=np.float64)
@@ -47,7 +57,7 @@ def fit_glm(tiles: Floats, response: Response, status: Ints) -> tuple[Floats, Fl
     searching = (status == Status.OK).astype(np.float64)
     span = np.maximum(high, others_high) - np.minimum(low, others_low)
     start = math.log(y.mean() / (1 - y.mean()) if binary else y.mean())
-    _fit_tiles(tiles, y, binary, start, span, searching, coef, information, loss)
+    _fit_tiles(tiles, y, binary, start, span, _Fits(searching, coef, information, loss))
     status[searching > 0] = Status.NOT_CONVERGED
 
     for tile, lane in np.argwhere(separated):
@@ -93,17 +103,7 @@ def _least_squares(tiles: Floats, y: Floats, coefs: Floats, all_squares: Floats,
 
 
 @kernel
-def _fit_tiles(
-    tiles: Floats,
-    y: Floats,
-    binary: bool,
-    start: float,
-    spans: Floats,
-    unfinished: Floats,
-    coefs: Floats,
-    informations: Floats,
-    losses: Floats,
-) -> None:
+def _fit_tiles(tiles: Floats, y: Floats, binary: bool, start: float, spans: Floats, fits: _Fits) -> None:
     """Newton's method with step halving.
 
     The line is held as its level at a centre, which follows the gene's weighted mean: that makes the
@@ -111,7 +111,7 @@ def _fit_tiles(
     """
     for tile in range(len(tiles)):
         x, span = tiles[tile], load(spans, tile)
-        searching = load(unfinished, tile) > 0.0
+        searching = load(fits.unfinished, tile) > 0.0
         level, centre, best = spread(start), load(x, 0), spread(np.inf)
         coef = level_step = coef_step = information = spread(0.0)
         for _ in range(_MOST_STEPS):
@@ -131,11 +131,12 @@ def _fit_tiles(
             level_step = where(better, r0 / w0, 0.5 * level_step)
             coef_step = where(better, (r1 - r0 * shift) / information, 0.5 * coef_step)
             settled = abs(coef_step) * span + abs(level_step) <= _TOLERANCE * maximum(abs(coef) * span, 1.0)
-            searching = searching & ~(better & settled & (abs(level_step) < 1e-8) & (information < np.inf))
-        store(unfinished, tile, where(searching, 1.0, 0.0))
-        store(coefs, tile, coef)
-        store(informations, tile, information)
-        store(losses, tile, best)
+            finished = better & settled & (abs(level_step) < 1e-8) & (information < np.inf)
+            searching = searching & ~finished
+        store(fits.unfinished, tile, where(searching, 1.0, 0.0))
+        store(fits.coef, tile, coef)
+        store(fits.information, tile, information)
+        store(fits.loss, tile, best)
 
 
 @inner

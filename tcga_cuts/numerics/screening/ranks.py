@@ -5,6 +5,8 @@ Each value carries its row number in its lowest bits, which a float32 leaves emp
 whose order depends on those bits is ranked by scipy instead.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from tcga_cuts.base.arrays import Floats, Ints
@@ -28,6 +30,14 @@ _LARGEST = float(np.finfo(np.float64).max)
 _TINY = 1e-300  # added to keys so that none is subnormal, which some processors are slow at or flush
 
 
+class _Sorting(NamedTuple):
+    row_bits: Floats  # each row's number, as the bits of a float
+    keys: Floats  # lanes, up to a power of two: the values, with those as their lowest bits
+    key_bits: Ints  # the same memory, as integers
+    ordered: Floats  # lanes: the values in the keys' order,
+    ranks: Floats  # and their ranks
+
+
 def rank_tiles(tiles: Floats, status: Ints) -> None:
     """Replace the values of each gene whose status is OK by their mid-ranks, from 1."""
     status[status == Status.OUT_OF_RANGE] = Status.OK
@@ -36,7 +46,7 @@ def rank_tiles(tiles: Floats, status: Ints) -> None:
     keys, ordered, ranks = empty_tiles(size), empty_tiles(rows), empty_tiles(rows)
     row_bits = np.arange(size, dtype=np.int64).view(np.float64)
     misplaced = np.empty(status.shape)
-    _rank_tiles(tiles, row_bits, keys, keys.view(np.int64), ordered, ranks, misplaced)
+    _rank_tiles(tiles, _Sorting(row_bits, keys, keys.view(np.int64), ordered, ranks), misplaced)
     for tile, lane in np.argwhere((misplaced > 0) & (status == Status.OK)):
         from scipy.stats import rankdata  # slow to import, and seldom needed
 
@@ -67,6 +77,7 @@ class SharedRanks:
 def _count_ranks(
     levels: Ints, zero_levels: Ints, rows: Ints, copies: Floats, counts: Floats, ranks: Floats, block: Floats
 ) -> None:
+    """Count the `copies` of `rows` at each level; a level's rank is those below it and half its own."""
     for tile in range(len(levels)):
         below = spread_single(0.0)
         for level in range(len(counts)):
@@ -90,16 +101,9 @@ def _count_ranks(
 
 
 @kernel
-def _rank_tiles(
-    tiles: Floats,
-    row_bits: Floats,
-    keys: Floats,
-    key_bits: Ints,
-    ordered: Floats,
-    ranks: Floats,
-    misplaced: Floats,
-) -> None:
+def _rank_tiles(tiles: Floats, sorting: _Sorting, misplaced: Floats) -> None:
     """A gene that the network did not put in order keeps its values, and is marked in `misplaced`."""
+    row_bits, keys, key_bits, ordered, ranks = sorting
     rows, mask = tiles.shape[1], len(keys) - 1
     for i in range(rows, len(keys)):
         store(keys, i, spread(np.inf))
@@ -113,6 +117,7 @@ def _rank_tiles(
             for lane in range(WIDTH):
                 ordered[i, lane] = x[key_bits[i, lane] & mask, lane]
 
+        # A mid-rank is the mean of the first and the last place of its run of equal values.
         first, disorder, previous = spread(1.0), spread(0.0), load(ordered, 0)
         for i in range(rows):
             value = load(ordered, i)
@@ -145,7 +150,8 @@ def _sort(keys: Floats, rows: int) -> None:
             a, b = _in_order(load(keys, end - 4), load(keys, end - 3))
             c, d = _in_order(load(keys, end - 2), load(keys, end - 1))
             (a, d), (b, c) = _in_order(a, d), _in_order(b, c)
-            _store_pairs(keys, end - 4, end - 3, end - 2, end - 1, a, b, c, d)
+            _store_in_order(keys, end - 4, end - 3, a, b)
+            _store_in_order(keys, end - 2, end - 1, c, d)
         size = 8
         while end & (size - 1) == 0:
             if end - size // 2 < rows:
@@ -161,7 +167,8 @@ def _merge(keys: Floats, start: int, size: int, rows: int) -> None:
         mirror = 2 * start + size - 1 - i
         a, d = _in_order(load(keys, i), load(keys, mirror))
         b, c = _in_order(load(keys, i + gap), load(keys, mirror - gap))
-        _store_pairs(keys, i, i + gap, mirror - gap, mirror, a, b, c, d)
+        _store_in_order(keys, i, i + gap, a, b)
+        _store_in_order(keys, mirror - gap, mirror, c, d)
     while gap >= 4:
         gap //= 4
         block = start
@@ -169,13 +176,12 @@ def _merge(keys: Floats, start: int, size: int, rows: int) -> None:
             for i in range(block, min(block + gap, end - gap)):
                 a, c = _in_order(load(keys, i), load(keys, i + 2 * gap))
                 b, d = _in_order(load(keys, i + gap), load(keys, i + 3 * gap))
-                _store_pairs(keys, i, i + gap, i + 2 * gap, i + 3 * gap, a, b, c, d)
+                _store_in_order(keys, i, i + gap, a, b)
+                _store_in_order(keys, i + 2 * gap, i + 3 * gap, c, d)
             block += 4 * gap
     if gap == 2:
         for i in range(start, end, 2):
-            a, b = _in_order(load(keys, i), load(keys, i + 1))
-            store(keys, i, a)
-            store(keys, i + 1, b)
+            _store_in_order(keys, i, i + 1, load(keys, i), load(keys, i + 1))
 
 
 @inner
@@ -184,10 +190,6 @@ def _in_order(a: Lanes, b: Lanes) -> tuple[Lanes, Lanes]:
 
 
 @inner
-def _store_pairs(
-    keys: Floats, i: int, j: int, k: int, m: int, a: Lanes, b: Lanes, c: Lanes, d: Lanes
-) -> None:
-    store(keys, i, minimum(a, b))
-    store(keys, j, maximum(a, b))
-    store(keys, k, minimum(c, d))
-    store(keys, m, maximum(c, d))
+def _store_in_order(keys: Floats, low: int, high: int, a: Lanes, b: Lanes) -> None:
+    store(keys, low, minimum(a, b))
+    store(keys, high, maximum(a, b))

@@ -10,6 +10,7 @@ import numpy as np
 
 from tcga_cuts.base import progress
 from tcga_cuts.base.arrays import Bools, Floats, Ints
+from tcga_cuts.numerics.columns import GeneColumns
 from tcga_cuts.numerics.outcomes import Outcome
 from tcga_cuts.numerics.screening.checks import check_options, readable, training_rows
 from tcga_cuts.numerics.screening.lanes import WIDTH
@@ -92,11 +93,13 @@ def best_genes(
     threads: int = 1,
     covariates: Floats | None = None,
     usable: Usable | None = None,
+    columns: GeneColumns | None = None,
 ) -> list[Ints]:
     """For each set of training rows, the genes that `screen_genes` keeps.
 
     For survival, one pass over the matrix scores all genes roughly, and only a shortlist is fitted exactly.
-    That is no guarantee: with covariates it can miss a gene near the last place (docs/evidence.md).
+    The list grows until the winners lie well inside it, and holds every gene whose rough fit is in doubt.
+    `columns` reads it from `values`, for a caller that wants those genes again.
     """
     check_options(top, scale, threads)
     values = readable(values, len(outcome))
@@ -109,10 +112,11 @@ def best_genes(
         )
         return [np.flatnonzero(screen(values, outcome, rows=rows).kept) for rows in row_sets]
 
+    columns = columns or GeneColumns(values)
+
     def exact_scores(model: CoxModel, genes: Ints) -> Floats:
-        distinct, places = np.unique(model.rows, return_inverse=True)
-        part = readable(values[np.ix_(distinct, genes)], len(distinct))
-        return _fit_all(part, places, model, scale, 1)[0][2:]
+        part = readable(columns.read(model.rows, genes), len(model.rows))
+        return _fit_all(part, np.arange(len(part)), model, scale, 1)[0][2:]
 
     estimates = rough_scores(values, cox, scale == "ranks", threads)
     with progress.shown_by(None):
@@ -124,9 +128,8 @@ def best_genes(
 
 def filter_genes(values: Floats, rows: Ints | None = None, *, threads: int = 1) -> Ints:
     """Each gene's status before any model is fitted: OK for those that the screen would score."""
-    return _fit_all(readable(values, len(values)), training_rows(rows, len(values)), None, "values", threads)[
-        1
-    ]
+    values, rows = readable(values, len(values)), training_rows(rows, len(values))
+    return _fit_all(values, rows, None, "values", threads)[1]
 
 
 def _on(rows: Ints, usable: Usable | None) -> Callable[[Ints], Bools]:

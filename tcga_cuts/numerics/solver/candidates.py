@@ -8,7 +8,7 @@ import numpy as np
 
 from tcga_cuts.base.arrays import Bools, Floats, Ints
 from tcga_cuts.base.errors import InputError
-from tcga_cuts.base.jit import kernel
+from tcga_cuts.base.jit import inner, kernel
 from tcga_cuts.numerics.solver import MOST_CANDIDATES
 
 
@@ -18,11 +18,11 @@ def quantile_cuts(values: Floats, bins: int) -> list[Floats]:
     new = np.ones(ordered.shape, dtype=bool)
     new[:, 1:] = ordered[:, 1:] != ordered[:, :-1]
     distinct, sizes = ordered[new], new.sum(axis=1, keepdims=True)
-    inner = np.maximum(sizes - 2, 0)
-    count = np.minimum(bins, inner)
+    inside = np.maximum(sizes - 2, 0)
+    count = np.minimum(bins, inside)
     # In whole numbers, so that a quantile which falls on a value is that value, not a rounding away from it.
     ranks = np.minimum(np.arange(1, count.max(initial=0) + 1), count)
-    below, remainder = np.divmod(ranks * (inner - 1), count + 1)
+    below, remainder = np.divmod(ranks * (inside - 1), count + 1)
     below += np.cumsum(sizes, axis=0) - sizes + 1
     low, high = distinct.take(below, mode="clip"), distinct.take(below + 1, mode="clip")
     cuts = low + remainder / (count + 1) * (high - low)
@@ -47,6 +47,7 @@ class Terms:
 
     @classmethod
     def of(cls, cuts: Sequence[Floats], weights: Floats | None = None) -> "Terms":
+        """The terms of each gene's ascending `cuts`, with `weights` in the same order."""
         sizes = [len(own) for own in cuts]
         if max(sizes, default=0) > MOST_CANDIDATES:
             raise InputError(f"A gene has {max(sizes)} candidate cuts; the most is {MOST_CANDIDATES}.")
@@ -64,6 +65,7 @@ class Terms:
         return np.searchsorted(self.gene, np.arange(self.gene_count + 1))
 
     def take(self, chosen: Ints | Bools) -> "Terms":
+        """The `chosen` terms, which keep their genes' numbers and their places."""
         gene, cut, place = self.gene[chosen], self.cut[chosen], self.place[chosen]
         return Terms(self.gene_count, gene, cut, place, self.weight[chosen], self.boundary[chosen])
 
@@ -73,7 +75,7 @@ class Terms:
 
     def bins(self, values: Floats) -> Ints:
         """Genes × rows: how many of the gene's cuts each value reaches."""
-        return _bin_indices(np.array(values.T, dtype=np.float64, order="C"), self.cut, self.starts)
+        return _bin_indices(np.require(values.T, np.float64, "CW"), self.cut, self.starts)
 
     def indicators(self, values: Floats) -> Floats:
         """Rows × terms. Only for the few terms of a model, never for all candidates."""
@@ -86,34 +88,46 @@ def _bin_indices(by_gene: Floats, cuts: Floats, starts: Ints) -> Ints:
     bins = np.empty((genes, rows), dtype=np.uint8)
     reached = np.empty(rows, dtype=np.int64)
     for gene in range(genes):
-        values = by_gene[gene]
+        values, end = by_gene[gene], starts[gene + 1]
         reached[:] = 0
-        for term in range(starts[gene], starts[gene + 1]):  # vectorised, this beats a binary search
-            cut = cuts[term]
+        for term in range(starts[gene], end, 4):  # vectorised, and four at once, this beats a binary search
+            a, b = cuts[term], _cut_at(cuts, term + 1, end)
+            c, d = _cut_at(cuts, term + 2, end), _cut_at(cuts, term + 3, end)
             for i in range(rows):
-                reached[i] += values[i] >= cut
+                x = values[i]
+                reached[i] += np.int64(x >= a) + np.int64(x >= b) + np.int64(x >= c) + np.int64(x >= d)
         for i in range(rows):
             bins[gene, i] = reached[i]
     return bins
 
 
+@inner
+def _cut_at(cuts: Floats, term: int, end: int) -> float:
+    """From `end` on it is NaN, which no value reaches."""
+    return cuts[term] if term < end else np.nan
+
+
 @kernel
 def sum_above(bins: Ints, starts: Ints, amounts: Floats, sums: Floats) -> None:
     """For every term, the sum of `amounts` over its rows of ones: a histogram and a running sum per gene."""
-    # Four genes at a time, so that a run of rows in one bin (zeros, mostly) does not wait on one cell.
-    histograms, last = np.zeros((4, MOST_CANDIDATES + 9)), len(bins) - 1
+    histograms = np.zeros((4, MOST_CANDIDATES + 9))
     in_a, in_b, in_c, in_d = histograms[0], histograms[1], histograms[2], histograms[3]
     for first in range(0, len(bins), 4):
-        a, b = bins[first], bins[min(first + 1, last)]
-        c, d = bins[min(first + 2, last)], bins[min(first + 3, last)]
-        for i in range(len(amounts)):
-            amount = amounts[i]
-            in_a[a[i]] += amount
-            in_b[b[i]] += amount
-            in_c[c[i]] += amount
-            in_d[d[i]] += amount
-        for gene in range(first, min(first + 4, len(bins))):
-            own, histogram = sums[starts[gene] : starts[gene + 1]], histograms[gene - first]
+        count = min(4, len(bins) - first)
+        if count == 4:  # together, so that a run of rows in one bin (zeros, mostly) does not wait on one cell
+            a, b, c, d = bins[first], bins[first + 1], bins[first + 2], bins[first + 3]
+            for i in range(len(amounts)):
+                amount = amounts[i]
+                in_a[a[i]] += amount
+                in_b[b[i]] += amount
+                in_c[c[i]] += amount
+                in_d[d[i]] += amount
+        else:
+            for slot in range(count):
+                for i in range(len(amounts)):
+                    histograms[slot, bins[first + slot, i]] += amounts[i]
+        for slot in range(count):
+            own, histogram = sums[starts[first + slot] : starts[first + slot + 1]], histograms[slot]
             running = 0.0
             for level in range(len(own), 0, -1):
                 running += histogram[np.uint64(level)]
@@ -122,6 +136,7 @@ def sum_above(bins: Ints, starts: Ints, amounts: Floats, sums: Floats) -> None:
 
 
 def count_above(bins: Ints, starts: Ints) -> Floats:
+    """For every term, its number of rows of ones."""
     counts = np.empty(starts[-1])
     sum_above(bins, starts, np.ones(bins.shape[1]), counts)
     return counts

@@ -62,6 +62,7 @@ class Likelihood:
         return self.family != SURVIVAL
 
     def null_intercept(self) -> float:
+        """The intercept of a response's model that has no other term."""
         mean = float(self.target.mean())
         if self.family == CONTINUOUS:
             return mean
@@ -82,4 +83,5 @@ class Likelihood:
         return residual, self.target - residual if self.family == SURVIVAL else work[RISK]
 
     def deviance(self, eta: Floats) -> float:
+        """Twice the loss beyond the saturated model's, at a predictor given for all rows of the outcome."""
         return 2 * (self.at(eta)[0] - self.saturated)

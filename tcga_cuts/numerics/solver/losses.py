@@ -48,25 +48,39 @@ def _exp(x: float) -> float:
 @kernel
 def evaluate(loss: Loss, eta: Floats, work: Floats) -> float:
     """Return the summed negative log-likelihood, with Breslow's ties, and fill `work`, which starts as 0."""
-    family, target, deaths, bounds, blocks, first, stop, leavers = loss
+    if loss.family == SURVIVAL:
+        return _cox_loss(loss, eta, work)
+    return _response_loss(loss, eta, work[RESIDUAL], work[RISK])
+
+
+@inlined
+def _response_loss(loss: Loss, eta: Floats, residual: Floats, variances: Floats) -> float:
+    value = 0.0
+    for i in range(len(eta)):
+        x, y = eta[i], loss.target[i]
+        if loss.family == BINARY:
+            small = math.exp(-abs(x))
+            mean, variance = (1.0 if x > 0 else small) / (1 + small), small / ((1 + small) * (1 + small))
+            value += (x if x > 0 else 0.0) + math.log1p(small) - y * x
+        elif loss.family == COUNT:
+            mean = variance = math.exp(x)
+            value += mean - y * x
+        else:
+            mean, variance = x, 1.0
+            value += (y - x) * (y - x) / 2
+        residual[i], variances[i] = y - mean, variance
+    return value
+
+
+@inlined
+def _cox_loss(loss: Loss, eta: Floats, work: Floats) -> float:
+    """Σ over the sets of deaths × log(their sum of risks), less Σ over the deaths of eta.
+
+    A row's residual is its event less its risk × exposure, the sum of its sets' deaths / sum of risks.
+    """
+    _, target, deaths, bounds, blocks, first, stop, leavers = loss
     residual, risk, exposure, hazard = work[RESIDUAL], work[RISK], work[EXPOSURE], work[HAZARD]
     value = 0.0
-    if family != SURVIVAL:
-        for i in range(len(eta)):
-            x, y = eta[i], target[i]
-            if family == BINARY:
-                small = math.exp(-abs(x))
-                mean, variance = (1.0 if x > 0 else small) / (1 + small), small / ((1 + small) * (1 + small))
-                value += (x if x > 0 else 0.0) + math.log1p(small) - y * x
-            elif family == COUNT:
-                mean = variance = math.exp(x)
-                value += mean - y * x
-            else:
-                mean, variance = x, 1.0
-                value += (y - x) * (y - x) / 2
-            residual[i], risk[i] = y - mean, variance
-        return value
-
     for block in range(len(blocks) - 1):
         places = range(np.uint64(bounds[blocks[block]]), np.uint64(bounds[blocks[block + 1]]))
         top = -np.inf

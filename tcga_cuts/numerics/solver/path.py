@@ -12,7 +12,7 @@ from tcga_cuts.base.errors import InputError
 from tcga_cuts.numerics.solver.likelihoods import Likelihood
 from tcga_cuts.numerics.solver.losses import Loss
 from tcga_cuts.numerics.solver.problem import Position, Problem
-from tcga_cuts.numerics.solver.walk import walk
+from tcga_cuts.numerics.solver.walk import Goal, walk
 
 # The drop in the mean objective that is too small to take a step for.
 TOLERANCE = 1e-11
@@ -20,9 +20,11 @@ _ORDERING_TOLERANCE = 1e-9  # where only the order of the coefficients is needed
 _ROUNDING = 1e-13  # a gradient this small is that of a term which no risk set tells apart
 _GRID = np.geomspace(1, 0.01, 100)
 _GRID_TO_ZERO = np.append(_GRID, 0.0)
+_START = np.array([np.inf, 0.0])  # fits the unpenalised terms, and finds every strength
 
 
 def lambda_grid(lambda_max: float) -> Floats:
+    """100 lambdas, evenly spaced in their logarithm from `lambda_max` down to a hundredth of it."""
     return lambda_max * _GRID
 
 
@@ -105,22 +107,15 @@ class Path:
         coefs, losses = np.zeros((len(lambdas), len(self.weight))), np.empty(len(lambdas))
         done = 0
         if not self.failed:
-            done = walk(self._problem, self._at, np.append(lambdas, then), coefs, losses, 0, False)
+            done = walk(self._problem, self._at, np.append(lambdas, then), Goal(), coefs, losses)
         return Steps(coefs[:done], losses[:done])
 
     def first_terms(
-        self,
-        design: Design,
-        likelihood: Likelihood,
-        weight: Floats,
-        enough: int,
-        runs: bool,
-        nonnegative: bool,
+        self, design: Design, likelihood: Likelihood, weight: Floats, goal: Goal, nonnegative: bool
     ) -> Floats:
-        """The solution where the path of `design`, which ends in this path's terms, first has `enough` more.
+        """The solution where the path of `design`, which ends in this path's terms, first reaches `goal`.
 
-        `likelihood` is this path's, for the rows of `design`. With `runs`, neighbours of one sign count once.
-        This path stays where it is.
+        `likelihood` is this path's, for the rows of `design`. This path stays where it is.
         """
         no_bounds = np.zeros(len(design.dense))  # leaping takes every strength exactly
         tolerance = _ORDERING_TOLERANCE * likelihood.scale
@@ -128,10 +123,10 @@ class Path:
         here, coef = self._at, np.zeros(len(weight))
         coef[len(coef) - len(here.coef) :] = here.coef
         at = _position(problem, coef, here.eta.copy(), here.work.copy(), here.loss[0])
-        coefs, losses = np.zeros((len(_GRID), len(weight))), np.empty(len(_GRID))
-        started = walk(problem, at, np.array([np.inf, 0.0]), coefs, losses[:1], 0, runs)
+        coefs, losses = np.empty((len(_GRID), len(weight))), np.empty(len(_GRID))
+        started = walk(problem, at, _START, Goal(), coefs, losses[:1])
         if started and (largest := _largest(at, likelihood)):
-            walk(problem, at, largest * _GRID_TO_ZERO, coefs, losses, enough, runs)
+            walk(problem, at, largest * _GRID_TO_ZERO, goal, coefs, losses)
         return coef
 
 

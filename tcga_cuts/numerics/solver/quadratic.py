@@ -1,10 +1,11 @@
-"""Newton's inner problem: a quadratic plus the penalty.
+"""Newton's inner problem: minimise d' H d / 2 - pull · d + Σ penalty × |point + d| over the step d.
 
 Neighbouring indicators are so alike that coordinate descent crawls, so the lasso's is solved exactly, by an
 active-set method on a Cholesky factor that is updated as terms come and go.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,12 +15,27 @@ from tcga_cuts.numerics.solver.vectors import add, dot
 
 # A term enters once its gradient exceeds its penalty by this factor, which keeps rounding out of the model.
 ENTRY = 1 + 1e-6
+UNFACTORED = -1  # in the place of a factor's size
+
+
+class Quadratic(NamedTuple):
+    hessian: Floats
+    pull: Floats  # the negative gradient at `point`, which it follows
+    penalty: Floats
+    point: Floats
+
+
+class Factor(NamedTuple):
+    """Cholesky's, of the Hessian of the free terms: those that are non-zero or unpenalised."""
+
+    lower: Floats
+    free: Ints  # of both, only the first `size` count
 
 
 @inner
-def _append_term(hessian: Floats, factor: Floats, free: Ints, size: int, term: int) -> None:
-    new = factor[size]
-    remainder = hessian[term, term]
+def _append_term(hessian: Floats, of_free: Factor, size: int, term: int) -> None:
+    factor, free = of_free
+    new, remainder = factor[size], hessian[term, term]
     for a in range(size):
         new[a] = value = (hessian[term, free[a]] - dot(new[:a], factor[a])) / factor[a, a]
         remainder -= value * value
@@ -29,7 +45,8 @@ def _append_term(hessian: Floats, factor: Floats, free: Ints, size: int, term: i
 
 
 @inner
-def _remove_term(factor: Floats, free: Ints, size: int, gone: int) -> None:
+def _remove_term(of_free: Factor, size: int, gone: int) -> None:
+    factor, free = of_free
     for a in range(gone, size - 1):
         free[a] = free[a + 1]
         for b in range(a + 2):
@@ -54,33 +71,24 @@ def _solve_in_place(factor: Floats, size: int, vector: Floats) -> None:
 
 
 @inner
-def lasso_step(
-    hessian: Floats,
-    pull: Floats,
-    penalty: Floats,
-    nonnegative: bool,
-    point: Floats,
-    factor: Floats,
-    free: Ints,
-    size: int,
-) -> int:
-    """Move `point` to the minimum, and return how many terms are free there.
-
-    `pull` is the negative gradient at `point`, and is used up. `factor` is the Cholesky factor for the
-    first `size` terms in `free`, which are those that are non-zero or unpenalised; -1 has it computed.
-    """
-    terms = len(point)
-    sign, step, unfactored = np.empty(terms), np.empty(terms), size < 0
-    size += unfactored
+def lasso_step(quadratic: Quadratic, nonnegative: bool, factor: Factor, size: int) -> int:
+    """Move the quadratic's point to the minimum, and return the size of `factor` there."""
+    hessian, pull, penalty, point = quadratic
+    terms, free = len(point), factor.free
+    sign, step = np.empty(terms), np.empty(terms)
     for term in range(terms):
         sign[term] = math.copysign(1.0, point[term])
-        if unfactored and (point[term] != 0 or penalty[term] == 0):
-            _append_term(hessian, factor, free, size, term)
-            size += 1
+    if size == UNFACTORED:
+        size = 0
+        for term in range(terms):
+            if point[term] != 0 or penalty[term] == 0:
+                _append_term(hessian, factor, size, term)
+                size += 1
     for _ in range(20 * terms + 20):
+        # Go towards the minimum for these terms and signs, until one of the terms reaches 0.
         for a in range(size):
             step[a] = pull[free[a]] - penalty[free[a]] * sign[free[a]]
-        _solve_in_place(factor, size, step)
+        _solve_in_place(factor.lower, size, step)
         length, blocking = 1.0, -1
         for a in range(size):
             term = free[a]
@@ -92,9 +100,11 @@ def lasso_step(
             add(pull, -move, hessian[free[a]])
         if blocking >= 0:
             point[free[blocking]] = 0.0
-            _remove_term(factor, free, size, blocking)
+            _remove_term(factor, size, blocking)
             size -= 1
             continue
+
+        # That minimum is reached. Free the term whose gradient most exceeds its penalty, if any does.
         for term in range(terms):
             step[term] = pull[term] if nonnegative else abs(pull[term])
         for a in range(size):
@@ -106,16 +116,15 @@ def lasso_step(
         if entering < 0:
             break
         sign[entering] = math.copysign(1.0, pull[entering])
-        _append_term(hessian, factor, free, size, entering)
+        _append_term(hessian, factor, size, entering)
         size += 1
     return size
 
 
 @inner
-def group_step(
-    hessian: Floats, pull: Floats, penalty: Floats, group_size: int, point: Floats, tolerance: float
-) -> None:
+def group_step(quadratic: Quadratic, group_size: int, tolerance: float) -> None:
     """The same for the group lasso, by block descent. Groups come first, unpenalised terms last."""
+    hessian, pull, penalty, point = quadratic
     terms = len(point)
     proposal = np.empty(group_size)
     for _ in range(5000):
@@ -133,7 +142,9 @@ def group_step(
                 proposal[a] = point[first + a] + pull[first + a] / (curvature * unit * unit)
                 norm += unit * proposal[a] * unit * proposal[a]
             strength = curvature * math.sqrt(norm)
-            shrink = 1.0 if not grouped else 1 - 1 / strength if strength > ENTRY else 0.0
+            shrink = 1.0
+            if grouped:
+                shrink = 1 - 1 / strength if strength > ENTRY else 0.0
             for a in range(size):
                 move = shrink * proposal[a] - point[first + a]
                 if move != 0:
@@ -147,6 +158,7 @@ def group_step(
 
 @inner
 def penalty_value(penalty: Floats, point: Floats, group_size: int) -> float:
+    """The sum over the groups of ‖penalty × point‖; for groups of one, the lasso's penalty."""
     total, squares, missing = 0.0, 0.0, group_size
     for term in range(len(point)):
         weighted = penalty[term] * point[term]

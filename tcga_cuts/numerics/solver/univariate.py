@@ -43,59 +43,63 @@ class Univariate:
         self._loss = few.loss._replace(deaths=loss.deaths)
 
     def fit(self, bins: Ints, starts: Ints, features: Floats) -> StageOne:
-        """Also fills `features` (terms × rows)."""
+        """Each term's own model. Also fills `features` (terms × rows) with the leave-one-out predictions."""
         if self._likelihood.family != SURVIVAL:
             return _two_means(bins, starts, self._likelihood, features)
         fitted = StageOne(np.empty(starts[-1]), np.empty(starts[-1]))
         for gene in range(len(bins)):
             own = slice(starts[gene], starts[gene + 1])
-            out = fitted.slope[own], fitted.level[own], features[own]
-            _cox_fits(self._loss, self._kind, bins[gene], self._converged, *out)
+            own_fit = StageOne(fitted.slope[own], fitted.level[own])
+            _cox_fits(self._loss, self._kind, bins[gene], self._converged, own_fit, features[own])
         return fitted
 
 
+class _Rows(NamedTuple):
+    """The derivatives of one term's model, and the sums that they are made from."""
+
+    g: Floats  # 2 × kinds of row: with an indicator of 0, and of 1
+    h: Floats
+    hazards: Floats  # per set: deaths / S and deaths / S², S being its sum of risks
+    exposures: Floats  # per kind: the sums of those over its sets
+
+
 @kernel
-def _cox_fits(
-    loss: Loss, kind: Ints, bins: Ints, converged: bool, slope: Floats, level: Floats, features: Floats
-) -> None:
-    """One gene's terms. `loss` has a row for each `kind` of row."""
-    _, event, deaths, bounds, blocks, joins, stop, leavers = loss
-    terms, rows, kinds, sets = len(slope), len(kind), len(event), len(deaths)
+def _cox_fits(loss: Loss, kind: Ints, bins: Ints, converged: bool, fit: StageOne, features: Floats) -> None:
+    """Fill in `fit` and `features` for one gene's terms. `loss` has a row for each `kind` of row.
+
+    With g and h the gradient and the diagonal of the negative Hessian of log PL in each row's predictor, a
+    Newton step from `start` is the least-squares slope b of start × x + g / h on x, weighted by h. uniLasso
+    takes two from 0. A row's feature is x times the last step's slope without that row:
+
+        x × (b - x (g + h (start - b) x) / (Σ h x² - h x²)).
+
+    If `converged`, the last step is from the optimum, and x is centred.
+    """
+    terms, kinds, sets = len(features), len(loss.target), len(loss.deaths)
     # The first row of these counts everyone, and each other a term's ones.
     counts, in_sets = np.zeros((terms + 1, kinds)), np.empty((terms + 1, sets))
-    for i in range(rows):
+    for i in range(len(kind)):
         counts[bins[i], np.uint64(kind[i])] += 1
     for term in range(terms - 1, -1, -1):
         add(counts[term], 1.0, counts[term + 1])
-    sum_over_sets(bounds, blocks, stop, leavers, counts, in_sets)
+    sum_over_sets(loss.bounds, loss.blocks, loss.stop, loss.leavers, counts, in_sets)
 
-    hazard, squared, first, second = np.empty(sets), np.empty(sets), np.zeros(kinds), np.zeros(kinds)
-    g, h, table = np.zeros((2, kinds)), np.zeros((2, kinds)), np.zeros((2, kinds))  # for zeros, and for ones
-    everyone, sides = in_sets[0], range(0 if converged else 1, 2)
+    rows = _Rows(np.zeros((2, kinds)), np.zeros((2, kinds)), np.empty((2, sets)), np.zeros((2, kinds)))
+    g, h, everyone, table = rows.g, rows.h, in_sets[0], np.zeros((2, kinds))
+    first_side = 0 if converged else 1  # uncentred, a row of zeros has no weight, and its feature is 0
+    least_h = -np.inf if converged else 1e-6 * len(kind)
+    _differentiate(loss, everyone, everyone, 0.0, least_h, first_side, rows)
     null_g, null_h = np.zeros(kinds), np.zeros(kinds)
-    # Term -1 is the model without an indicator, from which every term takes its first step.
-    for term in range(-1, terms):
+    add(null_g, 1.0, g[1])
+    add(null_h, 1.0, h[1])
+
+    for term in range(terms):
         ones, above, start = counts[term + 1], in_sets[term + 1], 0.0
-        if term >= 0 and converged:
-            start = _converged_slope(deaths, above, everyone, dot(ones, event))
+        if converged:
+            start = _converged_slope(loss.deaths, above, everyone, dot(ones, loss.target))
         elif dot(ones, null_h) > 0:
             start = dot(ones, null_g) / dot(ones, null_h)
-        ratio = math.exp(start)
-        for k in range(sets):
-            inverse = 1 / (everyone[k] - above[k] + ratio * above[k])
-            hazard[k], squared[k] = deaths[k] * inverse, deaths[k] * inverse * inverse
-        sum_over_stay(blocks, joins, stop, leavers, hazard, first)
-        sum_over_stay(blocks, joins, stop, leavers, squared, second)
-        floor = -np.inf if converged else 1e-6 * rows  # under h, in the working residual g / h
-        for side in sides:
-            risk, own_g, own_h = ratio if side else 1.0, g[side], h[side]
-            for c in range(kinds):
-                own_h[c] = weight = risk * (first[c] - risk * second[c])
-                own_g[c] = (event[c] - risk * first[c]) * (weight / floor if weight < floor else 1.0)
-        if term < 0:
-            add(null_g, 1.0, g[1])
-            add(null_h, 1.0, h[1])
-            continue
+        _differentiate(loss, everyone, above, start, least_h, first_side, rows)
 
         total, b, centre = dot(ones, h[1]), start, 0.0
         if converged:
@@ -103,17 +107,35 @@ def _cox_fits(
             total *= 1 - centre
         else:
             b = start + dot(ones, g[1]) / total if total > 0 else 0.0
-        for side in sides:
+        for side in range(first_side, 2):
             x, own_g, own_h, out = side - centre, g[side], h[side], table[side]
             for c in range(kinds):
-                # The weighted least-squares slope without the row, times that row's x.
                 without = total - own_h[c] * x * x
                 change = x * (own_g[c] + own_h[c] * (start - b) * x) / without
                 out[c] = x * (b - change) if without > 1e-9 * total else 0.0
         out = features[term]
-        for i in range(rows):
+        for i in range(len(kind)):
             out[i] = table[np.uint64(bins[i] > term), np.uint64(kind[i])]
-        slope[term], level[term] = b, -b * centre
+        fit.slope[term], fit.level[term] = b, -b * centre
+
+
+@inner
+def _differentiate(
+    loss: Loss, everyone: Floats, above: Floats, slope: float, least_h: float, first_side: int, rows: _Rows
+) -> None:
+    """Fill in g and h, given each set's rows and ones. Below `least_h`, g is shrunk along with h."""
+    ratio, hazard, squared = math.exp(slope), rows.hazards[0], rows.hazards[1]
+    for k in range(len(everyone)):
+        inverse = 1 / (everyone[k] - above[k] + ratio * above[k])
+        hazard[k], squared[k] = loss.deaths[k] * inverse, loss.deaths[k] * inverse * inverse
+    first, second = rows.exposures[0], rows.exposures[1]
+    sum_over_stay(loss.blocks, loss.first, loss.stop, loss.leavers, hazard, first)
+    sum_over_stay(loss.blocks, loss.first, loss.stop, loss.leavers, squared, second)
+    for side in range(first_side, 2):
+        risk, g, h = ratio if side else 1.0, rows.g[side], rows.h[side]
+        for c in range(len(first)):
+            h[c] = weight = risk * (first[c] - risk * second[c])
+            g[c] = (loss.target[c] - risk * first[c]) * (weight / least_h if weight < least_h else 1.0)
 
 
 @inner

@@ -1,11 +1,16 @@
-"""Down the path: at each lambda, grow a working set until no term outside it wants to enter."""
+"""Down the path: at each lambda, grow a working set until no term outside it wants to enter.
+
+A term's strength is |the mean loss's gradient in it| / its weight. The optimum at a lambda is reached when
+the working set is solved, and no other term's strength is above that lambda.
+"""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from tcga_cuts.base.arrays import Bools, Floats, Ints
-from tcga_cuts.base.jit import inner, kernel
+from tcga_cuts.base.arrays import Floats, Ints
+from tcga_cuts.base.jit import inlined, inner, kernel
 from tcga_cuts.numerics.solver.candidates import sum_above
 from tcga_cuts.numerics.solver.losses import RESIDUAL, TERMS_AT_ONCE
 from tcga_cuts.numerics.solver.newton import minimise
@@ -20,78 +25,122 @@ _TRUST = 0.9  # the share of its last slope that a strength is expected to keep
 _LEAP = 0.9  # of the way to where the next term is expected, since a leap too far is taken back
 
 
+class Goal(NamedTuple):
+    """Where a walk may stop, short of its last lambda."""
+
+    terms: int = 0  # once so many penalised terms are in the model; 0 for never
+    runs: bool = False  # whether neighbours of one sign count once
+
+
+@kernel
+def walk(problem: Problem, at: Position, lambdas: Floats, goal: Goal, coefs: Floats, losses: Floats) -> int:
+    """Solve at each lambda in turn, fill in `coefs` (lambdas × terms) and `losses`, and return how many.
+
+    It ends early if a fit fails. `lambdas` has one entry more than `losses`: the next call's first.
+    With a `goal`, it leaps over stretches of the path whose two ends have the same terms and signs.
+    """
+    count, strength = len(problem.weight), at.strength
+    listed, size = np.empty(count, dtype=np.int64), 0  # the working set
+    columns: Floats = np.empty((0, len(at.eta)))
+    hessian = columns
+    scratch = np.zeros((3, count))
+    slope, earlier, expected = scratch[0], scratch[1], scratch[2]  # of each strength, against lambda
+    step, reached, here = 0, -1, lambdas[0]
+    while step < len(losses):
+        ahead = _TRUST * (lambdas[step] - here) if step else 0.0
+        for term in range(count):
+            expected[term] = strength[term] + ahead * slope[term]
+        solved, here = False, lambdas[step]
+        while True:
+            judged = strength if solved else expected
+            bar, wanting = _bar_to_entry(at, judged, here)
+            if wanting or not (solved or step):
+                size = _renew_working_set(problem, at, judged, here, bar, listed)
+                columns, hessian = _columns(problem, listed[:size]), hessian[:0]
+            elif solved:
+                break
+            hessian = _solve_working_set(problem, at, listed[:size], columns, here, hessian)
+            if math.isnan(at.loss[0]):
+                return reached + 1
+            _update_strength(problem, at, -np.inf if goal.terms else lambdas[step + 1])
+            solved = True
+
+        losses[step] = at.loss[0]
+        if goal.terms:
+            coefs[step, :] = 0.0
+        for term in listed[:size]:
+            coefs[step, term] = at.coef[term]
+        if goal.terms:
+            leapt = step > reached + 1
+            if leapt and _signs_differ(coefs[reached], at.coef, problem.weight):
+                step = (reached + 1 + step) // 2
+                continue
+            if _count_penalised(at.coef, problem.weight, goal.runs) >= goal.terms:
+                return step + 1
+
+        fall = lambdas[reached] - here if step and lambdas[reached] > here else np.inf
+        for term in range(count):
+            slope[term], earlier[term] = (earlier[term] - strength[term]) / fall, strength[term]
+        reached, step = step, step + 1
+        if goal.terms and reached:
+            entry = _next_entry(at, slope, here)
+            while step + 1 < len(losses) and lambdas[step + 1] > entry:
+                step += 1
+    return len(losses)
+
+
 @inner
-def _update_strength(problem: Problem, at: Position, floor: float) -> None:
-    """Recompute every strength that could be above `floor`."""
-    residual, checked, strength, weight = at.work[RESIDUAL], at.checked_residual, at.strength, problem.weight
-    rows, indicators, size = len(residual), problem.starts[-1], problem.group_size
-    sum_above(problem.bins, problem.starts, residual, strength)
-    for term in range(indicators):
-        strength[term] = abs(strength[term]) / (rows * weight[term]) if weight[term] > 0 else 0.0
+def _bar_to_entry(at: Position, strength: Floats, here: float) -> tuple[float, int]:
+    """The strength that a term needs to join the working set, and how many have it.
 
-    squares = 0.0
-    for i in range(rows if len(problem.dense) else 0):
-        row = np.uint64(problem.rows[i])
-        change, checked[row] = residual[i] - checked[row], residual[i]
-        squares += change * change
-    for index in range(len(problem.dense)):
-        term, bound, unit = indicators + index, 0.0, rows * weight[indicators + index]
-        if 0 < unit < np.inf:
-            # By Cauchy-Schwarz a gradient moves no further than this, so most dense terms need no pass.
-            bound = strength[term] + problem.spread[index] * math.sqrt(squares) / unit
-            if bound >= floor or size > 1:
-                bound = dot(problem.dense[index], checked) / unit
-                bound = bound if problem.nonnegative else abs(bound)
-        strength[term] = bound
-
-    for group in range(len(weight) // size if size > 1 else 0):
-        members = strength[group * size : (group + 1) * size]
-        members[:] = math.sqrt(dot(members, members))
-
-
-@inner
-def _admit(
-    strength: Floats,
-    weight: Floats,
-    coef: Floats,
-    working: Bools,
-    groups: bool,
-    penalty: float,
-    listed: bool,
-    terms: Ints,
-) -> int:
-    """Renew the working set, list it in `terms` and return its size; 0 if it is `listed` and will do."""
-    threshold = bar = penalty * ENTRY
+    It is raised above the lambda until they are few, or no more than the terms in the model.
+    """
+    least = bar = here * ENTRY
+    wanting = _count_outside(at, strength, least, bar)
+    if wanting <= _FEWEST_NEWCOMERS:
+        return bar, wanting
     active, top = 0, 0.0
-    for term in range(len(coef)):
-        active += coef[term] != 0
-    for attempt in range(_MOST_RAISES):
-        wanting = 0
-        for term in range(len(coef)):
-            wanting += (strength[term] >= bar) & (strength[term] > threshold) & ~working[term]
-        if wanting == 0 and listed:
-            return 0
+    for term in range(len(strength)):
+        active += at.coef[term] != 0
+        if strength[term] > top and not at.working[term]:
+            top = strength[term]
+    for _ in range(_MOST_RAISES):
         if wanting <= _FEWEST_NEWCOMERS or wanting <= active:
             break
-        for term in range(len(coef) if attempt == 0 else 0):
-            if strength[term] > top and not working[term]:
-                top = strength[term]
         bar += (top - bar) / 8
-    size = 0
-    for term in range(len(coef)):
-        if working[term]:
-            working[term] = groups or coef[term] != 0 or weight[term] == 0 or strength[term] > threshold
-        elif strength[term] >= bar and strength[term] > threshold:
-            working[term] = True
-        if working[term]:
-            terms[size] = term
+        wanting = _count_outside(at, strength, least, bar)
+    return bar, wanting
+
+
+@inner
+def _count_outside(at: Position, strength: Floats, least: float, bar: float) -> int:
+    count = 0
+    for term in range(len(strength)):
+        count += (strength[term] >= bar) & (strength[term] > least) & ~at.working[term]
+    return count
+
+
+@inner
+def _renew_working_set(
+    problem: Problem, at: Position, strength: Floats, here: float, bar: float, listed: Ints
+) -> int:
+    """Let in the terms that reach the `bar` and drop the idle ones. List the set, and return its size."""
+    least, size = here * ENTRY, 0
+    for term in range(len(strength)):
+        if at.working[term]:
+            needed = problem.group_size > 1 or at.coef[term] != 0 or problem.weight[term] == 0
+            at.working[term] = needed or strength[term] > least
+        elif strength[term] >= bar and strength[term] > least:
+            at.working[term] = True
+        if at.working[term]:
+            listed[size] = term
             size += 1
     return size
 
 
 @inner
 def _columns(problem: Problem, terms: Ints) -> Floats:
-    """The last term is repeated until the columns number a multiple of TERMS_AT_ONCE."""
+    """Terms × rows. The last term is repeated until they number a multiple of TERMS_AT_ONCE."""
     count, rows, starts, gene = len(terms), problem.rows, problem.starts, 0
     columns = np.empty((count + -count % TERMS_AT_ONCE, len(rows)))
     for slot in range(len(columns)):
@@ -109,76 +158,83 @@ def _columns(problem: Problem, terms: Ints) -> Floats:
     return columns
 
 
+@inlined
+def _solve_working_set(
+    problem: Problem, at: Position, terms: Ints, columns: Floats, here: float, hessian: Floats
+) -> Floats:
+    """Move `at` to the optimum of these terms, or make its loss NaN. Return the last Hessian."""
+    coef, penalty = np.empty(len(terms)), np.empty(len(terms))
+    for slot in range(len(terms)):
+        coef[slot], weight = at.coef[terms[slot]], problem.weight[terms[slot]]
+        penalty[slot] = len(at.eta) * here * weight if weight > 0 else 0.0
+    loss, last_hessian = minimise(problem, at, columns, penalty, coef, hessian)
+    at.loss[0] = loss
+    if not math.isnan(loss):
+        for slot in range(len(terms)):
+            at.coef[terms[slot]] = coef[slot]
+    return last_hessian
+
+
 @inner
-def _next_entry(strength: Floats, slope: Floats, coef: Floats, penalty: float) -> float:
-    """The lambda at which the next term would enter, if strengths kept their `slope` against lambda."""
-    distance = penalty
+def _update_strength(problem: Problem, at: Position, floor: float) -> None:
+    """Recompute every strength that could be above `floor`."""
+    residual, strength, weight = at.work[RESIDUAL], at.strength, problem.weight
+    sum_above(problem.bins, problem.starts, residual, strength)
+    for term in range(problem.starts[-1]):
+        strength[term] = abs(strength[term]) / (len(residual) * weight[term]) if weight[term] > 0 else 0.0
+    if len(problem.dense):
+        _update_dense_strength(problem, at, floor)
+    size = problem.group_size
+    if size > 1:
+        for group in range(len(weight) // size):
+            members = strength[group * size : (group + 1) * size]
+            members[:] = math.sqrt(dot(members, members))
+
+
+@inner
+def _update_dense_strength(problem: Problem, at: Position, floor: float) -> None:
+    """By Cauchy-Schwarz a gradient moves by at most |column| × |change in residuals|: most need no pass."""
+    residual, checked, squares = at.work[RESIDUAL], at.checked_residual, 0.0
+    for i in range(len(residual)):
+        row = np.uint64(problem.rows[i])
+        change, checked[row] = residual[i] - checked[row], residual[i]
+        squares += change * change
+    for index in range(len(problem.dense)):
+        term, bound = problem.starts[-1] + index, 0.0
+        unit = len(residual) * problem.weight[term]
+        if 0 < unit < np.inf:
+            bound = at.strength[term] + problem.spread[index] * math.sqrt(squares) / unit
+            if bound >= floor or problem.group_size > 1:
+                bound = dot(problem.dense[index], checked) / unit
+                bound = bound if problem.nonnegative else abs(bound)
+        at.strength[term] = bound
+
+
+@inner
+def _signs_differ(before: Floats, now: Floats, weight: Floats) -> bool:
+    """Whether a penalised term has entered, left or changed its sign."""
+    differ = False
+    for term in range(len(now)):
+        differ |= weight[term] > 0 and now[term] * before[term] <= 0 and now[term] != before[term]
+    return differ
+
+
+@inner
+def _count_penalised(coef: Floats, weight: Floats, runs: bool) -> int:
+    count, previous = 0, 0.0
     for term in range(len(coef)):
-        gap, closing = penalty - strength[term], 1 - slope[term]
-        if coef[term] == 0 and gap < distance * closing:
+        continues_run = runs and previous * coef[term] > 0
+        count += coef[term] != 0 and weight[term] > 0 and not continues_run
+        previous = coef[term]
+    return count
+
+
+@inner
+def _next_entry(at: Position, slope: Floats, here: float) -> float:
+    """Nearly the lambda at which the next term would enter, if strengths kept their `slope`."""
+    distance = here
+    for term in range(len(slope)):
+        gap, closing = here - at.strength[term], 1 - slope[term]
+        if at.coef[term] == 0 and gap < distance * closing:
             distance = gap / closing if gap > 0 else 0.0
-    return penalty - _LEAP * distance
-
-
-@kernel
-def walk(
-    problem: Problem, at: Position, lambdas: Floats, coefs: Floats, losses: Floats, enough: int, runs: bool
-) -> int:
-    """Solve at each lambda in turn until a fit fails, and return how many were solved.
-
-    `lambdas` has one entry more than `losses`: the next call's first. If `enough` is above 0, it stops once
-    that many penalised terms (or, with `runs`, runs of neighbours of one sign) are in the model, and leaps
-    over stretches of the path whose two ends have the same terms and signs.
-    """
-    weight, solution, strength, working = problem.weight, at.coef, at.strength, at.working
-    count, rows, groups = len(weight), len(at.eta), problem.group_size > 1
-    terms, size = np.empty(count, dtype=np.int64), 0
-    columns: Floats = np.empty((0, rows))
-    hessian = columns
-    scratch = np.zeros((5, count))
-    slope, earlier, expected, coef, penalty = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]
-    step, reached, here, loss = 0, -1, lambdas[0], at.loss[0]
-    while step < len(losses):
-        ahead = _TRUST * (lambdas[step] - here) if step else 0.0
-        for term in range(count):
-            expected[term] = strength[term] + ahead * slope[term]
-        solved, here = False, lambdas[step]
-        while True:
-            judged, listed = strength if solved else expected, solved or step > 0
-            renewed = _admit(judged, weight, solution, working, groups, here, listed, terms)
-            if renewed:
-                size, columns, hessian = renewed, _columns(problem, terms[:renewed]), hessian[:0]
-            elif solved:
-                break
-            for slot in range(size):
-                coef[slot], own = solution[terms[slot]], weight[terms[slot]]
-                penalty[slot] = rows * here * own if own > 0 else 0.0
-            loss, hessian = minimise(problem, at, loss, columns, penalty[:size], coef[:size], hessian)
-            at.loss[0] = loss
-            if math.isnan(loss):
-                return reached + 1
-            for slot in range(size):
-                solution[terms[slot]] = coef[slot]
-            _update_strength(problem, at, -np.inf if enough else lambdas[step + 1])
-            solved = True
-
-        losses[step], found, changed, previous = loss, 0, False, 0.0
-        for term in range(count):
-            if solution[term] != 0 or enough:
-                value, before = solution[term], coefs[reached, term]
-                changed |= weight[term] > 0 and value * before <= 0 and value != before
-                found += value != 0 and weight[term] > 0 and not (runs and previous * value > 0)
-                coefs[step, term] = previous = value
-        if changed and step > reached + 1:
-            step = (reached + 1 + step) // 2
-            continue
-        if 0 < enough <= found:
-            return step + 1
-        fall = lambdas[reached] - here if step and lambdas[reached] > here else np.inf
-        for term in range(count):
-            slope[term], earlier[term] = (earlier[term] - strength[term]) / fall, strength[term]
-        reached, step = step, step + 1
-        entry = _next_entry(strength, slope, solution, here) if enough and reached else np.inf
-        while step + 1 < len(losses) and lambdas[step + 1] > entry:
-            step += 1
-    return len(losses)
+    return here - _LEAP * distance

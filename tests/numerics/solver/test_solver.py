@@ -13,6 +13,7 @@ from tcga_cuts.methods.cutting.lasso import Lasso
 from tcga_cuts.methods.cutting.limits import pick_per_gene
 from tcga_cuts.methods.minilasso import UnivariateLasso
 from tcga_cuts.numerics.solver.path import lambda_grid
+from tcga_cuts.numerics.solver.walk import Goal
 from tests.methods.synthetic import FAMILIES, lasso_of, stepped
 from tests.numerics.survival.synthetic import at_each_death, structured, with_strata_and_entry
 
@@ -104,7 +105,7 @@ def test_the_group_lasso_is_optimal_and_takes_whole_genes(family, size):
 def test_a_genes_walk_stops_where_its_path_taken_step_by_step_first_has_enough(kind, runs):
     dataset = stepped(5, genes=12, covariates=1)
     lasso = lasso_of(replace(dataset, outcome=with_strata_and_entry(dataset.outcome)), kind)
-    walked = lasso.first_terms_per_gene(2, runs)
+    walked = lasso.first_terms_per_gene(Goal(2, runs))
     for gene in range(12):
         own = lasso.terms.gene == gene
         alone = kind(lasso.sample, lasso.train, lasso.terms.take(own), lasso.settings)
