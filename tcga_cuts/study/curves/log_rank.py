@@ -1,5 +1,7 @@
 """The log-rank test that stands beside the curves of groups that were fixed beforehand."""
 
+import warnings
+
 import numpy as np
 
 from tcga_cuts.base.arrays import Ints
@@ -17,7 +19,9 @@ def log_rank_test(outcome: Survival, group: Ints) -> float:
 
     if outcome.stratum is not None or enters_late(outcome) or not _all_compared(outcome, group):
         return log_rank_p(outcome, group)
-    return float(multivariate_logrank_test(outcome.time, group, outcome.event).p_value)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Starting with pandas version 4")  # of lifelines' own calls
+        return float(multivariate_logrank_test(outcome.time, group, outcome.event).p_value)
 
 
 def _all_compared(outcome: Survival, group: Ints) -> bool:
