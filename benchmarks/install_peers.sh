@@ -11,11 +11,14 @@ fi
 [ -d .peers ] || "${PYTHON:-python3}" -m venv .peers
 .peers/bin/python -m pip install --quiet --disable-pip-version-check adelie==1.1.52 numpy==1.26.4
 
-# The first release, which whole runs are compared with.
-if [ ! -x .released/bin/tcga-cuts ]; then
+# The last release, which whole runs are compared with.
+release=a77aaf1
+if [ ! -f ".released/$release" ]; then
+    rm -rf .released
     mkdir -p .released/source
-    git -C .. archive aa01d82 | tar -x -C .released/source
+    git -C .. archive "$release" | tar -x -C .released/source
     "${PYTHON:-python3}" -m venv .released
     .released/bin/python -m pip install --quiet --disable-pip-version-check \
         --constraint .released/source/constraints.txt .released/source
+    touch ".released/$release"
 fi
