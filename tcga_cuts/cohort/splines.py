@@ -21,16 +21,22 @@ _EVENTS_PER_TERM = 10
 def spline_terms(values: Floats, knots: Knots) -> Floats:
     """Rows × terms: the value itself, then a term for each knot but the last two, in the value's unit.
 
-    Any weighted sum of them is cubic between the knots, and straight beyond the outer two.
+    Any weighted sum of them is cubic between the knots, and straight beyond the outer two. The added terms
+    are 0 at both outer knots, so the value's own coefficient is the average slope between those.
     """
     if not knots:
         return values[:, None]
     span = knots[-1] - knots[0]
-    cubes = (np.maximum(values[:, None] - np.array(knots), 0) / span) ** 3
-    last_but_one, last = cubes[:, [-2]], cubes[:, [-1]]
-    lever = (knots[-1] - np.array(knots[:-2])) / (knots[-1] - knots[-2])
-    bends = cubes[:, :-2] - lever * last_but_one + (lever - 1) * last
-    return np.column_stack([values, span * bends])
+    along, places = (values - knots[0]) / span, (np.array(knots) - knots[0]) / span
+    chord = along[:, None] * _bends(np.ones(1), places)
+    return np.column_stack([values, span * (_bends(along, places) - chord)])
+
+
+def _bends(values: Floats, knots: Floats) -> Floats:
+    """Rows × all knots but two: the truncated cubes, combined so as to be straight beyond the last knot."""
+    cubes = np.maximum(values[:, None] - knots, 0) ** 3
+    lever = (knots[-1] - knots[:-2]) / (knots[-1] - knots[-2])
+    return cubes[:, :-2] - lever * cubes[:, [-2]] + (lever - 1) * cubes[:, [-1]]
 
 
 def with_splines(straight: Floats, knots: Sequence[Knots]) -> Floats:

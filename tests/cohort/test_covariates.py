@@ -27,7 +27,9 @@ def test_the_terms_span_the_natural_cubic_splines_and_are_straight_outside():
     knots, inside = (30.0, 45.0, 70.0, 88.0), np.linspace(30, 88, 50)
     natural = CubicSpline(knots, [1, -2, 0.5, 3], bc_type="natural")(inside)
     design = np.column_stack([np.ones(50), spline_terms(inside, knots)])
-    np.testing.assert_allclose(design @ np.linalg.lstsq(design, natural, rcond=None)[0], natural, atol=1e-9)
+    coef = np.linalg.lstsq(design, natural, rcond=None)[0]
+    np.testing.assert_allclose(design @ coef, natural, atol=1e-9)
+    assert coef[1] == pytest.approx((3 - 1) / (88 - 30))
     for outside in (np.arange(0.0, 30), np.arange(88.0, 120)):
         np.testing.assert_allclose(np.diff(spline_terms(outside, knots), 2, axis=0), 0, atol=1e-9)
 

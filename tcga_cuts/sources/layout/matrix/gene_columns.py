@@ -10,6 +10,7 @@ import numpy as np
 from tcga_cuts.base.arrays import Bools, Floats
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.phrasing import shorten, some
+from tcga_cuts.cohort.human_genes import human_genes
 from tcga_cuts.sources.formats.cells import is_number
 from tcga_cuts.sources.formats.table import Table
 from tcga_cuts.sources.layout.gene_names import EXPRESSION_SUFFIX, GeneLabels
@@ -19,7 +20,7 @@ from tcga_cuts.sources.layout.vocabulary import ENSEMBL, is_clinical_name
 _OTHER_ASSAY = re.compile(r"[_.](cnv|cna|mut|meth|methylation|rppa)$", re.IGNORECASE)
 _ACCESSION = re.compile(rf"{ENSEMBL.pattern}|^X?[0-9]+$|_at$|^ILMN_|^MIMAT", re.IGNORECASE)
 _PHRASE = re.compile(r"[a-z]{3}[ _.(]+[A-Za-z][a-z]|[A-Za-z] [A-Za-z(]")
-_JUDGED_ROWS = 400
+_JUDGED_ROWS, _FEWEST_TELLING_ROWS = 400, 10
 _WIDEST_GAP = 5
 _USUAL = 0.8  # the share of genes that must lack a trait for it to mark a column as clinical
 
@@ -35,6 +36,10 @@ def choose_genes(
     judged = table.numbers[:: len(table) // _JUDGED_ROWS + 1]
     whole = ~(judged != np.floor(judged)).any(axis=0, where=~np.isnan(judged))
     coded = whole & ~(np.abs(judged) > 5).any(axis=0) & (judged > 0).any(axis=0)
+    # A few values can be whole, small or equal by chance, and a patient must be read alone as in a batch.
+    has_few_rows = len(table) < _FEWEST_TELLING_ROWS
+    is_known_gene = _in_the_genome(names) if has_few_rows else np.zeros(len(names), dtype=bool)
+    coded &= ~is_known_gene
 
     def is_no_gene(column: int, name: str) -> bool:
         numbers_the_rows = is_counter(table, column) or (
@@ -50,7 +55,7 @@ def choose_genes(
     clinical[_matching(table, labels, np.zeros_like(clinical), (), refused)] = True
     if chosen := [part for part in parts if not part.startswith("!")]:
         return _matching(table, labels, clinical, named, chosen)
-    clinical |= _lookalikes(names, clinical, judged, whole)
+    clinical |= _lookalikes(names, clinical, judged, whole, is_known_gene)
     other_assay = np.array([bool(_OTHER_ASSAY.search(name)) for name in names], dtype=bool)
     if (~clinical & ~other_assay).any():
         clinical |= other_assay
@@ -71,6 +76,12 @@ def require_numbers(table: Table, columns: Sequence[int], samples: Sequence[str]
                 f"{table.name}: '{shorten(cells.text[row])}' (gene {cells.name}, sample {samples[row]}) is "
                 f"not a number. {remedy}. If it is not a gene, pass --genes '!{cells.name}'."
             )
+
+
+def _in_the_genome(names: Sequence[str]) -> Bools:
+    """Whether each name is a human gene's current symbol, in its own letter case."""
+    symbols = human_genes().by_symbol
+    return np.array([symbols.get(name.upper()) == name for name in names], dtype=bool)
 
 
 def _is_worded(table: Table, column: int) -> bool:
@@ -113,7 +124,9 @@ def _matching(
     return sorted(chosen)
 
 
-def _lookalikes(names: list[str], clinical: Bools, judged: Floats, whole: Bools) -> Bools:
+def _lookalikes(
+    names: list[str], clinical: Bools, judged: Floats, whole: Bools, is_known_gene: Bools
+) -> Bools:
     """Columns of unknown name that stand with the clinical ones and are unlike the genes."""
     found = np.zeros(len(names), dtype=bool)
     candidates, anchors = ~clinical, np.flatnonzero(clinical).tolist()
@@ -132,7 +145,8 @@ def _lookalikes(names: list[str], clinical: Bools, judged: Floats, whole: Bools)
             odd |= trait & ~accession
     if lower_case[candidates].mean() < 0.5:  # a plain word among symbols in capitals
         odd |= lower_case & np.array([name.isalpha() for name in names], dtype=bool)
-    extends_block = candidates & (odd | ~varies)
+    is_constant = ~varies & (len(judged) >= _FEWEST_TELLING_ROWS)
+    extends_block = candidates & ((odd & ~is_known_gene) | is_constant)
     for anchor in anchors:
         is_inside = _WIDEST_GAP <= anchor < len(names) - _WIDEST_GAP
         if is_inside and clinical[anchor - _WIDEST_GAP : anchor + _WIDEST_GAP + 1].sum() == 1:
@@ -145,5 +159,5 @@ def _lookalikes(names: list[str], clinical: Bools, judged: Floats, whole: Bools)
     if candidates.sum() >= 10 * _WIDEST_GAP:
         for left, right in pairwise(np.flatnonzero(clinical | found).tolist()):
             if right - left - 1 <= _WIDEST_GAP:
-                found[left + 1 : right] = ~accession[left + 1 : right]
+                found[left + 1 : right] = ~(accession | is_known_gene)[left + 1 : right]
     return found
