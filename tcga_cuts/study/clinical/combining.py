@@ -24,6 +24,7 @@ class ClinicalFold:
 
     @classmethod
     def of(cls, outcome: Survival, factors: Factors, is_held_out: Bools) -> "ClinicalFold":
+        """The training rows alone decide whether a number is a curve."""
         rows = factors.complete
         train, held_out = rows[~is_held_out[rows]], rows[is_held_out[rows]]
         return cls(outcome, train, held_out, factors.terms(outcome, train))

@@ -32,6 +32,7 @@ class Factor:
 
     @property
     def known(self) -> Bools:
+        """The rows that have a value."""
         return self.values.notna().to_numpy()
 
     @property
@@ -71,9 +72,8 @@ class Factors:
         taken = Factors(len(rows), tuple(own for own in each if own.values.nunique() > 1), self.notes)
         if outcome.event[taken.complete].sum() >= FEWEST_EVENTS:
             return taken
-        return Factors(
-            len(rows), (), ("Not compared with the clinical factors: too few events have them all.",)
-        )
+        note = "Not compared with the clinical factors: too few patients with an event have them all."
+        return Factors(len(rows), notes=(note,))
 
     @cached_property
     def straight_terms(self) -> Floats:

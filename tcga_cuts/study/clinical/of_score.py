@@ -57,11 +57,9 @@ def findings_of_score(
 
 def added_by_score(cohort: Cohort, factors: Factors, score: GeneScore) -> AddedValue | None:
     """The added value alone; None without factors."""
-    return (
-        _added_value(cohort.survival, factors, score, _repeated_folds(cohort, factors))
-        if factors.each
-        else None
-    )
+    if not factors.each:
+        return None
+    return _added_value(cohort.survival, factors, score, _repeated_folds(cohort, factors))
 
 
 def _repeated_folds(cohort: Cohort, factors: Factors) -> list[list[ClinicalFold]]:
@@ -84,31 +82,31 @@ def _added_value(
     folds, rows = [fold for repeat in repeats for fold in repeat], factors.complete
     clinical = np.array([fold.c_index(fold.clinical) for fold in folds])
     both = np.array([fold.c_index(fold.both(score.values)) for fold in folds])
-    whole, compared = (
-        ClinicalFold.of(outcome, factors, np.zeros(len(outcome), dtype=bool)),
-        outcome.take(rows),
-    )
-    of_clinical, of_both = (
-        whole.clinical[rows],
-        whole.fit(np.column_stack([whole.terms, score.values]))[0][rows],
-    )
-
-    gain, paired = over_folds(both - clinical).mean, harrell_gain(compared, of_both, of_clinical)
+    whole = ClinicalFold.of(outcome, factors, is_held_out=np.zeros(len(outcome), dtype=bool))
+    joint, _ = whole.fit(np.column_stack([whole.terms, score.values]))
+    compared, of_clinical, of_both = outcome.take(rows), whole.clinical[rows], joint[rows]
     adjusted = score.adjusted(outcome, whole.terms, rows)
     value = MethodValue(
         method=score.method,
         c_clinical=_c_index(compared, of_clinical, over_folds(clinical).mean),
         c_genes=_c_index(compared, score.values[rows]),
         c_both=_c_index(compared, of_both, over_folds(both).mean),
-        gain=Interval(gain, gain - Z_95 * paired[1], gain + Z_95 * paired[1])
-        if paired and math.isfinite(gain)
-        else None,
+        gain=_gain(compared, of_both, of_clinical, over_folds(both - clinical).mean),
         unit=score.unit,
         adjusted=adjusted,
         p_value=adjusted.p_value,
         adds=raises_hazard(adjusted, adjusted.p_value),
     )
     return AddedValue(factors.names, len(rows), adjusted.events, value.adds, value.p_value, (value,))
+
+
+def _gain(outcome: Survival, score: Floats, reference: Floats, held_out: float) -> Interval | None:
+    """`held_out`, with an interval from the paired standard error of the two scores' C-indices."""
+    paired = harrell_gain(outcome, score, reference)
+    if paired is None or not math.isfinite(held_out):
+        return None
+    reach = Z_95 * paired[1]
+    return Interval(held_out, held_out - reach, held_out + reach)
 
 
 def _c_index(outcome: Survival, score: Floats, held_out: float | None = None) -> Interval | None:

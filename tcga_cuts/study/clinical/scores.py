@@ -29,6 +29,7 @@ class GeneScore:
         return cls(method, (centred - centred.mean()) / (centred.std() or 1.0), "SD")
 
     def as_factor(self) -> Factor:
+        """As Table 2 takes it."""
         return Factor("genes", pd.Series(self.values), unit=self.unit)
 
     def adjusted(self, outcome: Survival, terms: Floats, rows: Ints) -> Effect:

@@ -100,8 +100,13 @@ def lacking():
 
 
 @pytest.fixture(scope="module")
-def tables(lacking):
-    return analyse(lacking, jobs=1, **QUICK).tables
+def results(lacking):
+    return analyse(lacking, jobs=1, **QUICK)
+
+
+@pytest.fixture(scope="module")
+def tables(results):
+    return results.tables
 
 
 def test_comparing_changes_no_gene_model_and_excludes_nobody(lacking, tables):
@@ -153,3 +158,18 @@ def test_a_fixed_score_is_judged_by_its_own_adjusted_hazard_ratio(gene, adds):
         concordance_index(cohort.outcome.time, -score.values, cohort.outcome.event)
     )
     assert from_json(ClinicalFindings, to_json(found), "findings") == found
+
+
+def test_validate_compares_by_default_and_within_a_level_without_that_factor(results):
+    model, new = results.models["panel"], small(seed=1)
+    new = replace(new, clinical=new.clinical.assign(age=new.clinical["age"].iloc[5:]))
+    document = model.validate(new).document
+    added_value = document["clinical"]["added_value"]
+    assert (document["patients"], added_value["patients"], added_value["factors"]) == (
+        180,
+        175,
+        ["age", "stage"],
+    )
+    assert model.validate(new, compare="none").document["clinical"]["added_value"] is None
+    rows = np.flatnonzero(new.clinical["stage"] == "III")
+    assert choose_factors(new, None).take(rows, new.outcome.take(rows)).names == ("age",)
