@@ -20,10 +20,12 @@ _FIRST_COLUMNS, _LAST_COLUMNS = 8, 2  # where names such as 007 may stand, so th
 
 
 def to_record(cells: Iterable[str]) -> str:
+    """The cells as one text, with SEPARATOR between them."""
     return SEPARATOR.join(cell.replace(SEPARATOR, " ") for cell in cells)
 
 
 def table_of(name: str, header: list[str], rows: Iterable[Sequence[str]], mark: Mark | None = None) -> Table:
+    """A Table of rows of text, each as long as the header."""
     builder = TableBuilder(name, header, mark)
     for row in rows:
         builder.add(to_record(row))

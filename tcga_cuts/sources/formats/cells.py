@@ -123,9 +123,10 @@ def find_mark(
         fits = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(cell)]
         if not semicolons and re.fullmatch("[0-9]+,[01]", cell):
             continue  # may be a time and a status, as LinkedOmics writes them
+        has_doubtful_mark = "," in cell or (semicolons and "." in cell)
         if len(fits) == 1:
             votes[fits[0]] += 1
-        elif fits and ("," in cell or (semicolons and "." in cell)):
+        elif fits and has_doubtful_mark:
             either.append(cell)
     if given:
         votes[given] += len(either)

@@ -57,16 +57,26 @@ def find_separator(lines: Iterator[Line]) -> tuple[str, Iterator[Line]]:
             sample.append(_QUOTED.sub(_stand_in, line[:_SNIFFED_LENGTH]))
         if len(sample) >= _SNIFFED_LINES:
             break
-    return _likeliest(sample[len(sample) // 4 :]), chain(seen, lines)
+    marks = "\t;,|" if _has_spaces_within_cells(sample) else "\t;,| "
+    return _likeliest(sample[len(sample) // 4 :], marks), chain(seen, lines)
+
+
+def _has_spaces_within_cells(sample: list[str]) -> bool:
+    """A comma or semicolon cuts the header and every row alike, and spaces, in descriptions, do not."""
+    if not sample:
+        return False
+    is_even = any(mark in sample[0] and len({line.count(mark) for line in sample}) == 1 for mark in ";,")
+    words = [len(line.split()) for line in sample]
+    return is_even and max(words) - min(words) > 1
 
 
 def _stand_in(quoted: re.Match[str]) -> str:
     return "0" if is_number(quoted[1]) else "x"
 
 
-def _likeliest(sample: list[str]) -> str:
+def _likeliest(sample: list[str], marks: str) -> str:
     """Of the separators on most lines, the one that cuts out the most numbers, then the most evenly."""
-    common = [mark for mark in "\t;,| " if sum(mark in line.strip(" ") for line in sample) > len(sample) / 2]
+    common = [mark for mark in marks if sum(mark in line.strip(" ") for line in sample) > len(sample) / 2]
     if not common or common[0] == "\t":
         return "\t" if common else next((mark for mark in "\t;," if sample and mark in sample[-1]), "\t")
 

@@ -20,6 +20,7 @@ HDF5_MAGIC = b"\x89HDF\r\n\x1a\n"
 
 
 def read_h5ad(source: Path | bytes, name: str, layer: str | None, notes: Notes) -> Table:
+    """An AnnData file's X, or one layer, with a row for each gene; `obs` is attached."""
     try:
         import h5py
         from anndata.io import read_elem

@@ -18,6 +18,7 @@ _MAGIC = {"workbook": WORKBOOK_MAGIC, "R": R_MAGIC, "h5ad": (HDF5_MAGIC,), "parq
 
 
 def kind_of(head: bytes) -> str:
+    """What a file's first 512 bytes show: text, workbook, R, h5ad, parquet, labelled or tar."""
     if STATA_MAGIC.match(head) or SPSS_MAGIC.match(head):
         return "labelled"
     if head[257:262] == b"ustar":

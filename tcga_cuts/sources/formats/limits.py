@@ -14,6 +14,7 @@ SMALL_BYTES = 128 * 10**6  # unpacked, up to which any ratio is allowed
 
 
 def check_bytes(name: str, size: int, *, whole: bool = False) -> None:
+    """Refuse a file of too many bytes. `whole`: it must be held in memory at once."""
     limit = MAX_BYTES_READ_WHOLE if whole else MAX_BYTES
     if size > limit:
         raise InputError(
@@ -23,6 +24,7 @@ def check_bytes(name: str, size: int, *, whole: bool = False) -> None:
 
 
 def check_packing(name: str, packed: int, unpacked: int) -> None:
+    """Refuse a file that unpacks to far more bytes than a table would."""
     if unpacked > max(SMALL_BYTES, MAX_PACKING_RATIO * packed):
         raise InputError(
             f"{name} unpacks to more than {MAX_PACKING_RATIO} times its size, which is the limit. "
@@ -31,6 +33,7 @@ def check_packing(name: str, packed: int, unpacked: int) -> None:
 
 
 def check_cells(name: str, cells: int) -> None:
+    """Refuse a table of too many cells."""
     _check_count(name, cells, MAX_CELLS, "cells")
 
 
@@ -40,6 +43,7 @@ def check_objects(name: str, count: int) -> None:
 
 
 def check_shape(name: str, rows: int, columns: int) -> None:
+    """Refuse a table of too many rows, columns or cells."""
     _check_count(name, rows, MAX_ROWS, "rows")
     _check_count(name, columns, MAX_COLUMNS, "columns")
     check_cells(name, rows * columns)

@@ -12,6 +12,7 @@ PARQUET_MAGIC = b"PAR1\x15"
 
 
 def read_parquet(source: Path | bytes, name: str) -> pd.DataFrame:
+    """The file's table, with its index if pandas wrote one."""
     from pyarrow import parquet
 
     try:

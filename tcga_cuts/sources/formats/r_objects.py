@@ -158,7 +158,8 @@ def _dimensions(stored: RObject) -> tuple[int, int] | None:
         return None
     is_dense = stored.kind in _VECTORS
     sizes = stored["dim" if is_dense else "Dim"].value
-    if sizes is None or len(sizes) != 2 or not (is_dense or stored["class"].strings == ["dgCMatrix"]):
+    is_matrix_class = is_dense or stored["class"].strings == ["dgCMatrix"]
+    if not is_matrix_class or sizes is None or len(sizes) != 2:
         return None
     return int(sizes[0]), int(sizes[1])
 

@@ -84,12 +84,10 @@ def describe(path: Path) -> SampleFile:
     gene = next(
         (at for key in _KEYS for at, title in enumerate(header) if key.fullmatch(title)), int(counted)
     )
-    numeric = [
-        at
-        for at in range(counted, len(columns))
-        if at != gene and _are_numbers(columns[at]) and not (header and _ANNOTATION.fullmatch(header[at]))
-    ]
-    if first is None or len(rows) < 2 or not numeric or len(set(columns[gene])) < 0.75 * len(rows):
+    described = {gene, *(at for at, title in enumerate(header) if _ANNOTATION.fullmatch(title))}
+    numeric = [at for at in range(counted, len(columns)) if at not in described and _are_numbers(columns[at])]
+    lists_genes = len(rows) >= 2 and bool(numeric) and len(set(columns[gene])) >= 0.75 * len(rows)
+    if first is None or not lists_genes:
         raise InputError(
             f"{path} is not a list of genes and their values: it "
             f"{f'begins {shorten(text)!r}' if text.strip() else 'is empty'}. Make or download it again."
@@ -97,6 +95,7 @@ def describe(path: Path) -> SampleFile:
     symbols = [at for at, title in enumerate(header) if at != gene and _SYMBOL.fullmatch(title)]
     if not header and len(columns) == 3 and numeric == [2]:
         symbols = [1]
+    is_headed_transcript = bool(header and re.match("transcript|target", header[gene]))
     return SampleFile(
         path,
         separator,
@@ -105,14 +104,12 @@ def describe(path: Path) -> SampleFile:
         gene,
         next(iter(symbols), None),
         dict(zip(_measure_names(path, header, numeric, columns[gene]), numeric, strict=True)),
-        bool(
-            _TRANSCRIPT.match(columns[gene][-1]) or (header and re.match("transcript|target", header[gene]))
-        ),
+        is_headed_transcript or bool(_TRANSCRIPT.match(columns[gene][-1])),
     )
 
 
 def require_measure(measures: Sequence[str], wanted: str | None, place: object) -> str:
-    """`wanted` only names the unit of a lone measure that has no name."""
+    """The measure to read. For a lone measure that has no name, `wanted` only names its unit."""
     if len(measures) == 1 and not (wanted and unit_of(measures[0])):
         return measures[0]
     if chosen := choose_measure(measures, wanted):
@@ -122,7 +119,7 @@ def require_measure(measures: Sequence[str], wanted: str | None, place: object) 
 
 
 def read_samples(files: Sequence[SampleFile], measure: str, dtype: type = np.float64) -> SampleMatrix:
-    """Every file must list the same genes, in any order."""
+    """One measure of all the files, as samples × genes. Each must list the same genes, in any order."""
     first, _ = _read(files[0], measure, with_symbols=True)
     genes = first["gene"]
     kept = ~pc.match_substring_regex(genes, f"^({READ_COUNTER.pattern})$").to_numpy()
@@ -166,14 +163,16 @@ def _is_gene_row(record: Record, below: Sequence[Record]) -> bool:
     """A header may name its sample by a number, but heads the genes with a word such as gene_id."""
     first, *rest = record.cells
     has_values = any(is_number(cell) or cell in ("NA", "NaN", "nan") for cell in rest)
-    if record.is_comment or not has_values or not first or any(key.fullmatch(first) for key in _KEYS):
+    names_a_gene = bool(first) and not any(key.fullmatch(first) for key in _KEYS)
+    if record.is_comment or not has_values or not names_a_gene:
         return False
     return not below or len(below[0].cells) == len(rest) + 1
 
 
 def _header(record: Record, width: int) -> list[str]:
     cells = record.cells
-    if len(cells) == width - 1 and not record.is_comment and (width > 2 or " " not in cells[0]):
+    is_remark = record.is_comment or (width <= 2 and " " in cells[0])
+    if len(cells) == width - 1 and not is_remark:
         return ["", *cells]  # R's write.table gives the row names no heading
     return [cells[0].lstrip("# "), *cells[1:]] if len(cells) == width and any(cells[1:]) else []
 

@@ -15,6 +15,7 @@ from tcga_cuts.base.notes import Notes
 from tcga_cuts.base.phrasing import count, some
 from tcga_cuts.sources.formats.data_frames import table_of_matrix
 from tcga_cuts.sources.formats.measures import unit_of
+from tcga_cuts.sources.formats.rcc import is_rcc, read_rcc_files
 from tcga_cuts.sources.formats.sample_files import SampleFile, describe, read_samples, require_measure
 from tcga_cuts.sources.formats.sample_names import listed_samples, name_samples, unpacked_name
 from tcga_cuts.sources.formats.table import Table
@@ -29,6 +30,7 @@ _PLAIN_ENDINGS = ("", ".txt", ".tsv", ".csv", ".tab")
 
 
 def files_under(folder: Path) -> list[Path]:
+    """Every file at any depth that is not hidden, in the order of their names."""
     found, visited = [], set()
     for root, folders, names in os.walk(folder, followlinks=True):
         if (real := os.path.realpath(root)) in visited:
@@ -52,6 +54,7 @@ def folder_checksum(folder: Path) -> str:
 
 
 def sheet_in(folder: Path) -> Path | None:
+    """The folder's one sample sheet, or None."""
     sheets = sorted(path for path in folder.iterdir() if re.match(r"[^.]*sample_sheet", path.name.lower()))
     if len(sheets) > 1:
         raise InputError(f"{folder} holds {len(sheets)} sample sheets. Choose one with --sample-sheet.")
@@ -59,8 +62,14 @@ def sheet_in(folder: Path) -> Path | None:
 
 
 def read_folder(folder: Path, spec: FileInput, sheet: Table | None, notes: Notes) -> Table:
+    """A row for each gene and a column for each sample's file, with the sheet's rows attached."""
     given = [path for path in (*spec.clinical, spec.sample_sheet) if isinstance(path, Path)]
     paths = _candidates(folder, given)
+    if lanes := [path for path in paths if is_rcc(path)]:
+        samples, about = listed_samples(lanes, sheet, notes) if sheet else name_samples(lanes, folder)
+        example = f"{lanes[0].relative_to(folder)} for {samples[0]}"
+        notes.say(f"{folder.name}: NanoString counts from {count(len(lanes), 'file')}, such as {example}")
+        return replace(read_rcc_files(lanes, samples, folder.name), attached=about)
     files, problems = [], {}
     for path in paths:
         try:

@@ -19,6 +19,7 @@ _OF_THE_SAMPLE = re.compile(r"(?i)[._](tumou?r|normal|primary|[a-z][0-9]?|t[pm]|
 
 
 def unpacked_name(path: PurePath) -> str:
+    """The file's name without .gz and the like."""
     return re.sub(r"(?i)\.(gz|bz2|xz|zip)$", "", path.name)
 
 

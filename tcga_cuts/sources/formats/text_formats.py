@@ -17,6 +17,7 @@ from tcga_cuts.sources.formats.table import Table
 
 
 def read_text(text: TextIO, name: str, mark: Mark | None, notes: Notes, *, clinical: bool) -> Table:
+    """The table in a text file. A series matrix has its characteristics attached."""
     lines = numbered_lines(text, name)
     first = list(islice(lines, 1))
     start = first[0][1][:200].strip(' \t,"\ufeff').lower() if first else ""

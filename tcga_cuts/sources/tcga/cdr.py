@@ -23,10 +23,12 @@ CDR_COLUMNS = {
 
 
 def is_cdr(table: Fields) -> bool:
+    """Whether the table has TCGA-CDR's columns."""
     return table.has("type", "OS", "OS.time", "PFI", "PFI.time")
 
 
 def cdr_outcomes(table: Fields, endpoint: Endpoint) -> pd.DataFrame:
+    """`time` (days), `event`, `problem`, `age`, `sex`, `stage` and `project`, indexed by patient."""
     if not table.has(endpoint, f"{endpoint}.time"):
         raise InputError(f"{table.name} has no {endpoint} and {endpoint}.time. Choose another --endpoint.")
     time, event = table.numbers(f"{endpoint}.time"), table.numbers(endpoint)

@@ -88,6 +88,7 @@ def require_follow_up(table: pd.DataFrame) -> None:
 
 
 def patient_name(name: str) -> str:
+    """The patient's part of a barcode; any other name as it is."""
     barcode = parse_barcode(name)
     return barcode.patient if barcode else name
 

@@ -45,7 +45,8 @@ def with_clinical_inside(spec: FileInput, folder: Path) -> FileInput:
     found = sorted(path for path in folder.iterdir() if path.name.lower().startswith("clinical"))
     unpacked = {f"{path.name}.tar.gz" for path in found if path.is_dir()}
     found = [path for path in found if path.name not in unpacked]
-    if len(found) > 1 or not (found or spec.time or spec.outcome):
+    has_outcome = found or spec.time or spec.outcome
+    if len(found) > 1 or not has_outcome:
         raise InputError(
             f"{folder} is a folder, and holds {len(found) or 'no'} clinical files. Give --clinical a table "
             "of the patients, the GDC's clinical export or TCGA-CDR; or give --expression one table."
@@ -183,12 +184,8 @@ def _choose_rows(
 
 def _problem(row: SheetRow, rules: RowRules) -> str:
     """Outside TCGA a sample's name does not show its tissue, so the sheet's word for it decides."""
-    if (
-        parse_barcode(row.sample)
-        or not rules.one_per_patient
-        or not row.kind
-        or row.kind.startswith("primary")
-    ):
+    may_be_primary = not row.kind or row.kind.startswith("primary")
+    if may_be_primary or parse_barcode(row.sample) or not rules.one_per_patient:
         return ""
     return f"not a primary tumour ({row.kind})"
 

@@ -50,6 +50,7 @@ def read_matrix(path: Path, unit: str, samples: Sequence[str] | None = None) -> 
 
 
 def as_expression(genes: pa.Table, samples: Sequence[str], values: Floats, unit: str) -> Expression:
+    """`values`, samples × genes, with the ids and symbols of a STAR file's table of genes."""
     ids, symbols = (genes[column].to_pylist() for column in GENE_COLUMNS)
     labels = tuple(symbol or gene for gene, symbol in zip(ids, symbols, strict=True))
     return Expression(tuple(samples), tuple(ids), values, labels, unit.upper())

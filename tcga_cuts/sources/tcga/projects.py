@@ -34,14 +34,17 @@ def project_names() -> list[str]:
 
 
 def is_tcga_project(name: str) -> bool:
+    """Whether the name is a project's, in any case and with or without TCGA-."""
     return short_name(name).lower() in project_names()
 
 
 def short_name(name: str) -> str:
+    """BRCA for brca or TCGA-BRCA."""
     return name.strip().upper().removeprefix("TCGA-").removeprefix("TCGA_")
 
 
 def load_manifest(name: str) -> Manifest:
+    """Where a project's data is: the shipped settings of all projects, under its own."""
     short, known = short_name(name).lower(), project_names()
     if short not in known:
         raise InputError(f"{name!r} is not a TCGA project. {suggest(short, known)}")

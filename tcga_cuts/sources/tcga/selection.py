@@ -40,6 +40,7 @@ class Outcomes:
 
 
 def outcomes_in_files(paths: Sequence[Path], endpoint: Endpoint | None) -> Outcomes:
+    """The patients' outcomes from the user's clinical export or TCGA-CDR."""
     names = ", ".join(path.name for path in paths)
     return Outcomes(read_tcga_clinical(paths, endpoint), names, endpoint or "OS", tuple(paths))
 
@@ -102,6 +103,7 @@ def spelled_out(rules: RowRules, samples: Sequence[str]) -> RowRules:
 
 
 def file_checksums(paths: Iterable[Path]) -> dict[str, str]:
+    """The sha256 of each file, and of each file in a folder, by its name."""
     checksums = {}
     for path in paths:
         for file in sorted(filter(Path.is_file, path.iterdir())) if path.is_dir() else [path]:

@@ -35,6 +35,7 @@ class StarFile:
 
 
 def unit_key(unit: str) -> str:
+    """The unit as UNIT_COLUMNS spells it, or an error that lists them."""
     key = unit.strip().lower().replace("_", "-")
     if key not in UNIT_COLUMNS:
         raise InputError(f"--unit {unit} is not a unit of the GDC's STAR files. Choose fpkm, tpm or fpkm-uq.")
@@ -42,6 +43,7 @@ def unit_key(unit: str) -> str:
 
 
 def parse_star(data: bytes, name: str, units: tuple[str, ...] = tuple(UNIT_COLUMNS)) -> StarFile:
+    """The genes of one sample's STAR file, and a float32 value for each in each of `units`."""
     if b"\0" in data[:_HEAD_BYTES]:  # saved again as UTF-16
         data = decode_bytes(data, name).encode()
     header = _HEADER.search(data, 0, _HEAD_BYTES)

@@ -153,10 +153,9 @@ class Server:
                 f"No secure connection to {self.address} could be made. If your network inspects HTTPS, set "
                 f"REQUESTS_CA_BUNDLE to its certificate. {OFFLINE_ROUTES}"
             ) from error
-        never_connected = isinstance(error, requests.exceptions.ProxyError) or isinstance(
-            getattr(error.args[0] if error.args else None, "reason", None),
-            urllib3.exceptions.NewConnectionError,
-        )
+        reason = getattr(error.args[0], "reason", None) if error.args else None
+        was_refused = isinstance(reason, urllib3.exceptions.NewConnectionError)
+        never_connected = was_refused or isinstance(error, requests.exceptions.ProxyError)
         if isinstance(error, requests.ConnectTimeout) or (never_connected and attempt > 1):
             raise DownloadError(
                 f"{self.address} cannot be reached: there is no network, or the server is down. Check the "
@@ -168,7 +167,8 @@ def public_address(url: str, flag: str) -> str:
     """The address without any password in it, fit to show and to store."""
     with suppress(ValueError):
         parts = urlsplit(url.strip())
-        if parts.scheme in ("http", "https") and parts.port != 0 and not parts.query and not parts.fragment:
+        is_web = parts.scheme in ("http", "https") and parts.port != 0
+        if is_web and not parts.query and not parts.fragment:
             requests.Request("GET", url.strip()).prepare()
             return parts._replace(netloc=parts.netloc.rpartition("@")[2]).geturl().rstrip("/")
     raise InputError(f"{flag} {url!r} is not a web address. Give one like https://host/path.")

@@ -58,6 +58,7 @@ def read_expression(path: Path, name: str) -> tuple[list[str], list[str], list[F
 
 
 def read_symbols(path: Path) -> Mapping[str, str]:
+    """The symbol of each id in Xena's probe map."""
     table = _only_table(path, {"id": ("id",), "gene": ("gene",)}, "gene")
     return dict(zip(table.text("id"), table.text("gene"), strict=True))
 

@@ -189,7 +189,7 @@ CLEAN = text(rows_of(wide()))
         (CLEAN.replace("P003", '"P003'), "quotation mark .* line 5"),
         (CLEAN.replace("P003", "P003\0"), "NUL byte on line 5"),
         (wide(GENES.assign(EGFR=replaced(GENES["EGFR"], 3, "high"))), r"'high' \(gene EGFR, sample P003\)"),
-        (wide(GENES.assign(EGFR=["<0.1"] * 30 + [1.5] * 10)), r"'<0.1' \(gene EGFR"),
+        (wide(GENES.assign(EGFR=["<1,000"] * 30 + [1.5] * 10)), r"'<1,000' \(gene EGFR"),
         (wide(GENES.assign(EGFR=replaced(GENES["EGFR"], 3, "1,5"))), "mixes decimal points and commas"),
         (wide(GENES.assign(EGFR=replaced(GENES["EGFR"], 3, "-Inf"))), "EGFR is -inf in sample P003"),
         ("<!DOCTYPE html><html>Sign in</html>", "web page"),

@@ -6,10 +6,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.notes import Notes
+from tcga_cuts.cohort.assembly import RowRules
 from tcga_cuts.cohort.matching import GeneIndex
 from tcga_cuts.cohort.probes import choose_probe, require_probe
 from tcga_cuts.sources.genes.annotation import annotate
+from tcga_cuts.sources.inputs import FileInput
+from tcga_cuts.sources.loading import load_input
 from tests.sources.synthetic import (
     GENES,
     SAMPLES,
@@ -38,6 +42,7 @@ NCOUNTER = codeset(CodeClass=CLASSES, Name=list(ASSAYED), Accession=ACCESSIONS)
 NANOSTRING = {
     "class first": NCOUNTER,
     "accession first": codeset(Accession=ACCESSIONS, Name=list(ASSAYED), **{"Code.Class": CLASSES}),
+    "labels last": NCOUNTER[NCOUNTER.columns[::-1]],
     "nSolver": codeset(**{"Probe Name": list(ASSAYED), "Class Name": CLASSES, "Avg Count": 5.5, "%CV": 0.5}),
     "long": NCOUNTER.melt(["CodeClass", "Name", "Accession"], var_name="sample", value_name="Count"),
     "no classes": wide(ASSAYED, time=None, event=None),
@@ -50,6 +55,24 @@ def test_nanostring_genes_are_named_and_controls_left_out(read, layout):
     assert_is_the_cohort(cohort)
     assert [gene.name for gene in cohort.expression.excluded_genes] == CONTROLS
     assert f"(a control probe, not a gene): {', '.join(CONTROLS)}" in notes(cohort)
+
+
+def test_a_folder_of_rcc_files(tmp_path):
+    (folder := tmp_path / "lanes").mkdir()
+    for sample in SAMPLES:
+        probes = NCOUNTER[["CodeClass", "Name", "Accession", sample]].rename(columns={sample: "Count"})
+        summary = probes.sample(frac=1, random_state=int(sample[1:])).to_csv(
+            index=False, lineterminator="\r\n"
+        )
+        last = write(
+            folder / f"{sample}.RCC",
+            f"<Header>\r\nFileVersion,1.7\r\n</Header>\r\n<Code_Summary>\r\n{summary}</Code_Summary>\r\n",
+        )
+    spec = FileInput(folder, (write(tmp_path / "patients.csv", clinical()),))
+    assert_is_the_cohort(load_input(spec, RowRules()))
+    write(last, last.read_bytes()[:-60])
+    with pytest.raises(InputError, match=r"P039\.RCC has no whole <Code_Summary>"):
+        load_input(spec, RowRules())
 
 
 PROBES = [f"20000{number}_at" for number in range(6)]
@@ -79,6 +102,7 @@ PLATFORMS = {
         + "#ID = the probe\n!platform_table_begin\n",
         "!platform_table_end\n",
     ),
+    "with commas": platform({"gene_assignment": list(map(assignment, SYMBOLS))}).replace("\t", ","),
     "entrez only": platform({"ENTREZ_GENE_ID": ENTREZ}),
 }
 

@@ -158,6 +158,14 @@ def test_a_direction_that_the_file_does_not_show_is_asked(read):
     assert read(wide(CT), unit="log2 intensity").origin.warnings == ()
 
 
+def test_other_limits_are_the_extreme_too(read):
+    levels = (2 ** (28 - CT)).astype(object)
+    levels.iloc[:3, 0] = "<0.01", ">40", "<LOD"
+    cohort = read(wide(levels, band=["<5", ">5"] * (N // 2)))
+    assert (list(cohort.expression.values[:3, 0]), cohort.expression.unit) == ([0.01, 40, 0], "")
+    assert list(cohort.clinical["band"][:2]) == ["<5", ">5"]
+
+
 def test_clinical_words_that_look_like_cycles(read):
     cohort = read(wide(treatment=["CT", "CRT"] * (N // 2), cT=[1, 2, 3, 4] * (N // 4)))
     assert (len(cohort.samples), cohort.expression.unit) == (N, "")

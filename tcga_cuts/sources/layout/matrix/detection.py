@@ -16,9 +16,11 @@ from tcga_cuts.cohort.units import CT, runs_backwards
 from tcga_cuts.sources.formats.table import Table
 
 _NO_CYCLE = re.compile(
-    r"undet(ermined|\.)?|und\.?|no[ _]?(ct|cq|cp|amp(lification)?)|not amplified|[>≥]=? ?[345][0-9]([.,]0+)?",
-    re.IGNORECASE,
+    r"undet(ermined|\.)?|und\.?|no[ _]?(ct|cq|cp|amp(lification)?)|not amplified", re.IGNORECASE
 )
+_BOUND = re.compile(
+    r"(?P<side>[<>≤≥])=? ?(?P<limit>-?[0-9]+(?:\.[0-9]+|,[0-9]{1,2})?)"
+)  # >1,000 could be read two ways
 _NOT_DETECTED = re.compile(
     r"(un|not |non-?)detect(ed|able)|(<|below) ?(lod|l?loq|dl)|bdl|bl[oq]+d?", re.IGNORECASE
 )
@@ -29,7 +31,7 @@ _MOST_ASSAYS = 800  # on a qPCR card
 
 @dataclass(frozen=True)
 class Undetected:
-    """The cells of a table, with a row per sample, that say that nothing was detected."""
+    """The cells of a table, with a row per sample, that say that a value is beyond the limit."""
 
     table: Table
     cells: Ints  # positions in `table.typed.data`
@@ -39,37 +41,55 @@ class Undetected:
     def of(cls, table: Table) -> "Undetected":
         positions = np.unique(table.typed.data[table.typed.data > 0])
         texts = zip(positions.tolist(), table.strings.take(positions - 1).to_pylist(), strict=True)
-        words = {at: text.strip() for at, text in texts if _says_undetected(text.strip())}
+        words = {at: text.strip() for at, text in texts if _is_beyond_limit(text.strip())}
         return cls(table, np.flatnonzero(np.isin(table.typed.data, list(words))), words)
 
     def blanked(self) -> Table:
         """The table with those cells empty, so that a gene that is seldom detected is no column of words."""
-        return self._without_words(self.cells) if len(self.cells) else self.table
+        if not len(self.cells):
+            return self.table
+        has_numbers = self.table.number_counts[self._columns()] > 0  # unlike a category such as <5 and >5
+        of_qpcr = [position for position, word in self.words.items() if _NO_CYCLE.fullmatch(word)]
+        return self._without_words(
+            self.cells[has_numbers | np.isin(self.table.typed.data[self.cells], of_qpcr)]
+        )
 
     def filled(self, genes: Sequence[int], unit: str, notes: Notes) -> tuple[Table, str, float]:
-        """The table with the lowest expression in those cells of `genes`; its unit; and that value or NaN."""
-        table = self.table
-        columns = np.searchsorted(table.typed.indptr, self.cells, side="right") - 1
-        is_gene = np.isin(columns, genes)
-        cells, columns = self.cells[is_gene], columns[is_gene]
+        """The table with numbers in those cells of `genes`; its unit; and the value of nothing, or NaN."""
+        table, is_gene = self.table, np.isin(self._columns(), genes)
+        cells, columns = self.cells[is_gene], self._columns()[is_gene]
         has_failed_wells = runs_backwards(unit) and (table.numbers[:, genes] == _FAILED_WELL).any()
         if not len(cells) and not has_failed_wells:
             return table, unit, math.nan
 
         numbers = table.numbers.copy()
         measured = numbers[:, genes]
-        words = sorted({self.words[at] for at in np.unique(table.typed.data[cells]).tolist()})
-        unit = unit or _unit_shown(measured, words, table.name)
+        words = [self.words[position] for position in table.typed.data[cells].tolist()]
+        unit = unit or _unit_shown(measured, sorted(set(words)), table.name)
         is_failed = (measured == _FAILED_WELL) & runs_backwards(unit)
-        lowest = _lowest_expression(measured[~is_failed & ~np.isnan(measured)], unit)
-        numbers[:, genes] = np.where(is_failed, lowest, measured)
-        numbers[table.typed.indices[cells], columns] = lowest
-        spellings = some([*words, *([str(_FAILED_WELL)] if is_failed.any() else [])])
-        notes.say(
-            f"{table.name}: {spellings} ({count(len(cells) + int(is_failed.sum()), 'cell')}) means that "
-            f"nothing was detected, and is read as the lowest expression, {f'{lowest:g} {unit}'.strip()}"
+        nothing = _lowest_expression(measured[~is_failed & ~np.isnan(measured)], unit)
+        limits = {word: _stated_limit(word, unit) for word in sorted(set(words))}
+        numbers[:, genes] = np.where(is_failed, nothing, measured)
+        stated = np.array([limits[word] for word in words])
+        numbers[table.typed.indices[cells], columns] = np.where(np.isnan(stated), nothing, stated)
+
+        absent = [word for word in words if math.isnan(limits[word])] + [str(_FAILED_WELL)] * int(
+            is_failed.sum()
         )
-        return replace(self._without_words(cells), numbers=numbers), unit, lowest
+        if absent:
+            notes.say(
+                f"{table.name}: {some(sorted(set(absent)))} ({count(len(absent), 'cell')}) means that "
+                f"nothing was detected, and is read as the lowest expression, {f'{nothing:g} {unit}'.strip()}"
+            )
+        if bounds := [word for word in words if not math.isnan(limits[word])]:
+            notes.say(
+                f"{table.name}: values beyond a limit, such as {bounds[0]} ({count(len(bounds), 'cell')}), "
+                "are read as that limit"
+            )
+        return replace(self._without_words(cells), numbers=numbers), unit, nothing if absent else math.nan
+
+    def _columns(self) -> Ints:
+        return np.searchsorted(self.table.typed.indptr, self.cells, side="right") - 1
 
     def _without_words(self, cells: Ints) -> Table:
         typed = sparse.csc_array(self.table.typed, copy=True)
@@ -87,7 +107,8 @@ def looks_like_cycles(values: Floats) -> bool:
         return False
     lowest, typical, highest = np.quantile(measured, [0.005, 0.5, 0.995])
     is_fractional = (measured != np.floor(measured)).any()
-    return bool(lowest >= 5 and 17 <= typical <= _USUAL_CYCLES and highest <= 45 and is_fractional)
+    is_in_range = lowest >= 5 and 17 <= typical <= _USUAL_CYCLES and highest <= 45
+    return bool(is_in_range and is_fractional)
 
 
 def explain_direction(values: Floats, unit: str, file: str, notes: Notes) -> None:
@@ -109,13 +130,21 @@ def explain_direction(values: Floats, unit: str, file: str, notes: Notes) -> Non
         )
 
 
-def _says_undetected(text: str) -> bool:
-    return bool(_NO_CYCLE.fullmatch(text) or _NOT_DETECTED.fullmatch(text))
+def _is_beyond_limit(text: str) -> bool:
+    return any(pattern.fullmatch(text) for pattern in (_NO_CYCLE, _NOT_DETECTED, _BOUND))
+
+
+def _stated_limit(word: str, unit: str) -> float:
+    """The number in a cell such as <0.1. NaN if the cell means that nothing was detected, as >38 Ct does."""
+    bound = _BOUND.fullmatch(word)
+    if bound is None or (runs_backwards(unit) and bound["side"] in ">≥"):
+        return math.nan
+    return float(bound["limit"].replace(",", "."))
 
 
 def _unit_shown(measured: Floats, words: list[str], file: str) -> str:
     """With no unit given, only Ct values show which way they run: delta Ct looks like logged expression."""
-    if looks_like_cycles(measured):
+    if looks_like_cycles(measured) and not all(word.startswith(("<", "≤")) for word in words):
         return CT
     if any(map(_NO_CYCLE.fullmatch, words)):
         raise InputError(

@@ -153,11 +153,13 @@ def _is_long(table: Table, crossing: _Crossing, values: list[int]) -> bool:
     is_narrow = len(numeric) <= 3 or measures >= len(numeric) / 2
     is_grid = crossing.pairs > 0.9 * max(len(table), len(gene.key) * len(sample.key))
     shorter = min(len(gene.key), len(sample.key))
+    is_matrix = is_grid and shorter > 2
     if gene.leaning >= _Leaning.HOLDS_OUTCOMES:
-        return is_narrow or (is_grid and sample.leaning <= _Leaning.HEADED_PATIENT and shorter > 2)
+        return is_narrow or (is_matrix and sample.leaning <= _Leaning.HEADED_PATIENT)
     if gene.leaning == _Leaning.HEADED_VARIABLE:
-        return is_named or (is_narrow and is_grid and shorter > 2)
-    return is_narrow and is_grid and shorter > (4 if is_named else 9)  # not patients by tissues or visits
+        return is_named or (is_narrow and is_matrix)
+    has_many_levels = shorter > (4 if is_named else 9)  # unlike patients crossed with tissues or visits
+    return is_narrow and is_matrix and has_many_levels
 
 
 def _is_plate(table: Table, spec: FileInput, keys: list[Key], crossing: _Crossing) -> bool:

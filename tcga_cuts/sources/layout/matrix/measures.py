@@ -160,11 +160,8 @@ def _measures_in_row(table: Table, labels: int) -> tuple[list[str], list[str]] |
     samples: list[str] = []
     for title, measure in zip(table.header[labels:], measures, strict=True):
         # R numbers a repeated heading, and a merged cell leaves it empty.
-        continues = (
-            samples
-            and measure != measures[0]
-            and re.fullmatch(rf"({re.escape(samples[-1])}\.+[0-9]+)?", title)
-        )
+        is_later_measure = bool(samples) and measure != measures[0]
+        continues = is_later_measure and re.fullmatch(rf"({re.escape(samples[-1])}\.+[0-9]+)?", title)
         samples.append(samples[-1] if continues else title)
     return samples, measures
 

@@ -26,6 +26,7 @@ _SHOWN = 10
 
 
 def download_missing(server: Server, listing: Listing, folder: Path) -> None:
+    """Fetch into the folder's store those of the listed files that it lacks."""
     store = StarStore(folder)
     files = store.lacks(listing.files)
     if not files:

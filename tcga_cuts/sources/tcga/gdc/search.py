@@ -35,6 +35,7 @@ _IF_CHANGED = (
 
 
 def ask_for_listing(server: Server, manifest: Manifest) -> Listing:
+    """What the GDC now has of a project: its open STAR files and its cases."""
     release = server.request("status", _release)
     notes: list[str] = []
     star = {
