@@ -17,7 +17,7 @@ from tcga_cuts.study.clinical.cox_table import cox_table
 from tcga_cuts.study.clinical.decision_curve import decision_curve
 from tcga_cuts.study.clinical.factors import Factors
 from tcga_cuts.study.clinical.patients import patient_flow, patient_table
-from tcga_cuts.study.clinical.records import AddedValue, ClinicalFindings, MethodValue
+from tcga_cuts.study.clinical.records import AddedValue, ClinicalFindings, Effect, MethodValue
 from tcga_cuts.study.clinical.scores import GeneScore
 from tcga_cuts.study.clinical.verdict import raises_hazard
 from tcga_cuts.study.evaluation.summary import over_folds
@@ -83,9 +83,10 @@ def _added_value(
     clinical = np.array([fold.c_index(fold.clinical) for fold in folds])
     both = np.array([fold.c_index(fold.both(score.values)) for fold in folds])
     whole = ClinicalFold.of(outcome, factors, is_held_out=np.zeros(len(outcome), dtype=bool))
-    joint, _ = whole.fit(np.column_stack([whole.terms, score.values]))
-    compared, of_clinical, of_both = outcome.take(rows), whole.clinical[rows], joint[rows]
     adjusted = score.adjusted(outcome, whole.terms, rows)
+    joint, coef = whole.fit(np.column_stack([whole.terms, score.values]))
+    joint += (_plausible_weight(coef[-1], adjusted) - coef[-1]) * score.values
+    compared, of_clinical, of_both = outcome.take(rows), whole.clinical[rows], joint[rows]
     value = MethodValue(
         method=score.method,
         c_clinical=_c_index(compared, of_clinical, over_folds(clinical).mean),
@@ -98,6 +99,15 @@ def _added_value(
         adds=raises_hazard(adjusted, adjusted.p_value),
     )
     return AddedValue(factors.names, len(rows), adjusted.events, value.adds, value.p_value, (value,))
+
+
+def _plausible_weight(fitted: float, adjusted: Effect) -> float:
+    """The score's weight for the jackknife: no smaller than the reach of its own interval.
+
+    The jackknife holds it fixed, so one that happens to be near 0 would seem to leave no doubt of the gain.
+    """
+    ratio = adjusted.hazard_ratio
+    return math.hypot(fitted, math.log(ratio.high) - fitted) if ratio and ratio.high else fitted
 
 
 def _gain(outcome: Survival, score: Floats, reference: Floats, held_out: float) -> Interval | None:

@@ -154,6 +154,7 @@ def test_a_fixed_score_is_judged_by_its_own_adjusted_hazard_ratio(gene, adds):
     found = findings_of_score(cohort, choose_factors(cohort, None), score, {"high": score.values > 0}, 0.1)
     (value,) = found.added_value.methods
     assert found.added_value.adds == adds == (value.gain.low > 0)
+    assert value.gain.high - value.gain.low > 0.01  # even where the score's weight comes out near 0
     assert value.c_genes.value == pytest.approx(
         concordance_index(cohort.outcome.time, -score.values, cohort.outcome.event)
     )
