@@ -94,6 +94,14 @@ def test_wells_are_averaged(read, layout):
     assert cohort.origin.warnings == ()
 
 
+@pytest.mark.parametrize("table", [ROW_PER_WELL, WELLS.rename(columns={"Ct": "value", "Target": "gene"})])
+def test_wells_of_an_unnamed_unit_are_averaged_and_the_unit_asked(read, table):
+    cohort = read(table, clinical())
+    np.testing.assert_allclose(cohort.expression.values, CT[list(cohort.expression.genes)])
+    (warning,) = cohort.origin.warnings
+    assert "If they are Ct, pass --unit Ct" in warning
+
+
 def test_a_long_table_with_its_own_outcome(read):
     assert_has_the_cycles(read(WELLS.assign(Well=PLACES, time=TIME.repeat(12), event=EVENT.repeat(12))))
 
@@ -150,7 +158,9 @@ def test_one_patient_with_an_undetermined_gene(tmp_path):
 def test_a_direction_that_the_file_does_not_show_is_asked(read):
     delta = (CT - 27).astype(object)
     delta.iloc[0, 0] = "Undetermined"
-    with pytest.raises(InputError, match="Pass --unit 'delta Ct' if a high value is low expression"):
+    with pytest.raises(
+        InputError, match=r"Pass --unit 'delta Ct' \(or Ct\) if a high value is low expression"
+    ):
         read(wide(delta))
     assert read(wide(delta), unit="dCt").expression.values[0, 0] == 40
     assert read(wide(delta), unit="-dCt").expression.values[0, 0] < (CT - 27).min(axis=None)

@@ -26,7 +26,7 @@ _NOT_DETECTED = re.compile(
 )
 _USUAL_CYCLES = 40
 _FAILED_WELL = 999  # Fluidigm's Ct for a well in which nothing amplified
-_MOST_ASSAYS = 800  # on a qPCR card
+MOST_ASSAYS = 800  # on a qPCR card
 
 
 @dataclass(frozen=True)
@@ -99,16 +99,16 @@ class Undetected:
 
 
 def looks_like_cycles(values: Floats) -> bool:
-    """Whether a matrix of samples × genes lies where Ct values do. Logged protein intensities do too."""
-    if values.shape[1] > _MOST_ASSAYS:
+    """Whether most genes of a samples × genes matrix lie where Ct does. Logged protein intensities do too."""
+    if values.shape[1] > MOST_ASSAYS:
         return False
+    values = np.where(values == _FAILED_WELL, np.nan, values)
     measured = values[np.isfinite(values)]
     if not len(measured):
         return False
-    lowest, typical, highest = np.quantile(measured, [0.005, 0.5, 0.995])
-    is_fractional = (measured != np.floor(measured)).any()
-    is_in_range = lowest >= 5 and 17 <= typical <= _USUAL_CYCLES and highest <= 45
-    return bool(is_in_range and is_fractional)
+    strays = ((values < 5) | (values > 45)).any(axis=0)
+    is_in_range = strays.mean() <= 0.2 and 17 <= np.median(measured) <= _USUAL_CYCLES
+    return bool(is_in_range and (measured != np.floor(measured)).any())
 
 
 def explain_direction(values: Floats, unit: str, file: str, notes: Notes) -> None:
@@ -149,7 +149,7 @@ def _unit_shown(measured: Floats, words: list[str], file: str) -> str:
     if any(map(_NO_CYCLE.fullmatch, words)):
         raise InputError(
             f"{file} has cells that say {some(words)}, but its numbers are not those of plain Ct values. "
-            "Pass --unit 'delta Ct' if a high value is low expression, or else their unit, such as "
+            "Pass --unit 'delta Ct' (or Ct) if a high value is low expression, or else their unit, such as "
             "--unit 'relative expression'."
         )
     return ""

@@ -18,7 +18,12 @@ from tcga_cuts.sources.formats.table import Column, Orientation, Table
 from tcga_cuts.sources.inputs import FileInput
 from tcga_cuts.sources.layout.gene_names import GeneLabels, labels_of_rows, name_genes
 from tcga_cuts.sources.layout.matrix import wells
-from tcga_cuts.sources.layout.matrix.detection import Undetected, explain_direction
+from tcga_cuts.sources.layout.matrix.detection import (
+    MOST_ASSAYS,
+    Undetected,
+    explain_direction,
+    looks_like_cycles,
+)
 from tcga_cuts.sources.layout.matrix.gene_columns import choose_genes, require_numbers
 from tcga_cuts.sources.layout.matrix.long_form import Pivoted, pivot
 from tcga_cuts.sources.layout.matrix.long_keys import find_long_keys
@@ -79,7 +84,8 @@ def read_expression(
     others = [*(long.columns if long else ()), *_other_columns(table, {*columns, id_column})]
     table, unit, lowest = undetected.filled(columns, table.unit or spec.unit or "", notes)
     require_numbers(table, columns, [name or f"row {row + 1}" for row, name in enumerate(names)])
-    if runs_backwards(unit) or (long and long.has_wells):
+    may_be_cycles = not unit and len(columns) <= MOST_ASSAYS and looks_like_cycles(table.matrix(columns))
+    if runs_backwards(unit) or may_be_cycles or (long and long.has_wells):
         replicates = wells.Replicates(lowest, {name for own in clinical for name in own}, notes)
         table, names, others = replicates.of_samples(table, names, columns, others)
         table, labels, columns = replicates.of_genes(table, labels, columns)

@@ -89,7 +89,7 @@ def _rows_of_cells(
         raise InputError(
             f"{table.name} has several values of {table.header[value]} for {names[sample.codes[row[0]]]} and "
             f"{cells_at(table, gene.columns[0], row)[0]}, among others. Keep one row for each pair, or add a "
-            "column that tells the samples apart."
+            "column that tells the samples apart. If they are qPCR's replicate wells, pass --unit Ct."
         )
     if len(disputed):
         listed = some(cells_at(table, gene.columns[0], gene.first_rows[disputed]))
