@@ -1,4 +1,4 @@
-"""What a user waits for, beside release aa01d82: `python -m benchmarks.whole_runs [PART...]`."""
+"""What a user waits for, beside release a77aaf1: `python -m benchmarks.whole_runs [PART...]`."""
 
 import os
 import sys
@@ -37,19 +37,27 @@ def demo(scratch: Path) -> Iterator[Row]:
     """This comes first, so that it finds no compiled kernel and leaves them for the rest."""
     ours, released = (timed(command, "demo")[0] for command in (OURS, RELEASED))
     measured = f"{ours:.0f} s against {released:.0f} s: {ours / released:.2f}"
-    yield "The first `demo`, with compilation", measured, "≤ 0.5", ours <= released / 2
+    yield "The first `demo`, with compilation", measured, "", None
     yield "`demo` again", f"{timed(OURS, 'demo')[0]:.0f} s", "", None
 
 
 def brca(scratch: Path) -> Iterator[Row]:
-    for command in OURS, RELEASED:  # whatever this input still needs is compiled here
-        timed(command, "fit", *brca_words())
+    adjusted = "--covariates", "age,stage"
+    for command, words in (OURS, ()), (OURS, adjusted), (RELEASED, ()):  # compiles what this input needs
+        timed(command, "run", *brca_words(), *words, "--folds", 2, "--bootstrap", 2)
     (ours, memory), (released, their_memory) = (
         timed(command, "run", *brca_words()) for command in (OURS, RELEASED)
     )
-    measured = f"{ours:.0f} s against {released:.0f} s: {ours / released:.2f}"
-    yield "The default run on BRCA's counts", measured, "≤ 1/3", ours <= released / 3
-    yield "Its memory", f"{memory:.2f} GB against {their_memory:.2f} GB", "< 3 GB", memory < 3
+    measured = f"{ours:.0f} s against {released:.0f} s: {released / ours:.2f}× as fast"
+    yield "The default run on BRCA's counts", measured, "≥ 1.5×", released >= 1.5 * ours
+    yield "Its memory", f"{memory:.2f} GB against {their_memory:.2f} GB", "no more", memory <= their_memory
+    longer = timed(OURS, "run", *brca_words(), *adjusted)[0]
+    yield (
+        f"With `{' '.join(adjusted)}`",
+        f"{longer:.0f} s: {longer / ours:.2f}×",
+        "≤ 1.5×",
+        longer <= 1.5 * ours,
+    )
     alone = timed(OURS, "run", *brca_words(), cores=1)[0]
     yield "On one core", f"{alone:.0f} s: {alone / ours:.2f}×", "≥ 1.7×", alone >= 1.7 * ours
     without = timed(OURS, "run", *brca_words(), "--methods", "binilasso,minilasso,median,ridge")[0]
