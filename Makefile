@@ -1,13 +1,20 @@
 ifeq ($(OS),Windows_NT)
 PYTHON ?= python
-BIN := .venv/Scripts
+SCRIPTS := Scripts
 else
 PYTHON ?= python3
-BIN := .venv/bin
+SCRIPTS := bin
 endif
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+BIN := .venv/$(SCRIPTS)
+NEWEST := .venv-newest/$(SCRIPTS)
+INSTALL := -m pip install --quiet --disable-pip-version-check
+ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
+IN_PARALLEL := -n auto --maxprocesses 4 --dist loadfile
 
-.PHONY: install demo test lint docs bench browser
+# What another pandas, pyarrow or lifelines can break: reading tables, and making them.
+TABLE_TESTS := tests/api tests/cohort tests/sources/genes tests/sources/layout tests/study/clinical tests/study/diagnostics
+
+.PHONY: install demo test test-newest lint docs bench bench-quick browser test-tools
 
 install: .venv/.installed
 
@@ -15,7 +22,10 @@ demo: .venv/.installed
 	$(BIN)/tcga-cuts demo
 
 test: .venv/.installed-dev browser
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+	$(ONE_THREAD) $(BIN)/pytest $(IN_PARALLEL)
+
+test-newest: .venv-newest/.installed
+	$(ONE_THREAD) $(NEWEST)/pytest $(IN_PARALLEL) $(TABLE_TESTS)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
@@ -30,6 +40,11 @@ bench: .venv/.installed-dev
 	PYTHON=$(PYTHON) bash benchmarks/install_peers.sh
 	$(BIN)/python -m benchmarks $(ONLY)
 
+bench-quick: .venv/.installed-dev
+	$(ONE_THREAD) $(BIN)/python -m benchmarks --quick $(ONLY)
+
+test-tools: .venv/.installed-dev .venv-newest/.installed browser
+
 # The report's tests open it in Chromium. Only root on Debian or Ubuntu gets it installed; others are told.
 browser:
 	@command -v chromium >/dev/null \
@@ -37,16 +52,23 @@ browser:
 	     apt-get install -y -qq --no-install-recommends chromium fonts-liberation fonts-dejavu-core >/dev/null; } \
 	|| echo "Install chromium to run the report's browser tests."
 
-.venv/pyvenv.cfg:
-	$(PYTHON) -m venv .venv
+.venv/pyvenv.cfg .venv-newest/pyvenv.cfg:
+	$(PYTHON) -m venv $(@D)
 
 # The pinned versions where they all have wheels for this Python and machine; otherwise the newest that do.
 # autograd-gamma, which lifelines needs, has no wheel, but is plain Python.
 .venv/.installed: pyproject.toml constraints.txt | .venv/pyvenv.cfg
-	$(INSTALL) --constraint constraints.txt --only-binary :all: --no-binary autograd-gamma --editable . 2>/dev/null \
-	|| $(INSTALL) --prefer-binary --editable .
+	$(BIN)/python $(INSTALL) --constraint constraints.txt --only-binary :all: --no-binary autograd-gamma \
+	    --editable . 2>/dev/null \
+	|| $(BIN)/python $(INSTALL) --prefer-binary --editable .
 	touch $@
 
 .venv/.installed-dev: pyproject.toml constraints.txt | .venv/pyvenv.cfg
-	$(INSTALL) --constraint constraints.txt --editable '.[dev]'
+	$(BIN)/python $(INSTALL) --constraint constraints.txt --editable '.[dev]'
 	touch $@ .venv/.installed
+
+# Nothing is pinned, as in a user's `pip install`. Left alone, that takes pandas 2 for the newest lifelines'
+# sake, which the pinned versions cover; a user who already has pandas 3, or Python 3.15, gets this.
+.venv-newest/.installed: pyproject.toml | .venv-newest/pyvenv.cfg
+	$(NEWEST)/python $(INSTALL) --upgrade --editable '.[dev]' 'pandas>=3'
+	touch $@

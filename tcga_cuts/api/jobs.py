@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING
 from tcga_cuts.api.catalogue import cohort_options, command_defaults, options_for, read_values
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.options.declaring import Values, filled
-from tcga_cuts.base.options.kinds import File, Repeated
 from tcga_cuts.methods.settings import Settings
 from tcga_cuts.sources.inputs import FileInput, Selection, TcgaInput
 
@@ -57,12 +56,7 @@ def make_job(options: Values, command: str = "") -> Job:
     known = cohort_options(command)
     values = command_defaults(command) | read_values(options, known)
     settings, source = filled(Settings, values), _input(values)
-    files = []
-    for name, value in values.items():
-        kind = known[name].kind
-        kind, items = (kind.item, value) if isinstance(kind, Repeated) else (kind, [value])
-        if isinstance(kind, File) and kind.is_read:
-            files += [item for item in items if isinstance(item, Path)]
+    files = [file for name, value in values.items() for file in known[name].kind.files_read(value)]
     for file in files:
         if not file.exists():
             raise InputError(f"{file} does not exist. Check the path.")

@@ -46,12 +46,12 @@ def read_pipeline(path: Path, overrides: Values, command: str = "run") -> list[J
 def _mention_unused(cohorts: list[dict[str, Any]], path: Path, command: str) -> None:
     """One file may serve several commands, so a key of another command is no error."""
     known, taken = cohort_options(), options_for(command)
-    unused = {
-        name: None
-        for options in cohorts
-        for name, value in options.items()
-        if name not in taken and name not in OF_READING and known[name].read(value) != known[name].default
-    }
+    unused: dict[str, None] = {}
+    for options in cohorts:
+        for name, value in options.items():
+            is_for_others = name not in taken and name not in OF_READING
+            if is_for_others and known[name].read(value) != known[name].default:
+                unused[name] = None
     if unused:
         log.warning(
             "%s: these keys are for other commands than %s: %s.", path.name, command, ", ".join(unused)

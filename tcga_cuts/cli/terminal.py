@@ -15,6 +15,7 @@ from tcga_cuts.base import progress
 
 
 def console(*, stderr: bool = False) -> Console:
+    """A console that prints text as it is, with no markup or highlighting."""
     return Console(stderr=stderr, markup=False, highlight=False, emoji=False)
 
 
@@ -24,6 +25,7 @@ def printable(text: str) -> str:
 
 
 def show_error(error: Exception) -> None:
+    """Print an error's message on standard error."""
     _say(console(stderr=True), ("Error: ", "bold red"), str(error))
 
 

@@ -25,10 +25,12 @@ class Method(NamedTuple):
 
     @property
     def fit(self) -> Callable[..., Any]:
+        """The function that takes a Split, and returns a Fit or a Comparator."""
         return resolve_name(f"tcga_cuts.methods.{self.function}")
 
     @property
     def resampled(self) -> bool:
+        """Whether the stability of its cuts is measured."""
         return "bootstrap" in self.options
 
 
@@ -168,4 +170,5 @@ CHOICES = tuple(name for name, method in METHODS.items() if method.chosen_by_use
 
 
 def default_methods(protocol: str) -> tuple[str, ...]:
+    """The names of the methods that a protocol runs unless others are named."""
     return tuple(name for name, method in METHODS.items() if protocol in method.default_under)

@@ -17,10 +17,12 @@ from tcga_cuts.numerics.survival.partial_likelihood import PartialLikelihood
 
 
 def fit_smooth(split: Split) -> GamFit:
+    """The Cox-GAM of the split's screened genes and covariates."""
     return fit_gam(split.sample.values, cast(Survival, split.sample.outcome), split.sample.covariates)
 
 
 def fit_cgam(split: Split) -> Comparator:
+    """The Cox-GAM, as a method."""
     gam = fit_smooth(split)
 
     def scores(rows: Ints) -> Floats:
@@ -31,10 +33,12 @@ def fit_cgam(split: Split) -> Comparator:
 
 
 def fit_clinical(split: Split) -> Fit:
+    """The unpenalised model of the covariates alone."""
     return finish(split.sample, no_terms(split))
 
 
 def fit_ridge(split: Split) -> Fit:
+    """A slope for each screened gene, at the penalty that the inner folds choose."""
     sample = split.sample
     curve = cross_validate(
         [_ridge_fold(inner) for inner in split.inner], ridge_penalties(), split.settings.rule

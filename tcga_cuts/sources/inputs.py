@@ -16,7 +16,7 @@ DateOrder = Literal["dmy", "mdy", "ymd"]
 Family = Literal["survival", "binary", "count", "continuous"]
 
 
-class FileOrFrame(File):
+class _FileOrFrame(File):
     """A path or, from Python, a data frame."""
 
     def read(self, name: str, value: Any) -> Source:
@@ -49,12 +49,12 @@ class FileInput:
 
     expression: Source = option(
         _FILES,
-        FileOrFrame(),
+        _FileOrFrame(),
         REQUIRED,
         "A table of expression, with or without outcomes; or a folder with a file per sample.",
     )
     clinical: tuple[Source, ...] = option(
-        _FILES, Repeated(FileOrFrame()), (), "A table of outcomes and covariates. May be repeated."
+        _FILES, Repeated(_FileOrFrame()), (), "A table of outcomes and covariates. May be repeated."
     )
     name: str | None = option(_COHORT, Text(), None, "What to call the cohort.", otherwise="its file's name")
     id: str | None = option(_FILES, _COLUMN, None, "The column of sample names.")

@@ -57,9 +57,9 @@ class Estimator(BaseEstimator):
         """What an earlier step of a pipeline calls each column."""
         self._require_fit()
         given = self._columns if input_features is None else list(input_features)
-        if len(given) != len(self._columns) or (
-            hasattr(self, "feature_names_in_") and given != self._columns
-        ):
+        were_named = hasattr(self, "feature_names_in_")
+        agrees = given == self._columns if were_named else len(given) == len(self._columns)
+        if not agrees:
             raise InputError("input_features is not equal to the columns that were fitted.")
         return dict(zip(self._columns, given, strict=True))
 

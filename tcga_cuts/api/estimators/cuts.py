@@ -97,7 +97,7 @@ class CutEstimator(TransformerMixin, Estimator):
 
     @available_if(lambda self: self._family == "survival")
     def predict_survival_function(self, X: Matrix, return_array: bool = False) -> NDArray[Any]:
-        """A scikit-survival `StepFunction` for each row, or an array of rows × `unique_times_`."""
+        """A `StepFunction` like scikit-survival's for each row, or an array of rows × `unique_times_`."""
         score = self._linear_predictor(X)
         return survival_functions(self.model_.survival_baseline, self.unique_times_, score, return_array)
 
@@ -123,6 +123,7 @@ class CutEstimator(TransformerMixin, Estimator):
         return np.column_stack([*indicators, self.model_.covariate_terms(clinical)])
 
     def get_feature_names_out(self, input_features: Sequence[str] | None = None) -> NDArray[np.object_]:
+        """A name for each column of `transform`, such as CA9>=5.2."""
         called = self._input_names(input_features)
         names = []
         for effect in self.model_.genes:

@@ -20,6 +20,7 @@ Column: TypeAlias = str | int  # a name, or a position
 
 
 def is_named(X: Matrix) -> bool:
+    """Whether X is a data frame whose columns all have text for names."""
     return isinstance(X, pd.DataFrame) and all(isinstance(column, str) for column in X.columns.tolist())
 
 
@@ -39,6 +40,7 @@ def as_frame(X: Matrix, what: str = "X") -> pd.DataFrame:
 
 
 def column_name(column: Column, names: Sequence[str], option: str) -> str:
+    """The name of a column that `option` gave by name or position."""
     if isinstance(column, Integral) and -len(names) <= column < len(names):
         return names[int(column)]
     if not isinstance(column, str) or column not in names:
@@ -47,7 +49,10 @@ def column_name(column: Column, names: Sequence[str], option: str) -> str:
 
 
 def covariate_names(covariates: Iterable[Column] | Column | None, frame: pd.DataFrame) -> list[str]:
-    listed = [covariates] if isinstance(covariates, str | int) else () if covariates is None else covariates
+    """The distinct names of the columns that were given, singly or in a list, by name or position."""
+    if covariates is None:
+        return []
+    listed = [covariates] if isinstance(covariates, str | int) else covariates
     return list(dict.fromkeys(column_name(column, list(frame.columns), "covariates") for column in listed))
 
 

@@ -50,6 +50,7 @@ class CoxGAM(Estimator):
     covariates: Sequence[Column] | None = None
 
     def fit(self, X: Matrix, y: ArrayLike) -> Self:
+        """Screen the genes, and fit a spline to each that is kept."""
         frame = as_frame(X)
         outcome = cast(Survival, read_target(y, "survival", len(frame)))
         options = self.get_params() | {"covariates": tuple(covariate_names(self.covariates, frame))}
@@ -74,7 +75,7 @@ class CoxGAM(Estimator):
         return self._fit.linear_predictor(np.where(np.isnan(values), self._medians, values), terms)
 
     def predict_survival_function(self, X: Matrix, return_array: bool = False) -> NDArray[Any]:
-        """A scikit-survival `StepFunction` for each row, or an array of rows × `unique_times_`."""
+        """A `StepFunction` like scikit-survival's for each row, or an array of rows × `unique_times_`."""
         score = self.predict(X)
         return survival_functions(self._baseline, self.unique_times_, score, return_array)
 

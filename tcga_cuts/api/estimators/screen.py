@@ -42,6 +42,7 @@ class GeneScreen(SelectorMixin, Estimator):
     n_jobs: int | None = None
 
     def fit(self, X: Matrix, y: ArrayLike) -> Self:
+        """Fit each gene alone, and note the best."""
         frame = as_frame(X)
         outcome = read_target(y, self.family, len(frame))
         top = Settings(top=self.top).top or frame.shape[1]

@@ -38,6 +38,7 @@ def read_target(y: ArrayLike, family: str, rows: int, classes: NDArray[Any] | No
 
 
 def evident_family(y: ArrayLike) -> Family:
+    """The family that y's values leave no doubt about; whole numbers are an InputError."""
     target = np.asarray(y)
     if target.dtype.names:
         return "survival"
@@ -50,6 +51,7 @@ def evident_family(y: ArrayLike) -> Family:
 
 
 def classes_of(y: ArrayLike) -> NDArray[Any]:
+    """The two labels of a binary y, sorted."""
     if pd.isna(np.asarray(y)).any():
         raise InputError("y has missing values. Leave those rows out.")
     classes = np.unique(y)

@@ -52,6 +52,7 @@ class Option:
         return value is not None or isinstance(self.kind, Limit)
 
     def default_under(self, protocol: str) -> Any:
+        """The default's value under a protocol."""
         return self.paper if protocol == "paper" and self.paper is not None else self.default
 
     def shown_default(self, command: str) -> str:

@@ -28,6 +28,10 @@ class Kind(ABC):
         """The value of a pipeline file in `folder`, with any path made to start there."""
         return value
 
+    def files_read(self, value: Any) -> list[Path]:
+        """The files and folders that a command will read because of a value, as `read` returned it."""
+        return []
+
 
 @dataclass(frozen=True)
 class Text(Kind):
@@ -137,6 +141,9 @@ class File(Kind):
     def from_folder(self, value: Any, folder: Path) -> Any:
         return folder / Path(value).expanduser() if isinstance(value, str) else value
 
+    def files_read(self, value: Any) -> list[Path]:
+        return [value] if self.is_read and isinstance(value, Path) else []
+
 
 @dataclass(frozen=True)
 class NamesOrFile(File):
@@ -182,6 +189,9 @@ class Repeated(Kind):
     def from_folder(self, value: Any, folder: Path) -> Any:
         items = value if isinstance(value, list) else [value]
         return [self.item.from_folder(item, folder) for item in items]
+
+    def files_read(self, value: Any) -> list[Path]:
+        return [file for item in value for file in self.item.files_read(item)]
 
 
 def is_collection(value: object) -> bool:

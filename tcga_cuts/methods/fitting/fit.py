@@ -48,19 +48,23 @@ class Fit:
 
     @property
     def points(self) -> Ints | None:
+        """Of a panel: +1 or -1 for each term."""
         return None if self.points_by_size is None else self.points_by_size[-1]
 
     @property
     def n_cuts(self) -> int:
+        """The number of terms, less the boundary terms."""
         return int(np.count_nonzero(~self.terms.boundary))
 
     @property
     def status(self) -> str:
+        """The word "ok", or what went wrong, for the tables."""
         if self.curve and self.curve.ending == "fit failed":
             return f"path ended at step {len(self.curve.mean)}"
         return "infinite hazard ratio" if self.refit and "infinite" in self.refit.status else "ok"
 
     def linear_predictor(self, values: Floats, covariates: Floats) -> Floats:
+        """One score for each row of `values` (rows × the split's genes) and `covariates`, not centred."""
         # Row by row rather than by BLAS, so that equal patients get exactly equal scores.
         eta = (self.terms.indicators(values) * self.coef).sum(axis=1) + self.intercept
         eta += (covariates * self.covariate_coef).sum(axis=1)

@@ -108,6 +108,7 @@ class Simulation:
         self.points()  # Settings checks the rest
 
     def points(self) -> list[Point]:
+        """Every combination of a study, a kind of cohort and settings that is to be simulated."""
         return [point for name in self.studies for point in self._points_of(name)]
 
     def _points_of(self, name: str) -> Iterator[Point]:
