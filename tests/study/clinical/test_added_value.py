@@ -148,7 +148,7 @@ def test_with_covariates_each_c_index_says_what_it_is_of(lacking):
 
 @pytest.mark.parametrize(("gene", "adds"), [(0, False), (-1, True)])
 def test_a_fixed_score_is_judged_by_its_own_adjusted_hazard_ratio(gene, adds):
-    cohort = small(2.5, "competing")
+    cohort = staged_cohort(0, 2.5, patients=500, events=250, genes=30, carriers=8, design="competing")
     values = cohort.expression.values[:, gene]
     score = GeneScore.of("marker", values * np.sign(np.corrcoef(values, cohort.outcome.event)[0, 1]))
     found = findings_of_score(cohort, choose_factors(cohort, None), score, {"high": score.values > 0}, 0.1)
