@@ -11,8 +11,8 @@ from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.numerics.survival.partial_likelihood import PartialLikelihood
 from tcga_cuts.numerics.survival.product_limit import rows_by_stratum
 from tcga_cuts.numerics.survival.refit import refit_cox
+from tcga_cuts.numerics.survival.stand_ins import stand_ins
 
-CELLS_PER_CHUNK = 1 << 16
 # Survival is exactly 0 well before this log hazard, and exp() cannot overflow at it.
 _CERTAIN_DEATH = 10.0
 _EVENTS_PER_TERM = 5  # with fewer competing events, their hazard is taken to be the same for everyone
@@ -46,7 +46,9 @@ class AbsoluteRisk:
             raise ValueError("Give the strata and covariates that this risk was fitted with.")
         curves, other = np.full((len(eta), len(times)), np.nan), self.competing_eta(covariates, len(eta))
         for code, rows in rows_by_stratum(stratum, len(eta)).items():
-            if code in self.hazards:
+            if code in self.competing:
+                curves[rows] = self._interpolated(code, eta[rows], other[rows], times)
+            elif code in self.hazards:
                 curves[rows] = self.survival_in(code, eta[rows], other[rows], times)
         return curves
 
@@ -59,10 +61,19 @@ class AbsoluteRisk:
         return covariates @ self.competing_coef
 
     def survival_in(self, code: int, eta: Floats, competing_eta: Floats, times: Floats) -> Floats:
-        """As `survival`, for rows of one known stratum."""
+        """As `survival`, for a few rows of one known stratum."""
         if code in self.competing:
             return 1 - _incidence(self.hazards[code], self.competing[code], eta, competing_eta, times)
         return np.exp(-self.hazards[code].at(eta, times))
+
+    def _interpolated(self, code: int, eta: Floats, competing_eta: Floats, times: Floats) -> Floats:
+        """An incidence is a sum over all earlier events, which is too slow to take for each of many rows."""
+        predictors, place = np.unique(np.column_stack([eta, competing_eta]), axis=0, return_inverse=True)
+        curves = np.zeros((len(predictors), len(times)))
+        steps = len(self.hazards[code].time) + len(self.competing[code].time)
+        for rows, nodes, shares in stand_ins(predictors, np.arange(len(predictors)), steps):
+            curves[rows] += shares.T @ self.survival_in(code, nodes[:, 0], nodes[:, 1], times)
+        return curves.clip(0, 1)[place.ravel()]
 
 
 def fit_absolute_risk(outcome: Survival, eta: Floats, covariates: Floats | None = None) -> AbsoluteRisk:
@@ -94,11 +105,8 @@ def _incidence(
     knots = np.union1d(hazard.time, competing.time)
     knots = np.append(-np.inf, knots[knots <= times.max(initial=0)])
     reached = np.searchsorted(knots, times, side="right") - 1
-    incidence = np.empty((len(eta), len(times)))
-    for rows in np.array_split(np.arange(len(eta)), 1 + len(eta) * len(knots) // CELLS_PER_CHUNK):
-        own = hazard.at(eta[rows], knots)
-        both = own + competing.at(other[rows], knots)
-        share = np.diff(own, prepend=0) / np.maximum(np.diff(both, prepend=0), np.finfo(float).tiny)
-        leaving = -np.diff(np.exp(-both), prepend=1)
-        incidence[rows] = np.cumsum(leaving * np.minimum(share, 1), axis=1)[:, reached]
-    return incidence
+    own = hazard.at(eta, knots)
+    both = own + competing.at(other, knots)
+    share = np.diff(own, prepend=0) / np.maximum(np.diff(both, prepend=0), np.finfo(float).tiny)
+    leaving = -np.diff(np.exp(-both), prepend=1)
+    return np.cumsum(leaving * np.minimum(share, 1), axis=1)[:, reached]

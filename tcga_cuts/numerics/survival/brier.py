@@ -8,19 +8,14 @@ That is smooth in the linear predictor, so a few curves stand in for those of al
 """
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
-from tcga_cuts.base.arrays import Floats, Ints
+from tcga_cuts.base.arrays import Floats
 from tcga_cuts.numerics.outcomes import Survival
-from tcga_cuts.numerics.survival.absolute_risk import CELLS_PER_CHUNK, AbsoluteRisk
+from tcga_cuts.numerics.survival.absolute_risk import AbsoluteRisk
 from tcga_cuts.numerics.survival.product_limit import ended, enters_late, product_limit, rows_by_stratum
-
-# exp(-H exp(eta)) is so smooth that, across one unit of eta, this many nodes give it to 1e-12 for any H.
-_NODES = chebyshev.chebpts1(14)
-_FROM_NODES = np.linalg.inv(chebyshev.chebvander(_NODES, len(_NODES) - 1))
+from tcga_cuts.numerics.survival.stand_ins import stand_ins
 
 
 def integrated_brier(
@@ -65,7 +60,7 @@ def integrated_brier(
         steps = risk.hazards[code].time
         edges = np.concatenate([[0.0], steps[steps < horizon], [horizon]])
         weighted_edges = np.interp(edges, knots, weighted_time)
-        for rows, nodes, shares in _stand_ins(predictors, own, len(edges)):
+        for rows, nodes, shares in stand_ins(predictors, own, len(edges)):
             survival = risk.survival_in(code, nodes[:, 0], nodes[:, 1], edges[:-1])
             during = _area_until((1 - survival) ** 2, weighted_edges, weighted_followed[rows])
             after_event = _area_after(survival**2, edges, followed[rows])
@@ -84,32 +79,3 @@ def _area_until(heights: Floats, edges: Floats, ends: Floats) -> Floats:
 
 def _area_after(heights: Floats, edges: Floats, starts: Floats) -> Floats:
     return (heights @ np.diff(edges))[:, None] - _area_until(heights, edges, starts)
-
-
-def _stand_ins(predictors: Floats, rows: Ints, times: int) -> Iterator[tuple[Ints, Floats, Floats]]:
-    """Yield some rows, a few nodes (nodes × 2 predictors), and each node's share in each row's loss."""
-    cell = np.unique(np.floor(predictors[rows]), axis=0, return_inverse=True)[1].ravel()
-    for places in rows_by_stratum(cell, len(rows)).values():
-        near = rows[places]
-        nodes, shares = _grid(predictors[near])
-        for part in np.array_split(np.arange(len(nodes)), 1 + len(nodes) * times // CELLS_PER_CHUNK):
-            yield near, nodes[part], shares[part]
-
-
-def _grid(predictors: Floats) -> tuple[Floats, Floats]:
-    """Nodes × 2 and nodes × rows. Where rows are fewer than nodes, each row is its own node."""
-    (own, own_shares), (other, other_shares) = map(_interpolation, predictors.T)
-    if len(own) * len(other) >= len(predictors):
-        return predictors, np.eye(len(predictors))
-    nodes = np.column_stack([np.repeat(own, len(other)), np.tile(other, len(own))])
-    return nodes, (own_shares[:, None] * other_shares).reshape(len(nodes), -1)
-
-
-def _interpolation(values: Floats) -> tuple[Floats, Floats]:
-    """Nodes, and the weights (nodes × values) that give a smooth function at `values` from it at them."""
-    distinct = np.unique(values)
-    if len(distinct) <= len(_NODES):
-        return distinct, (distinct[:, None] == values).astype(np.float64)
-    middle, radius = (distinct[-1] + distinct[0]) / 2, (distinct[-1] - distinct[0]) / 2
-    weights = chebyshev.chebvander((values - middle) / radius, len(_NODES) - 1) @ _FROM_NODES
-    return middle + radius * _NODES, weights.T

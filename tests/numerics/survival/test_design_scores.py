@@ -195,6 +195,12 @@ def test_a_large_cohorts_brier_score_is_the_sum_that_defines_it(competing):
     days = np.arange(30.0)
     over = design.time[:, None] <= days
     weight = np.where(over, (ended(design) / censoring.before(design.time))[:, None], 1 / censoring.at(days))
-    error = (over & design.event[:, None]) - (1 - risk.survival(eta, days, design.stratum, age))
+    predicted, other = risk.survival(eta, days, design.stratum, age), risk.competing_eta(age, len(eta))
+    for code in 0, 1:
+        own = design.stratum == code
+        assert_allclose(
+            predicted[own], risk.survival_in(code, eta[own], other[own], days), rtol=0, atol=1e-11
+        )
+    error = (over & design.event[:, None]) - (1 - predicted)
     found = integrated_brier(design, design, risk, eta, 30.0, age)
     assert found == pytest.approx(np.mean(weight * error**2), abs=1e-12)
