@@ -57,6 +57,11 @@ def align_genes(
     values = np.full((len(expression.samples), len(places)), np.nan)
     values[:, places >= 0] = expression.values[:, places[places >= 0]]
     names = [expression.genes[place] if place >= 0 else "" for place in places.tolist()]
+    if empty := {gene.name for gene in expression.excluded_genes if gene.reason == "no values"}:
+        names = [
+            name or (own.gene if own.gene in empty else "")
+            for name, own in zip(names, model.genes, strict=True)
+        ]
     if not expression.normalisation:
         for at, effect in enumerate(model.genes):
             if not names[at] and effect.gene in clinical and clinical[effect.gene].dtype.kind == "f":
@@ -72,7 +77,7 @@ def align_genes(
         {
             effect.symbol: expression.symbols[at]
             for effect, name, match, at in named
-            if name and match.by_alias
+            if name and at >= 0 and match.by_alias
         },
     )
     if not model.on_ranks:
