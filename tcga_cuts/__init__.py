@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from tcga_cuts.api.estimators.paths import LassoPath, lasso_path, quantile_candidates
     from tcga_cuts.api.estimators.screen import GeneScreen
     from tcga_cuts.api.models import load_model
+    from tcga_cuts.api.pooling import pool
 
 __version__ = VERSION
 __all__ = [
@@ -31,6 +32,7 @@ __all__ = [
     "lasso_path",
     "load_cohort",
     "load_model",
+    "pool",
     "quantile_candidates",
 ]
 
@@ -40,6 +42,7 @@ _MODULES = {
     **dict.fromkeys(("Binacox", "BiniLasso", "MiniLasso"), "estimators.cutting"),
     **dict.fromkeys(("LassoPath", "lasso_path", "quantile_candidates"), "estimators.paths"),
     "load_model": "models",
+    "pool": "pooling",
     "CoxGAM": "estimators.gam",
     "CutPanel": "estimators.panel",
     "GeneScreen": "estimators.screen",

@@ -8,7 +8,16 @@ import click
 
 from tcga_cuts.base.errors import TcgaCutsError
 from tcga_cuts.base.version import VERSION
-from tcga_cuts.cli import adapting, analysing, applying, caching, checking_screen, reporting, simulating
+from tcga_cuts.cli import (
+    adapting,
+    analysing,
+    applying,
+    caching,
+    checking_screen,
+    pooling,
+    reporting,
+    simulating,
+)
 
 _INTERRUPTED = 130
 
@@ -46,11 +55,13 @@ def main() -> None:
     tcga-cuts scan kirc --show CA9              one gene's best cut and curves
     tcga-cuts run brca gbm kirc                 TCGA, from download to report
     tcga-cuts run --expression X --clinical Y   your own cohort
+    tcga-cuts pool a.csv b.csv c.csv            what holds across cohorts
     """
 
 
 for _command in (
     *analysing.COMMANDS,
+    pooling.pool,
     *reporting.COMMANDS,
     adapting.adapt,
     *applying.COMMANDS,

@@ -19,6 +19,12 @@ def report(folder: Path, figures: tuple[str, ...] | None = None) -> None:
 
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder. Give the --out folder of `tcga-cuts run`.")
+    if (folder / "pool.json").is_file():
+        from tcga_cuts.output.figure_formats import figure_formats
+        from tcga_cuts.output.pooled import redraw_pool
+
+        click.echo(f"Report: {redraw_pool(folder, figure_formats(figures))}")
+        return
     cohorts = sorted(record.parent for record in folder.glob("[!.]*/run.json"))
     if (folder / "run.json").exists() or not cohorts:
         _redraw(folder, figures)

@@ -1,6 +1,6 @@
 """The summary that ends a command, on standard output."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from textwrap import fill
 from typing import Any
@@ -82,6 +82,16 @@ def show_validation(document: Mapping[str, Any]) -> None:
     for place, table in enumerate(main_tables(facts)):
         show(table, "" if place else facts.title)
     console().print("\n" + _wrapped(" ".join(finding(facts).sentences)))
+
+
+def show_sentences(headline: str, sentences: Sequence[str], cautions: Sequence[str]) -> None:
+    """Print a verdict."""
+    screen = console()
+    screen.print("\n" + _wrapped(headline), style="bold")
+    screen.print(_wrapped(" ".join(sentences)))
+    for caution in cautions:
+        screen.print("\n" + _wrapped(f"Caution: {caution}", indent="  "))
+    screen.print()
 
 
 def _show_panel(stored: Stored, method: str) -> None:

@@ -70,6 +70,11 @@ def _cox_rows(findings: ClinicalFindings) -> Iterator[Row]:
                 yield named | {"adjusted": adjusted, "p_value": effect.p_value} | _effect_cells(effect)
 
 
+def added_value_frame(added: AddedValue) -> pd.DataFrame:
+    """added_value.csv."""
+    return conformed("added_value", _added_value_rows(added))
+
+
 def _added_value_rows(added: AddedValue) -> Iterator[Row]:
     for own in added.methods:
         c_indices = {"c_clinical": own.c_clinical, "c_genes": own.c_genes, "c_both": own.c_both}

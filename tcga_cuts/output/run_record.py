@@ -45,7 +45,7 @@ def study_record(study: Study, command: str) -> dict[str, Any]:
         "settings": {name: recorded(value) for name, value in settings.items()},
         "options": {name: recorded(value) for name, value in cohort.options.items() if name not in settings},
         "seed": settings["seed"],
-        "versions": _versions(),
+        "versions": software_versions(),
         "input_checksums": {**cohort.origin.checksums, **checksums},
         "data_release": cohort.origin.release,
         "cohort": {
@@ -66,7 +66,8 @@ def study_record(study: Study, command: str) -> dict[str, Any]:
     }
 
 
-def _versions() -> dict[str, str]:
+def software_versions() -> dict[str, str]:
+    """Of tcga-cuts, Python and the libraries that compute."""
     versions = {"tcga-cuts": VERSION, "python": platform.python_version()}
     for library in _LIBRARIES:
         with suppress(PackageNotFoundError):  # some platforms go without

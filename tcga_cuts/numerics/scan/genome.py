@@ -35,16 +35,23 @@ class GeneScan:
 
 
 def scan_genes(
-    values: Floats, scoring: Scoring, parts: Sequence[Scoring] = (), *, seed: int = 0, threads: int = 1
+    values: Floats,
+    scoring: Scoring,
+    parts: Sequence[Scoring] = (),
+    *,
+    seed: int = 0,
+    threads: int = 1,
+    null: SearchNull | None = None,
 ) -> GeneScan:
     """The best cut of each column of `values` (rows × genes). A patient without a value is left out for it.
 
     `parts` are subsets of the patients, such as halves, in each of which the genes are searched as well.
+    A caller that scans the same patients' genes block by block makes their `null` once.
     """
     genes, event = values.shape[1], scoring.outcome.event
     status, z_in_parts = np.zeros(genes, dtype=np.int8), np.full((len(parts), genes), np.nan)
     figures = np.full((4, genes), np.nan)
-    null = SearchNull(scoring.scores(), int(event.sum()), seed)
+    null = null or SearchNull(scoring.scores(), int(event.sum()), seed)
     batches = [Parts(parts[at : at + WIDTH]) for at in range(0, len(parts), WIDTH)]
 
     def scan(alike: SortedGenes) -> None:

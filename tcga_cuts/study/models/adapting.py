@@ -15,8 +15,8 @@ from tcga_cuts.cohort.cohort import Exclusion, Expression
 from tcga_cuts.cohort.normalisation import normalise
 from tcga_cuts.numerics.panel.quantiles import significant
 from tcga_cuts.study.evaluation.risk_groups import risk_thresholds
+from tcga_cuts.study.models.adapted_panel import panel_of_score
 from tcga_cuts.study.models.carrying import Carrying
-from tcga_cuts.study.models.cutting_again import panel_of_score
 from tcga_cuts.study.models.description import AdaptedCuts
 from tcga_cuts.study.models.effects import QUANTILES, GeneEffect, in_any_precision, measured_quantiles
 from tcga_cuts.study.models.gene_alignment import AlignedGenes, weight_share

@@ -2,15 +2,15 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 from scipy.special import expit, logit
 
-from tcga_cuts.numerics.pooling import pool
-from tcga_cuts.numerics.survival.refit import Z_95
 from tcga_cuts.study.intervals import Interval
 from tcga_cuts.study.models.recognition import telling_name
+from tcga_cuts.study.over_cohorts import over_cohorts
 from tcga_cuts.study.validation.scoring import TooSmall
 from tcga_cuts.study.validation.validating import Validation
 
@@ -57,15 +57,7 @@ def forest_row(part: Validation | TooSmall) -> Figures:
 def _pooled(
     estimates: list[Interval | None], link: Callable[[Any], Any], inverse: Callable[[Any], Any]
 ) -> Figures | None:
-    """On the scale on which the intervals are even. An estimate that has no interval cannot be weighted."""
-    usable = [(own.value, own.low, own.high) for own in estimates if own and own.low < own.high]
-    if len(usable) < 2:
+    if (found := over_cohorts(estimates, link, inverse)) is None:
         return None
-    values, low, high = link(np.array(usable)).T
-    found = pool(values, (high - low) / (2 * Z_95))
-    return {end: float(inverse(getattr(found, end))) for end in ("value", "low", "high")} | {
-        "cohorts": len(usable),
-        "tau_squared": found.tau_squared,
-        "i_squared": found.i_squared,
-        "heterogeneity_p": found.heterogeneity_p,
-    }
+    figures = asdict(found)
+    return figures.pop("estimate") | figures
