@@ -30,6 +30,13 @@ def workbook(table, path):
         table.to_excel(file, engine="openpyxl")
 
 
+def with_objects(table):
+    """Neither rdata nor every anndata can write pandas 3's text."""
+    texts = [name for name, column in table.items() if pd.api.types.is_string_dtype(column)]
+    plain = table.astype(dict.fromkeys(texts, object))
+    return plain.set_axis(table.index.astype(object)).set_axis(table.columns.astype(object), axis=1)
+
+
 TABLES = {
     "csv": lambda table, path: table.to_csv(path),
     "tsv": lambda table, path: table.to_csv(path, sep="\t", na_rep="NA"),
@@ -40,7 +47,7 @@ TABLES = {
     "zip": zip_csv,
     "xlsx": workbook,
     "parquet": lambda table, path: table.to_parquet(path),
-    "rds": lambda table, path: rdata.write_rds(path, table),
+    "rds": lambda table, path: rdata.write_rds(path, with_objects(table)),
 }
 
 
@@ -66,9 +73,10 @@ def series_matrix(genes, patients, path):
     return ()
 
 
-def h5ad(genes, patients, path, store=np.asarray):
-    about = pd.DataFrame(index=genes.columns)
-    anndata.AnnData(store(genes.to_numpy()), obs=patients, var=about).write_h5ad(path)
+def h5ad(genes, patients, path, store=np.asarray, **more):
+    obs, var = with_objects(patients), with_objects(pd.DataFrame(index=genes.columns))
+    with pd.option_context("future.infer_string", False):
+        anndata.AnnData(store(genes.to_numpy()), obs=obs, var=var, **more).write_h5ad(path)
     return ()
 
 
@@ -201,9 +209,7 @@ def test_an_h5ad_file_on_which_hdf5_never_returns(tmp_path, monkeypatch):
 
 def test_a_layer_of_an_h5ad_file(tmp_path):
     path = tmp_path / "study.h5ad"
-    data = anndata.AnnData(GENES.set_axis(SAMPLES) + 1, obs=clinical().set_index("sample"))
-    data.layers["tpm"] = GENES.to_numpy()
-    data.write_h5ad(path)
+    h5ad(GENES.set_axis(SAMPLES) + 1, clinical().set_index("sample"), path, layers={"tpm": GENES.to_numpy()})
     assert_is_the_cohort(load(FileInput(path, sheet="tpm")))
     write(path, gzip.compress(path.read_bytes()))
     with pytest.raises(InputError, match="one of these: X, tpm"):
