@@ -24,6 +24,8 @@ class TotalVariation(Lasso):
 
 
 def fit_binacox(split: Split) -> Fit:
+    """The cuts that binacox chooses on the split, with their coefficients."""
+
     def formulate(part: Split) -> Lasso:
         return TotalVariation(part.sample, part.train, part.candidate_terms, part.settings)
 

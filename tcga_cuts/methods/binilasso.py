@@ -7,4 +7,5 @@ from tcga_cuts.methods.fitting.split import Split
 
 
 def fit_binilasso(split: Split) -> Fit:
+    """The cuts that biniLasso chooses on the split, with their coefficients."""
     return select_cuts(split, Lasso)

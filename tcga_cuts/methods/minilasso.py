@@ -18,6 +18,7 @@ from tcga_cuts.numerics.solver.univariate import StageOne, Univariate
 
 
 def fit_minilasso(split: Split) -> Fit:
+    """The cuts that miniLasso chooses on the split, with their coefficients."""
     return select_cuts(split, UnivariateLasso)
 
 
@@ -34,10 +35,12 @@ class UnivariateLasso(Lasso):
 
     @cached_property
     def design(self) -> Design:
+        """Every term's leave-one-out feature on the training rows, then the unpenalised terms."""
         return self._features(self.indicators, slice(None))
 
     @property
     def stage_one(self) -> StageOne:
+        """Each penalised term's model of its own."""
         _ = self.design  # making every feature fits every term
         return self._fitted
 

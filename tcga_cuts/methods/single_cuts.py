@@ -16,10 +16,12 @@ from tcga_cuts.numerics.scan.maxstat import maximally_selected_all
 
 
 def fit_median(split: Split) -> Fit:
+    """The genes that a lasso keeps, each cut at its median."""
     return _fit(split, _median_cuts)
 
 
 def fit_maxstat(split: Split) -> Fit:
+    """The genes that a lasso keeps, each cut where its log-rank statistic is largest."""
     return _fit(split, _log_rank_cuts)
 
 

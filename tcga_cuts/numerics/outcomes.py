@@ -25,6 +25,7 @@ class Survival:
         return len(self.time)
 
     def take(self, rows: Ints | Bools) -> "Survival":
+        """The outcome of some rows, which may repeat."""
         entry, stratum, competing = self.entry, self.stratum, self.competing
         return Survival(
             self.time[rows],
@@ -49,10 +50,12 @@ class Response:
         return len(self.value)
 
     def take(self, rows: Ints | Bools) -> "Response":
+        """The response of some rows, which may repeat."""
         return Response(self.value[rows], self.family)
 
     @property
     def marked(self) -> Bools:
+        """What folds are balanced on: the cases, the counts above 0, or the upper half."""
         return self.value > (np.median(self.value) if self.family == "continuous" else 0)
 
 

@@ -55,4 +55,4 @@ def best_intercept(eta: Floats, outcome: Outcome) -> float:
         return 0.0
     likelihood = _ResponseLikelihood(outcome, eta)
     fit = fit_newton(likelihood, np.ones((len(eta), 1)))
-    return float(likelihood.intercept + fit.coef[0] + fit.converged * fit.next_step[0]) * likelihood.unit
+    return float(likelihood.intercept + fit.refined_coef[0]) * likelihood.unit

@@ -46,6 +46,7 @@ class _Unpacker(pickle.Unpickler):
 
 
 def pack(value: object) -> Parcel:
+    """`value` as bytes, but for its large arrays."""
     stream = io.BytesIO()
     packer = _Packer(stream)
     packer.dump(value)
@@ -55,6 +56,7 @@ def pack(value: object) -> Parcel:
 
 
 def unpack(pickled: bytes, arrays: Sequence[np.ndarray]) -> Any:
+    """The value that this process's `pack` was given, around these copies of its arrays."""
     return _Unpacker(pickled, arrays).load()
 
 
@@ -67,6 +69,7 @@ class SentArrays(Generic[Handle]):
         self._recent: list[list[str]] = []
 
     def handles(self, arrays: Sequence[np.ndarray]) -> list[Handle]:
+        """What the workers know each array by. Those that they lack are sent."""
         names = [fingerprint(a.flags.fnc, a.T if a.flags.fnc else a) for a in arrays]
         if names:
             self._recent = [*self._recent, names][-_CALLS_REMEMBERED:]
@@ -78,4 +81,5 @@ class SentArrays(Generic[Handle]):
         return [self._handles[name] for name in names]
 
     def forget(self) -> None:
+        """Take it that the workers have no array any more."""
         self._handles.clear()

@@ -55,6 +55,7 @@ class Store:
             return None
 
     def save(self, task: str, result: str) -> None:
+        """Keep a task's result, which is JSON. If that fails, warn once and carry on."""
         if self._folder is None:
             return
         entry = f'{{"format": {FORMAT}, "sha256": "{_seal(task, result)}", "result": {result}}}\n'

@@ -29,7 +29,9 @@ def pick_jointly(lasso: Lasso, count: int) -> Terms:
     """The one-step rule: a gene's terms are taken from the joint path where it first has `count` cuts."""
     path, terms = lasso.path(), lasso.penalised
     picked = np.zeros(len(terms), dtype=bool)
-    for penalty in lambda_grid(path.lambda_max)[1:] if path.lambda_max > 0 else ():
+    if path.lambda_max == 0:
+        return _with_unpenalised(lasso, picked)
+    for penalty in lambda_grid(path.lambda_max)[1:]:
         settled = _is_full(terms, picked, count)
         if settled.all() or not len(path.advance(np.array([penalty])).coef):
             break

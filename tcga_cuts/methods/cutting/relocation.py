@@ -19,8 +19,9 @@ _WORTH_A_CUT = 5.0  # here a step is seldom split in two, and two real steps are
 
 
 def relocate(lasso: Lasso, picked: Bools, *, prune: bool) -> Bools:
-    """`picked` marks penalised terms. With `prune`, a gene keeps only the further cuts that add evidence.
+    """A mask of the penalised terms, as `picked` is, once the cuts have settled.
 
+    With `prune`, a gene keeps only the further cuts that add evidence.
     The user's weights are not overruled: where a gene's differ, a cut moves only to make room.
     """
     terms, everyone = lasso.penalised, lasso.terms
@@ -31,16 +32,18 @@ def relocate(lasso: Lasso, picked: Bools, *, prune: bool) -> Bools:
     cuts[steps.exists] = picked
 
     most = int(cuts.sum(axis=1).max(initial=0))
-    for nth in 2 * list(range(most)):
+    for nth in [*range(most), *range(most)]:  # twice, since a cut's best place depends on the others'
         genes, old = _nth_cut(cuts, nth)
         cuts[genes, old] = False
         gain, at = steps.gains(genes, cuts), np.arange(len(genes))
         new = gain.argmax(axis=1)
         crowded = np.isinf(gain[at, old])
-        moves = crowded | even[genes] & (gain[at, new] > gain[at, old] + _OVERWHELMING)
+        far_better = gain[at, new] > gain[at, old] + _OVERWHELMING
+        moves = crowded | (even[genes] & far_better)
         cuts[genes, np.where(moves, new, old)] = np.isfinite(gain[at, new])
-    for _ in range(most - 1 if prune else 0):
-        _prune_one(steps, cuts, np.flatnonzero(even & (cuts.sum(axis=1) > 1)))
+    if prune:
+        for _ in range(most - 1):
+            _prune_one(steps, cuts, np.flatnonzero(even & (cuts.sum(axis=1) > 1)))
     return cuts[steps.exists]
 
 
@@ -89,7 +92,8 @@ def _prune_one(steps: _Steps, cuts: Bools, genes: Ints) -> None:
         # The likelihood of a threshold is jagged, and its median lies nearer the truth than its peak.
         mass = np.cumsum(np.exp((gain - gain.max(axis=1, keepdims=True)) / 2), axis=1)
         fewer[own, np.argmax(mass >= mass[:, -1:] / 2, axis=1)] = True
-        better = own[(loss := pair - gain.max(axis=1)) < best_loss[own]]
+        loss = pair - gain.max(axis=1)
+        better = own[loss < best_loss[own]]
         best_loss[own], merged[better] = np.minimum(loss, best_loss[own]), fewer[better]
     cuts[:] = merged
 

@@ -40,6 +40,7 @@ def select_cuts(split: Split, kind: type[Lasso]) -> Fit:
 
 
 def fit_lasso(split: Split, formulate: Formulate) -> Fit:
+    """The fit at the cross-validated lambda, with each run of neighbouring candidates as one cut."""
     lasso, coef, curve = tune(split, formulate, deviance_fold, split.settings.rule)
     merged, free = coef.terms.copy(), lasso.terms.weight == 0
     if lasso.group_size == 1:
@@ -75,6 +76,8 @@ def tune(
 
 
 def deviance_fold(lasso: Lasso, path: Path, train: Ints) -> Fold:
+    """The fold that goes down `path`, and is scored by the deviance of the rows outside `train`."""
+
     def predictors(penalties: Floats, then: float) -> Floats:
         solved = path.advance(penalties, then).coef
         if lasso.settings.nested:

@@ -19,6 +19,7 @@ from tcga_cuts.numerics.solver.candidates import (
 
 
 def smallest_group(settings: Settings, rows: int) -> int:
+    """The fewest of so many rows that a gene's cuts may leave in a group."""
     return max(1, math.ceil(round(settings.min_share * rows, 9)))
 
 
@@ -33,11 +34,11 @@ class Candidates:
         """Each gene's `count` quantiles, unless the user asked for equal widths or gave a table."""
         if (listed := self.given.cuts) is not None:
             return [listed.get(gene, np.empty(0)) for gene in self.genes.tolist()]
-        return list(
-            (equal_width_cuts if self.settings.candidates == "equal-width" else quantiles)(self.values, count)
-        )
+        spacing = equal_width_cuts if self.settings.candidates == "equal-width" else quantiles
+        return list(spacing(self.values, count))
 
     def spaced(self) -> Terms:
+        """The lassos' terms: the usable ones of `bins` cuts for each gene, and of the cuts given weights."""
         cuts = self.cuts(quantile_cuts, self.settings.bins)
         for place, gene in enumerate(self.genes.tolist()):
             if gene in self.given.cut_weights:
@@ -46,13 +47,16 @@ class Candidates:
         if self.settings.boundary_terms:
             ends = np.isin(np.arange(len(terms)), np.concatenate([terms.starts[:-1], terms.starts[1:] - 1]))
             terms = replace(terms, weight=np.where(ends, 0.0, terms.weight), boundary=ends)
-        return self._clear_of_forced(terms) if self.settings.min_share and not terms.weight.all() else terms
+        has_forced = not terms.weight.all()
+        return self._clear_of_forced(terms) if self.settings.min_share and has_forced else terms
 
     def usable(self, cuts: Sequence[Floats]) -> Terms:
         """Weigh the cuts, and keep one for each way of dividing the rows into large enough groups."""
         terms, given = Terms.of(cuts), self.given
         named = np.zeros(len(terms), dtype=bool)
-        for place, gene in enumerate(self.genes.tolist() if given.gene_weights or given.cut_weights else ()):
+        weighted = [*given.gene_weights, *given.cut_weights]
+        for place in np.flatnonzero(np.isin(self.genes, weighted)).tolist():
+            gene = int(self.genes[place])
             own = slice(terms.starts[place], terms.starts[place + 1])
             if gene in given.gene_weights:
                 terms.weight[own] = given.gene_weights[gene]
@@ -75,9 +79,11 @@ class Candidates:
             return found
         highest = self.values.max(axis=0)
         two_valued = ((self.values == highest) | (self.values == self.values.min(axis=0))).all(axis=0)
-        return found | two_valued & (np.diff(self.usable(list(highest[:, None])).starts) > 0)
+        parts_in_two = np.diff(self.usable(list(highest[:, None])).starts) > 0
+        return found | (two_valued & parts_in_two)
 
     def rows_above(self, terms: Terms) -> Floats:
+        """For each term, how many training rows are at or above its cut."""
         return count_above(terms.bins(self.values), terms.starts)
 
     @property

@@ -33,6 +33,7 @@ from tcga_cuts.numerics.screening.lanes import (
     where,
 )
 from tcga_cuts.numerics.screening.tiles import empty_tiles
+from tcga_cuts.numerics.survival.product_limit import product_limit
 from tcga_cuts.numerics.survival.risk_sets import RiskSets
 
 _TERMS = 24
@@ -56,14 +57,10 @@ class BrierWeights(NamedTuple):
 
 def brier_weights(outcome: Survival, sets: RiskSets) -> BrierWeights:
     """The weights for an outcome without delayed entry, whose risk sets are `sets`."""
-    times, place, leaving = np.unique(
-        outcome.time.astype(np.float64), return_inverse=True, return_counts=True
-    )
-    deaths = np.bincount(place[outcome.event.astype(bool)], minlength=len(times))
-    at_risk = np.cumsum(leaving[::-1])[::-1]
-
-    # G just before each time. It can reach zero only at the last.
-    uncensored = np.append(1.0, np.cumprod(at_risk[1:] / (at_risk - deaths)[:-1]))
+    outcome = Survival(outcome.time.astype(np.float64), outcome.event.astype(bool))
+    censoring = product_limit(outcome, censoring=True)
+    times, place = censoring.time, np.searchsorted(censoring.time, outcome.time)
+    uncensored = censoring.before(times)  # G can reach zero only at the last time
     share = 1 / (len(outcome) * times[-1])
     alive_until = np.append(0.0, np.cumsum(np.diff(times) / uncensored[1:])) * share
 

@@ -8,6 +8,7 @@ from tcga_cuts.numerics.outcomes import Outcome, Response, Survival
 
 
 def check_options(top: int, scale: str, threads: int) -> None:
+    """Raise an InputError unless the screen can obey these."""
     if top < 1:
         raise InputError(f"The number of genes to keep must be at least 1, not {top}.")
     if scale not in ("values", "ranks"):
@@ -31,6 +32,7 @@ def readable(values: Floats, samples: int) -> Floats:
 
 
 def training_rows(rows: Ints | None, samples: int) -> Ints:
+    """`rows` as checked positions among the `samples`; all of them for None."""
     rows = np.arange(samples) if rows is None else np.asarray(rows)
     if rows.size == 0:
         raise InputError("There are no patients to screen genes on.")
@@ -40,6 +42,7 @@ def training_rows(rows: Ints | None, samples: int) -> Ints:
 
 
 def check_training(outcome: Outcome, covariates: Floats) -> None:
+    """Raise an InputError unless a model can be fitted to these training rows."""
     if not np.isfinite(covariates).all():
         raise InputError("A covariate is missing or infinite. Fill it in, or leave such patients out.")
     if isinstance(outcome, Survival):

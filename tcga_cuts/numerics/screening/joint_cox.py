@@ -52,8 +52,8 @@ def cox_likelihood(sets: RiskSets, basis: Floats) -> Likelihood:
         count, tiles = len(coef), -(-len(coef) // WIDTH)
         padded = np.minimum(np.arange(tiles * WIDTH), count - 1)
         coefs = coef[padded].reshape(tiles, WIDTH, -1).transpose(0, 2, 1).copy()
-        per_member, matrices = empty_tiles(2, members), empty_tiles(4, size**2)
-        work = _Work(by_member, *per_member, matrices[0, :size], *matrices[1:])
+        (x, risk), (u, sums, tied, fresh) = empty_tiles(2, members), empty_tiles(4, size**2)
+        work = _Work(by_member, x, risk, u[:size], sums, tied, fresh)
         firsts, seconds = np.zeros((tiles, size, WIDTH)), np.zeros((tiles, size**2, WIDTH))
         _differentiate(values, genes[padded], coefs, sets, work, firsts, seconds)
 

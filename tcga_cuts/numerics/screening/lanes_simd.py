@@ -67,7 +67,8 @@ def _define(function: Any, results: dict[tuple, Any], emit: Callable[..., Any]) 
 
     # numba reads a typing function's signature, so each number of operands needs its own.
     operand_count = len(next(iter(results)))
-    type_callable(function)(lambda context: {1: one, 2: two, 3: three}[operand_count])
+    typers: dict[int, Any] = {1: one, 2: two, 3: three}
+    type_callable(function)(lambda context: typers[operand_count])
     for signature in results:
         lower_builtin(function, *signature)(lower)
 

@@ -45,17 +45,23 @@ def shortlisted_leaders(
     lengths = np.full(criteria, _safe_length(top + _SPARE_PLACES // 2))
     while True:
         places = np.array([_places(own, length) for own, length in zip(rough, lengths, strict=True)])
-        new = np.flatnonzero((unsure | (places < genes).any(axis=0)) & ~known)
+        listed = unsure | (places < genes).any(axis=0)
+        new = np.flatnonzero(listed & ~known)
         scores[:, new], known[new] = exact(new)[:criteria], True
         winners = [leaders(own, top, remembered)[0] for own in scores]
-        needed = [
-            # Too few winners show a list that is too short. So does one on another criterion's list alone.
-            _safe_length(length if len(best) < top else min(own[best[~unsure[best]]].max(initial=0), length))
-            for own, best, length in zip(places, winners, lengths, strict=True)
-        ]
+        needed = [_needed(*own, top, unsure) for own in zip(places, winners, lengths, strict=True)]
         if (lengths >= np.minimum(needed, available)).all():
             return np.unique(np.concatenate(winners))
         lengths = np.maximum(lengths, needed)
+
+
+def _needed(places: Ints, winners: Ints, length: int, top: int, unsure: Bools) -> int:
+    """How long one criterion's list has to be, judging by where the `winners` stood on it."""
+    if len(winners) < top:
+        return _safe_length(length)
+    deepest = int(places[winners[~unsure[winners]]].max(initial=0))
+    # A winner that is on another criterion's list alone counts as just past the end of this one.
+    return _safe_length(min(deepest, length))
 
 
 def _safe_length(depth: int) -> int:

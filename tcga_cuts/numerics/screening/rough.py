@@ -18,7 +18,7 @@ from tcga_cuts.numerics.screening.rough_plans import rough_plan
 from tcga_cuts.numerics.screening.status import Status
 from tcga_cuts.numerics.screening.tiles import each_block, empty_tiles, read_tiles
 
-_BLOCK = 240  # genes: an odd number of cache lines, so that a tile's rows do not compete for the same ones
+_BLOCK = 496  # genes: an odd number of cache lines, so that a tile's rows do not compete for the same ones
 _TILES = _BLOCK // WIDTH
 
 
@@ -36,11 +36,11 @@ def rough_scores(values: Floats, models: Sequence[CoxModel], ranked: bool, threa
     def score_block(first: int, count: int) -> None:
         if not hasattr(of_thread, "block"):
             of_thread.block = empty_tiles(len(rows), _TILES, dtype=np.float32).reshape(len(rows), _BLOCK)
-            of_thread.works = [Work.of(plan) for plan in plans]
-        block = of_thread.block
+            of_thread.work = Work.of(plans)
+        block, work = of_thread.block, of_thread.work
         complete = _copy(values[rows, first : first + count], block)
         shared = SharedRanks(values, rows, first, _TILES) if complete and ranked else None
-        for model, own, plan, work, out in zip(models, places, plans, of_thread.works, scores, strict=True):
+        for model, own, plan, out in zip(models, places, plans, scores, strict=True):
             if shared:
                 shared.write(own, block)
             elif not complete:

@@ -11,6 +11,7 @@ Newton's method finds `coef`. With covariates, one step in all the coefficients 
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -40,8 +41,8 @@ _LIMIT = 1e6  # stands in for an infinite coefficient, over the gene's range
 _MOST_CANCELLED = 3e3
 _LEAST_TOTAL = 1e-9  # a risk set's sum counts as cancelled far below this, too
 _NARROWEST, _WIDEST = 1e-7, 1e11  # ranges whose cubes float32 can sum
-# A step is the last when it is this many standard errors, and changes the information by this share.
-_LAST_STEP = 0.5
+# A fit has settled when the next step is this many standard errors, and changes the information this little.
+_LAST_STEP = 0.25
 _LAST_BEND = 0.5
 # The joint step is trusted if it lowers the AIC as foreseen, to within this much plus this share of it,
 _FORESIGHT, _RELATIVE_FORESIGHT = 0.5, 0.2
@@ -64,13 +65,14 @@ class Work(NamedTuple):
     shared: Floats  # per covariate: the information's entry for it and the gene
 
     @classmethod
-    def of(cls, plan: RoughPlan) -> "Work":
-        entries, stages, deaths = len(plan.entries.rows), int(plan.sweep.stage[-1]) + 1, len(plan.sweep.share)
-        sizes = 2 * [entries] + 4 * [stages] + 3 * [deaths] + 2 * [len(plan.covariates.values)]
-        work = cls(*(empty_tiles(size, dtype=np.float32) for size in sizes))
-        for sums in work.s0, work.s1, work.s2, work.s3:
-            sums[0] = 0  # stage 0 stands for an empty risk set
-        return work
+    def of(cls, plans: Sequence[RoughPlan]) -> "Work":
+        """Large enough for each of the plans, which share it so that it stays in the processor's cache."""
+        entries = max(len(plan.entries.rows) for plan in plans)
+        stages = max(len(plan.sweep.opens) for plan in plans)
+        deaths = max(len(plan.sweep.share) for plan in plans)
+        terms = max(len(plan.covariates.values) for plan in plans)
+        sizes = 2 * [entries] + 4 * [stages] + 3 * [deaths] + 2 * [terms]
+        return cls(*(empty_tiles(size, dtype=np.float32) for size in sizes))
 
 
 class _Gene(NamedTuple):
@@ -106,14 +108,16 @@ def _score_tiles(block: Floats, plan: RoughPlan, work: Work, aics: Floats, brier
     terms = len(plan.covariates.values)
     for tile in range(len(aics)):
         gene, first_slopes = _read_gene(block[tile:], len(aics), plan.entries, work.x)
-        coef, information, trusted = _fit_gene(gene, first_slopes, plan, work)
-        aic, precise = _evaluate(gene, coef, 0, plan, work)
+        coef, slopes, trusted = _fit_gene(gene, first_slopes, plan, work)
+        aic, precise = _accumulate(coef * gene.observed, plan.sweep, work)
         if terms:
-            step, foreseen, separate = _joint_step(gene, information, plan, work)
+            step, foreseen, separate = _joint_step(gene, slopes, plan, work)
             before = aic
-            aic, precise = _evaluate(gene, coef + step, terms, plan, work)
+            aic, precise = _accumulate(_move_risks(gene, coef + step, plan, work), plan.sweep, work)
             as_foreseen = abs(before - aic - foreseen) < _FORESIGHT + _RELATIVE_FORESIGHT * foreseen
             trusted = trusted & separate & as_foreseen
+        else:
+            aic -= where(gene.monotone, 0.0, slopes.score * slopes.score / slopes.information)
         trusted = trusted & precise & gene.precise
         store(aics, tile, where(gene.dropped, np.inf, where(trusted, aic, np.nan)))
         store(briers, tile, where(gene.dropped, np.inf, where(trusted, _brier(plan.periods, work), np.nan)))
@@ -126,7 +130,7 @@ def _read_gene(block: Floats, stride: int, entries: Entries, x: Floats) -> tuple
     a, b = load(block, entries.typical[0] * stride), load(block, entries.typical[1] * stride)
     centre = maximum(minimum(a, b), minimum(maximum(a, b), load(block, entries.typical[2] * stride)))
     low = high = zeros = observed = m1 = m2 = m3 = zero = spread_single(0.0)
-    for i in range(len(x)):
+    for i in range(len(entries.rows)):
         value = load(block, entries.rows[i] * stride)
         zeros += where(value == 0.0, zero + entries.copies[i], 0.0)
         value -= centre
@@ -147,28 +151,24 @@ def _read_gene(block: Floats, stride: int, entries: Entries, x: Floats) -> tuple
 
 
 @inner
-def _fit_gene(gene: _Gene, slopes: _Slopes, plan: RoughPlan, work: Work) -> tuple[Lanes, Lanes, Lanes]:
-    """The coefficient with the null model as an offset, the information about it, and a mask of trust."""
+def _fit_gene(gene: _Gene, slopes: _Slopes, plan: RoughPlan, work: Work) -> tuple[Lanes, _Slopes, Lanes]:
+    """The coefficient with the null model as an offset, the slopes there, and a mask of trust."""
     limit = _LIMIT / (gene.high - gene.low)
-    lowest = floor = maximum(-_MOST_LOG_RISK / abs(gene.low), -limit)
+    floor = maximum(-_MOST_LOG_RISK / abs(gene.low), -limit)
     ceiling = minimum(_MOST_LOG_RISK / abs(gene.high), limit)
-    coef = step = _step(slopes)
-    settled = gene.monotone
+    coef, settled = spread_single(0.0), gene.monotone
     for _ in range(_MOST_PASSES):
+        coef += _step(slopes)
         coef = where((coef >= floor) & (coef <= ceiling), coef, 0.5 * (floor + ceiling))
+        coef = where(gene.monotone, floor, coef)
         slopes = _slopes_at(gene, coef, plan, work)
         score, information = slopes.score, slopes.information
-        floor, ceiling = where(score > 0.0, coef, floor), where(score < 0.0, coef, ceiling)
-        step = _step(slopes)
-        coef += step
         short = score * score < _LAST_STEP**2 * information
-        straight = abs(score / information * slopes.skew) < _LAST_BEND * information
-        settled = short & straight & (coef * gene.high < _MOST_LOG_RISK) & (coef * gene.low < _MOST_LOG_RISK)
+        settled = short & (abs(score / information * slopes.skew) < _LAST_BEND * information)
         if not any_lane(~(settled | gene.monotone | gene.dropped)):
             break
-    trusted = settled & (slopes.squares < _MOST_CANCELLED * slopes.information)
-    information = slopes.information + step * slopes.skew
-    return where(gene.monotone, lowest, coef), information, trusted | gene.monotone
+        floor, ceiling = where((score > 0.0) & ~gene.monotone, coef, floor), where(score < 0.0, coef, ceiling)
+    return coef, slopes, gene.monotone | (settled & (slopes.squares < _MOST_CANCELLED * slopes.information))
 
 
 @inner
@@ -181,19 +181,23 @@ def _step(slopes: _Slopes) -> Lanes:
 
 @inner
 def _slopes_at(gene: _Gene, coef: Lanes, plan: RoughPlan, work: Work) -> _Slopes:
+    """Also fill in the risks and their running sums."""
     sweep, slope, zero = plan.sweep, coef * _LOG2_E, spread_single(0.0)
-    for block in range(len(sweep.entry_edges) - 1):
-        s0 = s1 = s2 = s3 = zero
-        for i in range(sweep.entry_edges[block], sweep.entry_edges[block + 1]):
+    s0 = s1 = s2 = s3 = zero
+    for stage in range(len(sweep.opens)):
+        if sweep.opens[stage]:
+            s0 = s1 = s2 = s3 = zero
+        for i in range(sweep.entry_edges[stage], sweep.entry_edges[stage + 1]):
             value = load(work.x, i)
-            risk = rough_exp2(slope * value) * plan.entries.null_risk[i]
+            risk = rough_exp2(slope * value)
+            store(work.risk, i, risk)
+            risk *= plan.entries.null_risk[i]
             moment = risk * (value * value)
             s0, s1, s2, s3 = s0 + risk, s1 + risk * value, s2 + moment, s3 + moment * value
-            stage = sweep.stage[i]
-            store(work.s0, stage, s0)
-            store(work.s1, stage, s1)
-            store(work.s2, stage, s2)
-            store(work.s3, stage, s3)
+        store(work.s0, stage, s0)
+        store(work.s1, stage, s1)
+        store(work.s2, stage, s2)
+        store(work.s3, stage, s3)
 
     score, information, skew, squares = gene.observed, zero, zero, zero
     for death in range(len(sweep.share)):
@@ -206,59 +210,60 @@ def _slopes_at(gene: _Gene, coef: Lanes, plan: RoughPlan, work: Work) -> _Slopes
 
 
 @inner
-def _evaluate(gene: _Gene, coef: Lanes, terms: int, plan: RoughPlan, work: Work) -> tuple[Lanes, Lanes]:
-    """Fill in `risk`, `inverse` and `hazard` at `coef`, and at the steps of the first `terms` covariates.
+def _move_risks(gene: _Gene, coef: Lanes, plan: RoughPlan, work: Work) -> Lanes:
+    """Fill in `risk` and `s0` at `coef` and the covariates' steps. Return the deaths' sum of log risks."""
+    covariates = plan.covariates
+    for i in range(plan.sweep.entry_edges[-1]):
+        log_risk = coef * load(work.x, i)
+        for term in range(len(covariates.values)):
+            log_risk += load(work.covariate_step, term) * covariates.values[term, i]
+        store(work.risk, i, rough_exp2(log_risk * _LOG2_E))
+    _sum_stages(plan.entries.null_risk, plan.sweep, work)
+    observed = coef * gene.observed
+    for term in range(len(covariates.values)):
+        observed += load(work.covariate_step, term) * covariates.observed[term]
+    return observed
+
+
+@inner
+def _accumulate(observed: Lanes, sweep: Sweep, work: Work) -> tuple[Lanes, Lanes]:
+    """Fill in `inverse` and `hazard` from `s0`, forwards in time. `observed` is the deaths' sum of log risks.
 
     Return -2 log PL, and a mask of the genes whose sums have not cancelled as late entrants left.
     """
-    sweep, covariates, zero = plan.sweep, plan.covariates, spread_single(0.0)
-    log_likelihood, cancelled = coef * gene.observed, zero
-    for term in range(terms):
-        log_likelihood += load(work.covariate_step, term) * covariates.observed[term]
-    for block in range(len(sweep.entry_edges) - 1):
-        total = zero
-        for i in range(sweep.entry_edges[block], sweep.entry_edges[block + 1]):
-            log_risk = coef * load(work.x, i)
-            for term in range(terms):
-                log_risk += load(work.covariate_step, term) * covariates.values[term, i]
-            risk = rough_exp2(log_risk * _LOG2_E)
-            total += risk * plan.entries.null_risk[i]
-            store(work.risk, i, risk)
-            store(work.s0, sweep.stage[i], total)
-
+    log_likelihood, zero = observed, spread_single(0.0)
+    cancelled = zero
+    for block in range(len(sweep.death_edges) - 1):
         hazard, least = zero, zero + np.inf
-        for death in range(
-            sweep.death_edges[block + 1] - 1, sweep.death_edges[block] - 1, -1
-        ):  # as time runs
+        for death in range(sweep.death_edges[block + 1] - 1, sweep.death_edges[block] - 1, -1):
             total = _at_death(work.s0, sweep, death)
             inverse = 1.0 / total
             log_likelihood, hazard = log_likelihood - rough_log(total), hazard + inverse
             store(work.inverse, death, inverse)
             store(work.hazard, death, hazard)
-            total = load(work.s0, sweep.after[death])
+            total = load(work.s0, sweep.stage[death])
             least = minimum(total, least)
             cancelled = maximum(maximum(total, _LEAST_TOTAL) - _MOST_CANCELLED * least, cancelled)
     return -2.0 * log_likelihood, cancelled == 0.0
 
 
 @inner
-def _joint_step(gene: _Gene, information: Lanes, plan: RoughPlan, work: Work) -> tuple[Lanes, Lanes, Lanes]:
+def _joint_step(gene: _Gene, slopes: _Slopes, plan: RoughPlan, work: Work) -> tuple[Lanes, Lanes, Lanes]:
     """Newton's step in the gene's coefficient and the covariates' together, from where `work` stands.
 
-    The gene's own score is 0 there, and the covariates' information is taken to be the identity, as in the
-    null model. With u their scores and c the information that they share with the gene, the steps are
+    The covariates' information is taken to be the identity, as in the null model. With u their scores and c
+    the information that they share with the gene, the steps are
 
-        -c·u / (the gene's information - c·c)  for the gene,  and  u - c × that  for the covariates.
+        (score - c·u) / (information - c·c)  for the gene,  and  u - c × that  for the covariates.
 
     Fill in the latter. Return the former, the fall in AIC that they foresee, and a mask of the genes that
     differ enough from the covariates.
     """
     sweep, covariates, zero = plan.sweep, plan.covariates, spread_single(0.0)
-    _sum_stages(plan.entries.null_risk, sweep, work)
     for death in range(len(sweep.share)):
         store(work.mean, death, _at_death(work.s1, sweep, death) * load(work.inverse, death))
 
-    explained = pull = squares = zero
+    explained, pull, squares = zero, slopes.score, zero
     for term in range(len(covariates.values)):
         _sum_stages(covariates.times_null_risk[term], sweep, work)
         score, shared = zero + covariates.observed[term], zero
@@ -271,32 +276,37 @@ def _joint_step(gene: _Gene, information: Lanes, plan: RoughPlan, work: Work) ->
         store(work.shared, term, shared)
         explained, pull, squares = explained + shared * shared, pull - shared * score, squares + score * score
 
-    unexplained = information - explained
+    unexplained = slopes.information - explained
     step = where(gene.monotone, 0.0, pull / unexplained)
     for term in range(len(covariates.values)):
         store(work.covariate_step, term, load(work.covariate_step, term) - step * load(work.shared, term))
-    return step, squares + step * pull, gene.monotone | (unexplained > _LEAST_UNEXPLAINED * information)
+    return (
+        step,
+        squares + step * pull,
+        gene.monotone | (unexplained > _LEAST_UNEXPLAINED * slopes.information),
+    )
 
 
 @inner
 def _sum_stages(weight: Floats, sweep: Sweep, work: Work) -> None:
     """Fill in `s0` and `s1`, with `weight` in the place of the null model's risk."""
-    for block in range(len(sweep.entry_edges) - 1):
-        s0 = s1 = spread_single(0.0)
-        for i in range(sweep.entry_edges[block], sweep.entry_edges[block + 1]):
-            risk = load(work.risk, i)
-            s0, s1 = s0 + risk * weight[i], s1 + risk * weight[i] * load(work.x, i)
-            stage = sweep.stage[i]
-            store(work.s0, stage, s0)
-            store(work.s1, stage, s1)
+    s0 = s1 = zero = spread_single(0.0)
+    for stage in range(len(sweep.opens)):
+        if sweep.opens[stage]:
+            s0 = s1 = zero
+        for i in range(sweep.entry_edges[stage], sweep.entry_edges[stage + 1]):
+            risk = load(work.risk, i) * weight[i]
+            s0, s1 = s0 + risk, s1 + risk * load(work.x, i)
+        store(work.s0, stage, s0)
+        store(work.s1, stage, s1)
 
 
 @inner
 def _at_death(sums: Floats, sweep: Sweep, death: int) -> Lanes:
     """The sum over a death's risk set, from the running sums."""
     at = np.uint64(death)
-    before = load(sums, sweep.before[at])
-    return before + sweep.share[at] * (load(sums, sweep.after[at]) - before)
+    before = load(sums, sweep.stage[at] - 1)
+    return before + sweep.share[at] * (load(sums, sweep.stage[at]) - before)
 
 
 @inner

@@ -30,14 +30,13 @@ class Entries(NamedTuple):
 
 
 class Sweep(NamedTuple):
-    """Entries join the risk sets in stages: a set's censored rows, then its deaths. Stage 0 is empty."""
+    """Entries join the risk sets in stages: set g's censored rows are stage 2g, and its deaths 2g + 1."""
 
-    entry_edges: Ints  # of the blocks of risk sets, in each of which sums start afresh
-    death_edges: Ints
-    stage: Ints  # per entry
-    before: Ints  # per death: the stage before its own,
-    after: Ints  # its own,
-    share: Floats  # and how much of that is at risk, as Efron has it
+    entry_edges: Ints  # of the stages
+    opens: Bools  # per stage: whether it begins a block of risk sets, where sums start afresh
+    death_edges: Ints  # of the blocks
+    stage: Ints  # per death
+    share: Floats  # per death: how much of its stage is at risk, as Efron has it
 
 
 class Covariates(NamedTuple):
@@ -130,17 +129,13 @@ def _entries(sets: RiskSets, places: Ints, risk: Floats, expected: Floats) -> tu
 
 
 def _sweep(sets: RiskSets, stage: Ints) -> Sweep:
-    """Numbers the stages that have entries from 1."""
-    deaths = np.flatnonzero(_dead(sets))
-    own, used = sets.first[deaths], np.unique(stage)
-    after = 1 + np.searchsorted(used, 2 * own + 1)
-    opens_block = np.isin(own, sets.blocks) & ~np.isin(2 * own, used)
+    deaths, stages = np.flatnonzero(_dead(sets)), np.arange(2 * len(sets.deaths) + 1)
+    own = sets.first[deaths]
     return Sweep(
-        entry_edges=_unsigned(np.searchsorted(stage, 2 * sets.blocks)),
+        entry_edges=_unsigned(np.searchsorted(stage, stages)),
+        opens=np.isin(stages[:-1], 2 * sets.blocks),
         death_edges=np.searchsorted(own, sets.blocks),
-        stage=_unsigned(1 + np.searchsorted(used, stage)),
-        before=_unsigned(np.where(opens_block, 0, after - 1)),
-        after=_unsigned(after),
+        stage=_unsigned(2 * own + 1),
         share=_single((deaths - sets.first_death[own] + 1) / sets.deaths[own]),
     )
 
@@ -192,7 +187,7 @@ def _periods(sets: RiskSets, weights: BrierWeights, hazard: Floats, entry: Ints,
     )
 
 
-def _single(values: Floats) -> Floats:
+def _single(values: Floats | Ints) -> Floats:
     return np.ascontiguousarray(values, dtype=np.float32)
 
 

@@ -33,4 +33,5 @@ STATUS_NAMES = (
 
 
 def is_scored(status: Ints) -> Bools:
+    """A mask of the statuses that come with an AIC."""
     return (status == Status.OK) | (status == Status.INFINITE_COEFFICIENT)

@@ -36,6 +36,7 @@ class GamFit:
 
     @property
     def aic(self) -> float:
+        """-2 log PL + 2 × the effective degrees of freedom."""
         return 2 * (self.total_edf - self.log_likelihood)
 
     @property

@@ -71,7 +71,7 @@ def ridge_path(
             fit = fit_newton(
                 likelihood, design, penalty[step], start, reuse_hessian=hessian, tolerance=_TOLERANCE
             )
-            coef[step], hessian = fit.coef + fit.converged * fit.next_step, fit.hessian
+            coef[step], hessian = fit.refined_coef, fit.hessian
             converged &= fit.converged
     gene_coef, covariate_coef = coef[:, penalised] @ to_input, coef[:, ~penalised] * covariate_factor
     return RidgePath(penalties, gene_coef, covariate_coef, converged, likelihood, design, coef, penalty)

@@ -75,7 +75,7 @@ class Terms:
 
     def bins(self, values: Floats) -> Ints:
         """Genes × rows: how many of the gene's cuts each value reaches."""
-        return _bin_indices(np.require(values.T, np.float64, "CW"), self.cut, self.starts)
+        return _bin_indices(np.require(values.T, np.float64, ["C", "W"]), self.cut, self.starts)
 
     def indicators(self, values: Floats) -> Floats:
         """Rows × terms. Only for the few terms of a model, never for all candidates."""

@@ -41,6 +41,7 @@ class Design:
 
     @cached_property
     def spread(self) -> Floats:
+        """Each dense term's distance from a constant."""
         sums = self.dense @ np.ones(rows := self.dense.shape[1])
         return np.sqrt(np.abs(np.vecdot(self.dense, self.dense) - sums * sums / rows))
 
@@ -95,6 +96,7 @@ class Path:
 
     @property
     def failed(self) -> bool:
+        """Whether a fit did not converge, after which the path goes no further."""
         return math.isnan(self._at.loss[0])
 
     @property

@@ -39,9 +39,11 @@ class Curvature:
         raise FloatingPointError("the Hessian of the model is not finite")
 
     def solve(self, gradient: Floats) -> Floats:
+        """Newton's step for this gradient."""
         return lapack.dpotrs(self._factor, gradient, lower=True)[0]
 
     def inverse(self) -> Floats:
+        """The inverse of the matrix, terms × terms: the coefficients' covariance."""
         lower = lapack.dpotri(self._factor, lower=True)[0]
         return lower + np.tril(lower, -1).T
 
@@ -57,6 +59,11 @@ class NewtonFit:
     next_step: Floats
     """The step not taken: negligible, except along terms whose optimum is infinite."""
     converged: bool
+
+    @property
+    def refined_coef(self) -> Floats:
+        """With that step taken if the fit converged, which doubles its correct digits."""
+        return self.coef + self.next_step if self.converged else self.coef
 
 
 def fit_newton(

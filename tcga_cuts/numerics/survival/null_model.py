@@ -17,6 +17,7 @@ class NullModel(NamedTuple):
 
 
 def fit_null(outcome: Survival, covariates: Floats) -> NullModel:
+    """The fit of `covariates` (rows × any number), with its predictor and residual for each row."""
     coef = refit_cox(covariates, outcome).coef if covariates.shape[1] else np.empty(0)
     eta = covariates @ coef
     return NullModel(coef, eta, PartialLikelihood(outcome).residuals(eta))

@@ -28,6 +28,7 @@ class PartialLikelihood:
         self._removed = rank / deaths[self._set] if ties == "efron" and rank.any() else None
 
     def log_likelihood(self, eta: Floats) -> float:
+        """log PL = Σ over the deaths of eta - log(the risk set's sum of exp(eta))."""
         shifted = self._shifted(eta)
         return float(shifted[self._dead].sum() - np.log(self._sum_per_death(np.exp(shifted))).sum())
 

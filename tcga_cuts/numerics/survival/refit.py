@@ -75,7 +75,8 @@ def refit_contrasts(likelihood: Differentiable, centred: Floats, *, intercept: b
         infinite |= scaled_se > _UNBOUNDED_SE
 
     # The pending step is tiny, but doubles the correct digits of a regular fit.
-    coef[fitted] = (fit.coef + (0 if infinite.any() else fit.next_step))[own] / spread[fitted]
+    refined = fit.coef if infinite.any() else fit.coef + fit.next_step
+    coef[fitted] = refined[own] / spread[fitted]
     se[fitted] = np.where(infinite, np.inf, scaled_se)[own] / spread[fitted]
     status[fitted] = np.where(infinite[own], "infinite", "ok")
     return Refit(

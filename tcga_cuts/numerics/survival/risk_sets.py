@@ -35,6 +35,7 @@ class RiskSets(NamedTuple):
 
     @property
     def deaths(self) -> Ints:
+        """Each set's number of deaths."""
         return self.bounds[1:] - self.first_death
 
     def sums(self, values: Floats) -> Floats:
@@ -58,6 +59,7 @@ class RiskSets(NamedTuple):
 
 
 def risk_sets(outcome: Survival) -> RiskSets:
+    """The outcome's risk sets. A row is at risk on (entry, time], within its stratum."""
     time = np.asarray(outcome.time, dtype=np.float64)
     stratum = np.zeros(len(time), dtype=np.int64) if outcome.stratum is None else outcome.stratum
     entry = np.finfo(float).min if outcome.entry is None else outcome.entry

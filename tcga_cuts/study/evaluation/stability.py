@@ -65,6 +65,7 @@ def resampling(dataset: Dataset, settings: Settings, runner: Runner) -> Iterator
 
 
 def resampled_split(dataset: Dataset, settings: Settings, number: int) -> Split:
+    """The split whose rows are the bootstrap resample of that number."""
     rows = resample(dataset.outcome.marked, dataset.units, (settings.seed, seeds.IN_RESAMPLE, number))
     return Split(dataset, settings, rows, label=(seeds.IN_RESAMPLE, number))
 
