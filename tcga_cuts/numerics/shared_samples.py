@@ -14,6 +14,7 @@ _RUNNERS_UP = 5
 # In units of the usual lead of a best match over the next. Among strangers that lead is about exponential.
 _SURE_LEAD = 15.0
 _FEWEST_SURE = 3
+_TOWARDS_COPY = 1 / 3  # a missed copy flatters the result; a stranger taken for one is only a loss
 _NEARLY_EQUAL, _SURE_DEVIATE = np.arctanh(0.9), 5.5  # with few genes there is no great lead to be had
 _CHUNK = 1024
 
@@ -35,8 +36,8 @@ def shared_samples(first: Floats, second: Floats) -> Ints:
     is_shared = (lead > _SURE_LEAD) | (is_mutual & (likeness > beyond_chance))
     if is_shared.sum() >= _FEWEST_SURE:
         # The sure pairs show how alike a copy is, and their runners-up how alike a stranger.
-        midway = np.median(likeness[is_shared] + runner_up[is_shared]) / 2
-        is_shared |= is_mutual & (likeness > midway)
+        copy, stranger = np.median(likeness[is_shared]), np.median(runner_up[is_shared])
+        is_shared |= is_mutual & (likeness > stranger + _TOWARDS_COPY * (copy - stranger))
     return np.column_stack([np.flatnonzero(is_shared), partner[is_shared]])
 
 
