@@ -1,0 +1,1 @@
+"""The pages of `marker`: their claims, tables and figures."""
