@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from tcga_cuts.api.estimators.panel import CutPanel
     from tcga_cuts.api.estimators.paths import LassoPath, lasso_path, quantile_candidates
     from tcga_cuts.api.estimators.screen import GeneScreen
+    from tcga_cuts.api.marking import marker
     from tcga_cuts.api.models import load_model
     from tcga_cuts.api.pooling import pool
 
@@ -32,6 +33,7 @@ __all__ = [
     "lasso_path",
     "load_cohort",
     "load_model",
+    "marker",
     "pool",
     "quantile_candidates",
 ]
@@ -42,6 +44,7 @@ _MODULES = {
     **dict.fromkeys(("Binacox", "BiniLasso", "MiniLasso"), "estimators.cutting"),
     **dict.fromkeys(("LassoPath", "lasso_path", "quantile_candidates"), "estimators.paths"),
     "load_model": "models",
+    "marker": "marking",
     "pool": "pooling",
     "CoxGAM": "estimators.gam",
     "CutPanel": "estimators.panel",

@@ -58,7 +58,7 @@ class SavedModel:
 
     @property
     def genes(self) -> list[str]:
-        return [effect.gene for effect in self._model.genes]
+        return [effect.gene for effect in self._model.measured_genes]
 
     def save(self, path: str | PathLike[str]) -> None:
         model_files.save_model(self._model, Path(path))

@@ -37,7 +37,7 @@ def reference_from(given: Any, options: dict[str, Any], model: Model, notes: Not
     job = make_job({"expression": given, **options}, "adapt")
     spec, selection = cast(FileInput, job.input), job.selection
     rules = RowRules(True, selection.sample_types, excluded_names(job), selection.where)
-    wanted = {name for effect in model.genes for name in (effect.gene, effect.symbol)}
+    wanted = {name for effect in model.measured_genes for name in (effect.gene, effect.symbol)}
     expression, clinical, excluded = read_reference(spec, rules, wanted)
     expression, clinical = expression.moving_to(clinical, model.columns, "a clinical column")
     expression = with_symbols(expression, selection.annotation, notes)

@@ -14,6 +14,7 @@ from tcga_cuts.cli import (
     applying,
     caching,
     checking_screen,
+    marking,
     pooling,
     reporting,
     simulating,
@@ -52,7 +53,8 @@ def main() -> None:
 
     \b
     tcga-cuts demo                              a small real cohort, offline
-    tcga-cuts scan kirc --show CA9              one gene's best cut and curves
+    tcga-cuts marker CA9 kirc                   your gene, ratio or signature
+    tcga-cuts scan kirc                         every gene's best cut
     tcga-cuts run brca gbm kirc                 TCGA, from download to report
     tcga-cuts run --expression X --clinical Y   your own cohort
     tcga-cuts pool a.csv b.csv c.csv            what holds across cohorts
@@ -61,6 +63,7 @@ def main() -> None:
 
 for _command in (
     *analysing.COMMANDS,
+    marking.marker,
     pooling.pool,
     *reporting.COMMANDS,
     adapting.adapt,

@@ -15,6 +15,7 @@ def report(folder: Path, figures: tuple[str, ...] | None = None) -> None:
     For a folder of cohorts, it redraws every cohort's page and the index.
     """
     from tcga_cuts.cli.terminal import show_error
+    from tcga_cuts.output.marker_folder import holds_markers
     from tcga_cuts.output.report.index import write_index
 
     if not folder.is_dir():
@@ -36,8 +37,8 @@ def report(folder: Path, figures: tuple[str, ...] | None = None) -> None:
             drawn.append(cohort)
         except InputError as error:
             show_error(error)
-    if drawn:
-        click.echo(f"Index: {write_index(folder, drawn)}")
+    if indexed := [cohort for cohort in drawn if not holds_markers(cohort)]:
+        click.echo(f"Index: {write_index(folder, indexed)}")
     if failed := [cohort.name for cohort in cohorts if cohort not in drawn]:
         raise InputError(f"No report for {', '.join(failed)}; the causes are above.")
 
@@ -50,13 +51,16 @@ def _redraw(folder: Path, figures: tuple[str, ...] | None) -> None:
     from jinja2 import UndefinedError
 
     from tcga_cuts.output.figure_formats import figure_formats
+    from tcga_cuts.output.marker_folder import holds_markers
     from tcga_cuts.output.report.index import holds_scan_alone
+    from tcga_cuts.output.report.marker.pages import write_marker_pages
     from tcga_cuts.output.report.page import write_report
     from tcga_cuts.output.report.reading import damaged
     from tcga_cuts.output.report.scan_page import write_scan_report
     from tcga_cuts.output.run_record import read_run_record
 
     write = write_scan_report if holds_scan_alone(folder) else write_report
+    write = write_marker_pages if holds_markers(folder) else write
     try:
         formats = figure_formats(figures, read_run_record(folder)["options"].get("figures"))
         click.echo(f"Report: {write(folder, formats)}")

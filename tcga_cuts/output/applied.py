@@ -47,7 +47,7 @@ def model_record(model: Model, file: ModelFile, command: str) -> dict[str, Any]:
             **file._asdict(),
             "method": model.method,
             "family": model.family,
-            "genes": len(model.genes),
+            "genes": len(model.measured_genes),
             "cuts": sum(not step.boundary for effect in model.genes for step in effect.cuts),
             "has_points": model.has_points,
             "covariates": [effect.name for effect in model.covariates],
@@ -73,7 +73,9 @@ def prediction_record(
         "input_checksums": dict(checksums),
         **prediction.carrying._asdict(),
         "missing_genes": [
-            e.gene for e, name in zip(model.genes, prediction.genes.columns, strict=True) if not name
+            e.gene
+            for e, name in zip(model.measured_genes, prediction.genes.measured.columns, strict=True)
+            if not name
         ],
         "weight_found": float(weight_share(model, prediction.genes.is_found))
         if model.on_ranks and model.genes
@@ -118,13 +120,17 @@ def predictions_table(prediction: Prediction, times: Sequence[float]) -> pd.Data
     }
     if model.has_points:
         columns["points"] = pd.array(prediction.from_genes, dtype="Int64" if prediction.unscored else int)
+    if model.derived:
+        columns["marker_value"] = prediction.genes.values[:, 0]
     columns["percentile"] = prediction.percentile
     if model.family == "survival":
         for time in times:
             columns |= _risk_columns(model, time, *prediction.survival_with_interval(time))
     else:
         columns[_EXPECTED[model.family]] = model.expected(score)
-    columns["filled_values"] = columns["genes_missing"] = np.isnan(prediction.genes.values).sum(axis=1)
+    columns["filled_values"] = columns["genes_missing"] = np.isnan(prediction.genes.measured.values).sum(
+        axis=1
+    )
     columns["note"] = _sample_notes(prediction, prediction.known_until < max(times, default=0))
     return pd.DataFrame(columns)
 

@@ -25,6 +25,11 @@ def clinical_tables(findings: ClinicalFindings) -> dict[str, pd.DataFrame]:
     return {name: conformed(name, own) for name, own in rows.items()}
 
 
+def patients_table(patients: PatientTable) -> pd.DataFrame:
+    """patients.csv alone."""
+    return conformed("patients", _patient_rows(patients))
+
+
 def compared_table(compared: ComparedPatients, samples: Sequence[str]) -> pd.DataFrame:
     """compared.csv: each patient's values behind those tables, so that they can be checked elsewhere."""
     table = pd.DataFrame({"sample": samples, "genes": compared.score.values})

@@ -65,6 +65,8 @@ def evidence(adapted: Adapted) -> str:
 def cuts_table(adapted: Adapted) -> Table:
     model, cuts = adapted.model, adapted.described.cuts
     unit = model.expression_unit or "the reference's unit"
+    if model.derived:
+        unit = f"the {model.derived.formula.kind}’s own unit"
     note = "† Barely expressed at its cut." if any(cut.barely_expressed for cut in cuts) else ""
     if not model.has_points:
         rows = [
@@ -106,7 +108,7 @@ def _headline(adapted: Adapted) -> str:
             return f"a score of {counted(len(model.genes), 'gene')}"
         if model.has_points:
             return f"a panel of {counted(len(adapted.described.cuts), 'cut')}"
-        return f"a model of {counted(len(model.genes), 'gene')}"
+        return f"a model of {counted(len(model.measured_genes), 'gene')}"
 
     made = listed(map(described, adapted.models.values()))
     risks = "recalibrated" if adapted.model.adaptations[-1].risks_checked else "not yet tested there"

@@ -16,13 +16,13 @@ from tcga_cuts.cohort.normalisation import normalise
 from tcga_cuts.numerics.panel.quantiles import significant
 from tcga_cuts.study.evaluation.risk_groups import risk_thresholds
 from tcga_cuts.study.models.adapted_panel import panel_of_score
-from tcga_cuts.study.models.carrying import Carrying
+from tcga_cuts.study.models.carrying import Carrying, unit_for
+from tcga_cuts.study.models.derived import just_below
 from tcga_cuts.study.models.description import AdaptedCuts
 from tcga_cuts.study.models.effects import QUANTILES, GeneEffect, in_any_precision, measured_quantiles
 from tcga_cuts.study.models.gene_alignment import AlignedGenes, weight_share
 from tcga_cuts.study.models.model import Model
 from tcga_cuts.study.models.platforms import on_platform, places_of, ranked_effects, values_of
-from tcga_cuts.study.models.prediction import unit_for
 from tcga_cuts.study.models.provenance import Adaptation
 from tcga_cuts.study.models.transfer import FEWEST_TO_TRANSFER, facing, transfer_by_quantile
 
@@ -72,8 +72,8 @@ def adapt(
         reference=name,
         samples=len(reference.samples),
         from_method=model.method,
-        genes=len(model.genes),
-        genes_found=int(genes.is_found.sum()),
+        genes=len(model.measured_genes),
+        genes_found=int(genes.measured.is_found.sum()),
         weight_found=float(weight_share(model, genes.is_found)) if model.on_ranks else None,
     )
     model = replace(facing(model, reference.unit, notes), adaptations=(*model.adaptations, step))
@@ -107,30 +107,36 @@ def _score_for(carried: Model, genes: AlignedGenes, reference: Expression) -> Mo
 def _cuts_for(carried: Model, genes: AlignedGenes, reference: Expression) -> Model:
     """The quantile transfer, frozen. An absent gene, or a cut that divides nobody, moves into the offset."""
     effects, offset = [], carried.offset
-    places = places_of(genes.columns, reference)
-    for effect, column, values in zip(carried.genes, places.tolist(), genes.values.T, strict=True):
-        if column < 0:
+    symbols = {} if genes.derived else dict(zip(reference.genes, reference.symbols, strict=True))
+    for effect, name, values in zip(carried.genes, genes.columns, genes.values.T, strict=True):
+        if not name:
             offset += float(effect.score(np.array([np.nan]))[0])
             continue
         offset += sum(step.coef for step in effect.cuts if step.cut == -math.inf)
         measured = values[np.isfinite(values)]
         steps = (
-            replace(step, cut=in_any_precision(step.cut), share_below=float(np.mean(measured < step.cut)))
+            replace(
+                step,
+                cut=just_below(step.cut, measured) if genes.derived else in_any_precision(step.cut),
+                share_below=float(np.mean(measured < step.cut)),
+            )
             for step in effect.cuts
             if math.isfinite(step.cut)
         )
         effects.append(
             replace(
                 effect,
-                gene=reference.genes[column],
-                symbol=reference.symbols[column],
+                gene=name,
+                symbol=symbols.get(name, name),
                 cuts=tuple(steps),
                 median=float(np.median(measured)),
                 quantiles=measured_quantiles(measured),
                 training_values=_training_values(effect, len(measured)) if effect.slope else (),
             )
         )
-    return replace(carried, genes=tuple(effects), offset=offset, shares_of_measured=True)
+    return replace(
+        carried, genes=tuple(effects), offset=offset, shares_of_measured=True, derived=genes.derived
+    )
 
 
 def _training_values(effect: GeneEffect, samples: int) -> tuple[float, ...]:

@@ -1,5 +1,6 @@
 """What the user allows in order to carry a model to other samples, and the first steps of doing so."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from tcga_cuts.base.phrasing import count
 from tcga_cuts.cohort.cohort import Expression
 from tcga_cuts.cohort.units import runs_backwards
 from tcga_cuts.study.models.counts import on_model_scale
+from tcga_cuts.study.models.deriving import derive
 from tcga_cuts.study.models.effects import GeneEffect
 from tcga_cuts.study.models.gene_alignment import AlignedGenes, align_genes, review_genes
 from tcga_cuts.study.models.model import Model
@@ -50,7 +52,11 @@ class Carrying(NamedTuple):
                 f"{count(len(expression.samples), 'sample')}. `adapt` the model to {FEWEST_TO_TRANSFER} or "
                 "more samples of this platform; after that, one patient can be scored alone."
             )
-        genes = align_genes(model, expression, clinical, where, by_quantile=self.by_quantile)
+        measured = replace(model, genes=model.measured_genes)
+        genes = align_genes(measured, expression, clinical, where, by_quantile=self.by_quantile)
+        if model.derived:
+            expression = replace(expression, unit=unit_for(model, genes, expression))
+            return derive(model, genes, expression, where, notes, afresh=self.by_quantile)
         review_genes(
             model, genes, expression, where, notes, fill=self.fill_missing_genes, by_quantile=self.by_quantile
         )
@@ -66,15 +72,23 @@ class Carrying(NamedTuple):
         return off_scale(*witnesses_of_scale(model, genes, expression))
 
 
+def unit_for(model: Model, genes: AlignedGenes, expression: Expression) -> str:
+    """The samples' unit. Values that name none are taken for Ct if they look like a Ct model's."""
+    if expression.unit or not runs_backwards(model.expression_unit) or model.needs_reference:
+        return expression.unit
+    unlike = off_scale(*witnesses_of_scale(model, genes, expression))
+    return "" if len(unlike) > len(expression.samples) / 2 else model.expression_unit
+
+
 def witnesses_of_scale(
     model: Model, genes: AlignedGenes, expression: Expression
 ) -> tuple[list[GeneEffect], Floats]:
     """The genes by which the scale is judged, and their values: the model's own, and any of its landmarks."""
-    own = np.flatnonzero(genes.is_found)
+    own = np.flatnonzero(genes.measured.is_found)
     own = own[:: 1 + len(own) // _MOST_GENES_JUDGED]
-    effects = [model.genes[at] for at in own]
+    effects = [model.measured_genes[at] for at in own]
     columns = {gene: column for column, gene in enumerate(expression.genes)}
     taken = {effect.gene for effect in effects}
     landmarks = [effect for effect in model.landmarks if effect.gene in columns and effect.gene not in taken]
     at_landmarks = expression.values[:, [columns[effect.gene] for effect in landmarks]]
-    return effects + landmarks, np.hstack([genes.values[:, own], at_landmarks])
+    return effects + landmarks, np.hstack([genes.measured.values[:, own], at_landmarks])

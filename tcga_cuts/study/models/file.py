@@ -38,7 +38,13 @@ def _oldest_format(model: Model) -> int:
     has_curves = any(effect.knots for effect in model.covariates)
     floor = model.count_floor or -math.inf
     feels_floor = any(own.slope or any(step.cut <= floor for step in own.cuts) for own in model.genes)
-    if has_curves or (model.count_floor and feels_floor) or model.on_ranks or model.adaptations:
+    if (
+        has_curves
+        or (model.count_floor and feels_floor)
+        or model.on_ranks
+        or model.adaptations
+        or model.derived
+    ):
         return 3
     return 2 if model.normalisation == "cpm" or model.strata or model.competes else 1
 
@@ -100,7 +106,10 @@ def _check_genes(model: Model) -> None:
         require(not any(own.cuts or own.slope for own in model.genes), "a ranked gene has a cut or a slope")
         require(model.gene_spread >= 0 and bool(model.score_quantiles), "the spread of its score is missing")
     require(all(len(effect.quantiles) > 1 for effect in model.landmarks), "a landmark has no quantiles")
-    for effect in model.landmarks + model.genes:
+    if model.derived:
+        require(len(model.genes) == 1 and not model.on_ranks, "it has genes beside its ratio or signature")
+        model.derived.check()
+    for effect in model.landmarks + model.genes + (model.derived.genes if model.derived else ()):
         require(_ascends(effect.quantiles), f"the quantiles of {effect.gene} do not ascend")
     for effect in () if model.on_ranks else model.genes:
         require(_ascends([step.cut for step in effect.cuts]), f"the cuts of {effect.gene} do not ascend")

@@ -30,7 +30,7 @@ def freeze(study: Study, split: Split, method: str, fit: Fit) -> Model:
     sample = split.sample_of(split.rows)
     used = np.union1d(fit.terms.gene, np.flatnonzero(fit.slopes)).astype(int)
     eta = fit.linear_predictor(sample.values, sample.covariates)
-    model = _without_genes(study, method, eta, fit.covariate_coef, split.genes[used])
+    model = without_genes(study, method, eta, fit.covariate_coef, split.genes[used])
     model = replace(
         model,
         genes=tuple(_gene_effect(study, split, fit, place) for place in used),
@@ -45,9 +45,7 @@ def freeze_ridge_all(study: Study, split: Split, method: str) -> Model:
     all_genes, dataset, outcome = split.all_genes, study.dataset, study.cohort.survival
     ridge, held_out = all_genes.ridge, held_out_gene_scores(split)
     clinical = dataset.covariates @ ridge.covariate_coef
-    model = _without_genes(
-        study, method, ridge.score + clinical, ridge.covariate_coef, np.empty(0, dtype=int)
-    )
+    model = without_genes(study, method, ridge.score + clinical, ridge.covariate_coef, np.empty(0, dtype=int))
     scores = held_out + clinical + model.offset
     cuts = cuts_of_score(scores, outcome, dataset.units, study.settings.seed)
     weights, z = significant(ridge.weights, 4), significant(all_genes.z, 3)
@@ -74,7 +72,7 @@ def slope_error(scores: Floats, outcome: Survival, *, held_out: bool) -> float:
     return float(np.hypot(fit.se[0], fit.coef[0] - 1) if held_out else fit.se[0])
 
 
-def _without_genes(study: Study, method: str, eta: Floats, covariate_coef: Floats, columns: Ints) -> Model:
+def without_genes(study: Study, method: str, eta: Floats, covariate_coef: Floats, columns: Ints) -> Model:
     """All that follows from the training scores `eta`. `columns` are the genes to know patients by."""
     cohort, outcome, covariates = study.cohort, study.cohort.outcome, study.dataset.covariates
     origin, is_survival = cohort.origin, isinstance(outcome, Survival)
@@ -109,10 +107,10 @@ def _without_genes(study: Study, method: str, eta: Floats, covariate_coef: Float
         return model
     risk = fit_absolute_risk(outcome, scores, covariates)
     baselines = baselines_of(risk, outcome, scores, cohort.strata)
-    without_genes = fit_null(outcome, covariates).coef
+    alone = fit_null(outcome, covariates).coef
     return replace(
         model,
-        covariates=_covariate_effects(study, covariate_coef, without_genes, risk.competing_coef),
+        covariates=_covariate_effects(study, covariate_coef, alone, risk.competing_coef),
         baseline=None if cohort.strata else baselines[0],
         strata=study.settings.strata if cohort.strata else (),
         stratum_baselines=baselines if cohort.strata else (),
@@ -121,7 +119,7 @@ def _without_genes(study: Study, method: str, eta: Floats, covariate_coef: Float
 
 
 def _covariate_effects(
-    study: Study, coef: Floats, without_genes: Floats, competing: Floats
+    study: Study, coef: Floats, alone: Floats, competing: Floats
 ) -> tuple[CovariateEffect, ...]:
     ends = np.cumsum([0, *(len(covariate.term_labels) for covariate in study.covariates)])
     return tuple(
@@ -129,7 +127,7 @@ def _covariate_effects(
             own.name,
             own.levels,
             coef=tuple(coef[start:end].tolist()),
-            coef_without_genes=tuple(without_genes[start:end].tolist()),
+            coef_without_genes=tuple(alone[start:end].tolist()),
             competing_coef=tuple(competing[start:end].tolist()),
             knots=own.knots,
         )

@@ -13,6 +13,7 @@ from tcga_cuts.base.phrasing import count, some
 from tcga_cuts.cohort.cohort import Expression
 from tcga_cuts.cohort.matching import HOW_TO_GET_SYMBOLS, GeneIndex, Match, lacks_symbols
 from tcga_cuts.cohort.probes import choose_probe
+from tcga_cuts.study.models.derived import Derived
 from tcga_cuts.study.models.effects import GeneEffect
 from tcga_cuts.study.models.model import Model
 from tcga_cuts.study.models.transfer import FEWEST_TO_TRANSFER, rankable
@@ -28,6 +29,13 @@ class AlignedGenes:
     columns: tuple[str, ...]  # what the cohort calls each; "" for one that it lacks
     missing: tuple[str, ...]  # those, described for a message
     by_alias: dict[str, str]  # the cohort's name for each symbol that was matched through a former one
+    parts: "AlignedGenes | None" = None  # of a ratio or signature: the genes that it was made from
+    derived: Derived | None = None  # and how, for these samples
+
+    @property
+    def measured(self) -> "AlignedGenes":
+        """Those of `Model.measured_genes`."""
+        return self.parts or self
 
     @property
     def is_found(self) -> Bools:
@@ -38,7 +46,9 @@ class AlignedGenes:
         return {effect.gene: name for effect, name in zip(model.genes, self.columns, strict=True) if name}
 
     def take(self, rows: Ints) -> "AlignedGenes":
-        return self if len(rows) == len(self.values) else replace(self, values=self.values[rows])
+        if len(rows) == len(self.values):
+            return self
+        return replace(self, values=self.values[rows], parts=self.parts and self.parts.take(rows))
 
 
 def align_genes(
@@ -97,7 +107,10 @@ def _enough_genes(model: Model, present: Bools) -> Bools:
 
 
 def lacking_values(model: Model, genes: AlignedGenes) -> dict[int, str]:
-    """Why, for each row with too few values for a model of all genes."""
+    """Why, for each row with too few values for a model of all genes, a ratio or a signature."""
+    if model.derived:
+        rows = np.flatnonzero(np.isnan(genes.values[:, 0]))
+        return dict.fromkeys(rows.tolist(), "too few of the model's genes have a value")
     if not (model.on_ranks and model.genes):
         return {}
     rows = np.flatnonzero(~_enough_genes(model, np.isfinite(genes.values)))

@@ -15,6 +15,7 @@ from tcga_cuts.numerics.panel.quantiles import rank_score
 from tcga_cuts.numerics.survival.absolute_risk import AbsoluteRisk, CumulativeHazard
 from tcga_cuts.numerics.survival.refit import Z_95
 from tcga_cuts.study.models.baselines import Baseline
+from tcga_cuts.study.models.derived import Derived
 from tcga_cuts.study.models.effects import CovariateEffect, GeneEffect
 from tcga_cuts.study.models.provenance import Adaptation, Training, Verdict
 
@@ -47,6 +48,7 @@ class Model:
     landmarks: tuple[GeneEffect, ...] = ()  # well-measured genes with no effect, which show a sample's scale
     verdict: Verdict = field(default_factory=Verdict)
     adaptations: tuple[Adaptation, ...] = ()  # the latest last
+    derived: Derived | None = None  # how its one gene is made from others, if that is a ratio or signature
 
     def score(self, values: Floats, clinical: pd.DataFrame) -> Floats:
         """The linear predictor. `values` has a column for each of the model's genes, in its order."""
@@ -68,6 +70,11 @@ class Model:
         """Of a panel: the number of cuts that each row is on the riskier side of."""
         parts = (effect.points(column) for effect, column in zip(self.genes, values.T, strict=True))
         return sum(parts, np.zeros(len(values)))
+
+    @property
+    def measured_genes(self) -> tuple[GeneEffect, ...]:
+        """Those that a sample must have values of."""
+        return self.derived.genes if self.derived else self.genes
 
     @cached_property
     def weights(self) -> Floats:

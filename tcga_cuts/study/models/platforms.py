@@ -23,7 +23,7 @@ def on_platform(model: Model, expression: Expression, normalise: str) -> Model:
     landmarks = ranked_effects(expression, columns, np.zeros(len(columns)), np.zeros(len(columns)))
     return replace(
         model,
-        genes=model.genes if model.on_ranks else mark_faint_cuts(model.genes, expression),
+        genes=model.genes if model.on_ranks or model.derived else mark_faint_cuts(model.genes, expression),
         expression_unit=expression.unit,
         landmarks=landmarks,
         training=replace(model.training, genes=len(expression.genes) + len(expression.excluded_genes)),
@@ -59,7 +59,9 @@ def ranked_effects(
 
 def values_of(model: Model, expression: Expression) -> Floats:
     """Samples × the genes of a model that is on this very platform."""
-    return expression.values[:, places_of([own.gene for own in model.genes], expression)].astype(np.float64)
+    columns = places_of([own.gene for own in model.measured_genes], expression)
+    values = expression.values[:, columns].astype(np.float64)
+    return model.derived.formula.apply(values)[:, None] if model.derived else values
 
 
 def places_of(names: Iterable[str], expression: Expression) -> Ints:

@@ -11,15 +11,14 @@ from tcga_cuts.base.notes import Notes
 from tcga_cuts.base.phrasing import count, some
 from tcga_cuts.cohort.barcodes import PRIMARY_TYPES, parse_barcode
 from tcga_cuts.cohort.cohort import Expression
-from tcga_cuts.cohort.units import runs_backwards
 from tcga_cuts.numerics.panel.quantiles import share_below
 from tcga_cuts.study.evaluation.risk_groups import risk_groups
-from tcga_cuts.study.models.carrying import Carrying, witnesses_of_scale
+from tcga_cuts.study.models.carrying import Carrying, unit_for, witnesses_of_scale
 from tcga_cuts.study.models.clinical_alignment import align_covariates, align_strata
 from tcga_cuts.study.models.faint_cuts import faint_cuts_warning
 from tcga_cuts.study.models.gene_alignment import AlignedGenes, lacking_values
 from tcga_cuts.study.models.model import Model
-from tcga_cuts.study.models.scale_check import REMEDY, off_scale, review_scale
+from tcga_cuts.study.models.scale_check import REMEDY, review_scale
 from tcga_cuts.study.models.transfer import facing, transfer_by_quantile
 
 
@@ -145,14 +144,6 @@ def apply_model(
         )
     samples = expression.samples
     return Prediction(model, applied, carrying, samples, genes, score, from_genes, terms, stratum, unscored)
-
-
-def unit_for(model: Model, genes: AlignedGenes, expression: Expression) -> str:
-    """The samples' unit. Values that name none are taken for Ct if they look like a Ct model's."""
-    if expression.unit or not runs_backwards(model.expression_unit) or model.needs_reference:
-        return expression.unit
-    unlike = off_scale(*witnesses_of_scale(model, genes, expression))
-    return "" if len(unlike) > len(expression.samples) / 2 else model.expression_unit
 
 
 def review_model(model: Model, notes: Notes) -> None:

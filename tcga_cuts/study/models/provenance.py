@@ -42,7 +42,7 @@ class Verdict:
             return ""
         rival = "chance, given its covariates," if adjusted else "chance"
         if self.beats_chance is None:
-            evidence = f"the test for signal in all genes gave p = {self.signal_p:.2g}"
+            evidence = f"the test for signal gave p = {self.signal_p:.2g}"
         elif self.c_index is None or adjusted:
             evidence = "on held-out patients"
         else:

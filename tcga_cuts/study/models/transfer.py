@@ -20,8 +20,11 @@ FEWEST_TO_TRANSFER = 20
 
 
 def facing(model: Model, unit: str, notes: Notes) -> Model:
-    """The model for values in `unit`: mirrored if one of the two runs backwards, as Ct values do."""
-    if runs_backwards(model.expression_unit) == runs_backwards(unit):
+    """The model for values in `unit`: mirrored if one of the two runs backwards, as Ct values do.
+
+    A ratio or signature rises with expression in any unit.
+    """
+    if model.derived or runs_backwards(model.expression_unit) == runs_backwards(unit):
         return model
     backwards = unit if runs_backwards(unit) else f"The model's {model.expression_unit}"
     notes.say(f"{backwards} falls as expression rises, so each gene's direction is turned round.")

@@ -42,7 +42,8 @@ def recalibrated(model: Model, cohort: Cohort, normalise: str, notes: Notes) -> 
     competing = np.split(risk.competing_coef, ends)[:-1]
     *earlier, step = model.adaptations
     step = replace(step, risks_checked=True, patients=len(outcome), events=int(outcome.event.sum()))
-    own_genes = [] if model.on_ranks else [cohort.expression.genes.index(own.gene) for own in model.genes]
+    telling = () if model.on_ranks or model.derived else model.genes
+    own_genes = [cohort.expression.genes.index(own.gene) for own in telling]
     training = remembering(model.training, cohort, np.array(own_genes, dtype=np.int64))
     return replace(
         model,

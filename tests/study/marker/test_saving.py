@@ -42,7 +42,7 @@ def test_new_patients_meet_the_saved_means_and_sds_even_alone(tmp_path):
     assert ((predicted["risk_group"] == "high") == (expected >= found.table["cut"][0])).all()
     assert model.predict(NEW.loc[:0, ["sample", *GROWTH]])["risk_score"][0] == predicted["risk_score"][0]
     assert model.genes == GROWTH and json.loads((tmp_path / "marker.json").read_text())["format_version"] == 3
-    assert model.validate(tcga_cuts.load_cohort(expression=NEW)).document["c_index"]["value"] > 0.6
+    assert model.validate(tcga_cuts.load_cohort(expression=NEW)).document["harrell_c"]["low"] > 0.5
 
 
 def test_one_patient_on_another_scale_is_not_scored(tmp_path):
