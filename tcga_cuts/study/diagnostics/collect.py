@@ -9,13 +9,13 @@ from tcga_cuts.base.arrays import Floats
 from tcga_cuts.base.records import to_json
 from tcga_cuts.cohort.time_units import PER_YEAR
 from tcga_cuts.numerics.survival.absolute_risk import fit_absolute_risk
+from tcga_cuts.numerics.survival.proportional_hazards import drift_p_values
 from tcga_cuts.study.analysis import Analysis
 from tcga_cuts.study.curves.kaplan_meier import time_axis
 from tcga_cuts.study.diagnostics.genes import describe_genes
 from tcga_cuts.study.diagnostics.held_out import describe_held_out
 from tcga_cuts.study.diagnostics.panel import describe_panel
 from tcga_cuts.study.diagnostics.patients import describe_patients
-from tcga_cuts.study.diagnostics.proportional_hazards import drift_p_values
 from tcga_cuts.study.diagnostics.records import FORMAT, Diagnostics, TermDrift
 
 

@@ -9,10 +9,10 @@ from tcga_cuts.cohort.time_units import PER_YEAR
 from tcga_cuts.methods.table import METHODS
 from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.numerics.survival.auc import FALSE_POSITIVES, Roc, auc_times, time_dependent_roc
+from tcga_cuts.numerics.survival.proportional_hazards import drift_p_values
 from tcga_cuts.study.curves.kaplan_meier import TimeAxis, group_curves, survival_at
 from tcga_cuts.study.curves.roc import RocCurve
 from tcga_cuts.study.diagnostics.calibration import calibration
-from tcga_cuts.study.diagnostics.proportional_hazards import drift_p_values
 from tcga_cuts.study.diagnostics.records import HeldOut
 from tcga_cuts.study.evaluation.comparison import Comparison
 from tcga_cuts.study.evaluation.summary import Estimate, c_index_over_folds, over_folds

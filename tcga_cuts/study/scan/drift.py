@@ -6,8 +6,8 @@ import numpy as np
 
 from tcga_cuts.base.arrays import Floats
 from tcga_cuts.numerics.outcomes import Survival
+from tcga_cuts.numerics.survival.proportional_hazards import drift_p_values
 from tcga_cuts.numerics.survival.refit import Z_95, refit_cox
-from tcga_cuts.study.diagnostics.proportional_hazards import drift_p_values
 from tcga_cuts.study.intervals import Interval
 
 DRIFT_LEVEL = 0.05

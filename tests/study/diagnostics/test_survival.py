@@ -7,11 +7,11 @@ from sksurv.nonparametric import kaplan_meier_estimator
 from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.numerics.survival.log_rank import log_rank_p
 from tcga_cuts.numerics.survival.product_limit import product_limit
+from tcga_cuts.numerics.survival.proportional_hazards import drift_p_values
 from tcga_cuts.sources.demo import load_demo
 from tcga_cuts.study.curves.kaplan_meier import group_curves, median_follow_up, survival_at, time_axis
 from tcga_cuts.study.curves.log_rank import log_rank_test
 from tcga_cuts.study.diagnostics.calibration import calibration
-from tcga_cuts.study.diagnostics.proportional_hazards import drift_p_values
 
 
 def censored(death, rng):
