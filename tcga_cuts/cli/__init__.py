@@ -14,6 +14,7 @@ from tcga_cuts.cli import (
     applying,
     caching,
     checking_screen,
+    example,
     marking,
     pooling,
     reporting,
@@ -63,6 +64,7 @@ def main() -> None:
 
 for _command in (
     *analysing.COMMANDS,
+    example.example,
     marking.marker,
     pooling.pool,
     *reporting.COMMANDS,

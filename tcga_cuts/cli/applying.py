@@ -11,6 +11,7 @@ from tcga_cuts.base.errors import InputError
 from tcga_cuts.cli.declared import command, command_line, targets_of
 from tcga_cuts.cli.queueing import queue_of
 
+_SAMPLES_SHOWN = 3
 MODEL = click.Argument(["model_file"], metavar="MODEL", type=click.Path(path_type=Path))
 
 
@@ -22,7 +23,9 @@ def predict(model_file: Path, out: Path | None = None, **options: Any) -> None:
     tcga-cuts predict results/brca/models/panel.json --expression X [--clinical Y]
     """
     from tcga_cuts.api.models import load_model
+    from tcga_cuts.cli.summary import show
     from tcga_cuts.cli.terminal import talking
+    from tcga_cuts.output.report.predictions import patient_table
 
     if "expression" not in options:
         raise InputError("Give the new patients' expression with --expression FILE.")
@@ -30,6 +33,10 @@ def predict(model_file: Path, out: Path | None = None, **options: Any) -> None:
     out = out or _default_folder(make_job(options, "predict").folder_name, model.method)
     with talking():
         table = model.predict(**options, out=out, command=command_line())
+    if len(table) <= _SAMPLES_SHOWN:
+        unit = options.get("model_time_unit") or model._model.time_unit
+        for _, row in table.iterrows():
+            show(patient_table(row, unit))
     groups = Counter(group or "not scored" for group in table.sort_values("risk_score")["risk_group"])
     click.echo(f"Samples by risk group: {', '.join(f'{size:,} {name}' for name, size in groups.items())}")
     click.echo(f"Predictions: {out / 'predictions.csv'}")

@@ -1,7 +1,8 @@
 """The findings for a score that was fixed without these patients' outcomes: a saved model's, or a marker."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -55,11 +56,13 @@ def findings_of_score(
     )
 
 
-def added_by_score(cohort: Cohort, factors: Factors, score: GeneScore) -> AddedValue | None:
-    """The added value alone; None without factors."""
+def added_by_scores(cohort: Cohort, factors: Factors, scores: Sequence[GeneScore]) -> AddedValue | None:
+    """The added value alone, with the verdict on the first score; None without factors."""
     if not factors.each:
         return None
-    return _added_value(cohort.survival, factors, score, _repeated_folds(cohort, factors))
+    repeats = _repeated_folds(cohort, factors)
+    each = [_added_value(cohort.survival, factors, score, repeats) for score in scores]
+    return replace(each[0], methods=tuple(own.methods[0] for own in each))
 
 
 def _repeated_folds(cohort: Cohort, factors: Factors) -> list[list[ClinicalFold]]:

@@ -69,8 +69,8 @@ class Adaptation:
     def origin(self, training: Training) -> str:
         """A sentence on where the adapted model came from."""
         return (
-            f"The model is {self.from_method} from {training.cohort} "
-            f"({count(training.patients, 'patient')}), adapted to {self.reference} on "
+            f"The model was made from {self.from_method} of {training.cohort} "
+            f"({count(training.patients, 'patient')}), and adapted to {self.reference} on "
             f"{count(self.samples, 'reference sample')} with {self.genes_found:,} of its "
             f"{count(self.genes, 'gene')}."
         )

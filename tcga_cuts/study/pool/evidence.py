@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 from scipy.special import expit, logit, ndtr
@@ -12,8 +11,7 @@ from tcga_cuts.cohort.units import runs_backwards
 from tcga_cuts.numerics.outcomes import Survival
 from tcga_cuts.numerics.survival.concordance import harrell_gain, harrell_interval
 from tcga_cuts.numerics.survival.refit import Z_95, refit_cox
-from tcga_cuts.study.clinical.of_score import added_by_score
-from tcga_cuts.study.clinical.records import AddedValue
+from tcga_cuts.study.clinical.of_score import added_by_scores
 from tcga_cuts.study.clinical.scores import GeneScore
 from tcga_cuts.study.intervals import Interval
 from tcga_cuts.study.over_cohorts import over_cohorts
@@ -44,7 +42,7 @@ def describe_left_out(member: Member, place: int, scores: LeftOutScores) -> Left
         c_index=c_index,
         hazard_ratio=_hazard_ratio(outcome, score.values),
         by_cohort=by_cohort,
-        added_value=_added_value(member, score, points),
+        added_value=added_by_scores(cohort, member.factors, (score, points)),
         runs_backwards=_scores_backwards(c_index[SCORE], by_cohort),
         notes=tuple(
             line
@@ -95,11 +93,6 @@ def _hazard_ratio(outcome: Survival, score: Floats) -> Interval | None:
     fit = refit_cox(score[:, None], outcome)
     coef, reach = float(fit.coef[0]), Z_95 * float(fit.se[0])
     return Interval(coef, coef - reach, coef + reach).exp() if fit.status[0] == "ok" else None
-
-
-def _added_value(member: Member, score: GeneScore, points: GeneScore) -> AddedValue | None:
-    of_score, of_panel = (added_by_score(member.cohort, member.factors, own) for own in (score, points))
-    return of_score and of_panel and replace(of_score, methods=(*of_score.methods, *of_panel.methods))
 
 
 def _scores_backwards(c_index: Interval | None, by_cohort: Sequence[Interval | None]) -> bool:

@@ -67,7 +67,7 @@ def test_the_pages_table_gives_the_points_by_hand(run, tmp_path):
     assert "outcomes are not used" in said and "have not been checked in local" in said
     out = tmp_path / "out"
     page = (out / "adaptation.html").read_text()
-    assert "ridge-all from training (240 patients), adapted to local on 300 reference samples" in page
+    assert "ridge-all of training (240 patients), and adapted to local on 300 reference samples" in page
     cuts, by_hand = pd.read_csv(out / "adapted_cuts.csv"), 0
     for cut in cuts.itertuples():
         printed = round(cut.cut, 3)
