@@ -15,7 +15,12 @@ def how_much(value: MethodValue, source: str) -> str:
         f"The held-out C-index is {fixed(value.c_clinical.value)} for the clinical factors alone{alone} and "
         f"{fixed(value.c_both.value)} for both: a gain of {gain(value.gain, '95% CI ')}."
     )
-    if value.adds and value.gain and value.gain.low <= 0:
+    if value.c_clinical.value < 0.5:
+        sentence += (
+            " The factors score under 0.5 because they have no effect here, or too few events to be fitted "
+            "on; their noise pulls down the figure for both."
+        )
+    elif value.adds and value.gain and value.gain.low <= 0:
         sentence += " So the gain in ranking patients is too small for this cohort to show clearly."
     if adjusted := value.adjusted.hazard_ratio:
         sentence += (

@@ -18,7 +18,9 @@ from tests.output.report.synthetic import markup, words
 @pytest.fixture(scope="module")
 def results(spread_cohort):
     settings = {"methods": ("ridge-all", "panel"), "folds": 3, "bootstrap": 0, "panel_size": 4}
-    return tcga_cuts.analyse(replace(spread_cohort, name="<b>co</b>"), jobs=1, **settings)
+    return tcga_cuts.analyse(
+        replace(spread_cohort, name="<b>co</b>"), compare=("age", "stage"), jobs=1, **settings
+    )
 
 
 @pytest.fixture(scope="module")
