@@ -12,7 +12,9 @@ ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 IN_PARALLEL := -n auto --maxprocesses 4 --dist loadfile
 
 # What another pandas, pyarrow or lifelines can break: reading tables, and making them.
-TABLE_TESTS := tests/api tests/cohort tests/sources/genes tests/sources/layout tests/study/clinical tests/study/diagnostics
+TABLE_TESTS := tests/cohort tests/sources/formats tests/sources/genes tests/sources/layout \
+    tests/study/clinical tests/study/diagnostics/test_survival.py \
+    tests/study/models/test_predict.py tests/study/models/test_validate.py tests/api/test_analysing.py
 
 .PHONY: install demo test test-newest lint docs bench bench-quick browser test-tools
 
@@ -24,8 +26,9 @@ demo: .venv/.installed
 test: .venv/.installed-dev browser
 	$(ONE_THREAD) $(BIN)/pytest $(IN_PARALLEL)
 
+# Without the real cohorts, which take most of the time.
 test-newest: .venv-newest/.installed
-	$(ONE_THREAD) $(NEWEST)/pytest $(IN_PARALLEL) $(TABLE_TESTS)
+	TCGA_CUTS_TEST_DATA= $(ONE_THREAD) $(NEWEST)/pytest $(IN_PARALLEL) $(TABLE_TESTS)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -189,5 +189,5 @@ class Selection:
         Group("Genes", (*_ANY_COHORT, "predict")),
         File(),
         None,
-        "Symbols for ids: a GTF, a probe map, or a table of id and symbol.",
+        "Symbols for probes or another species' ids: a GTF, a probe map, or a table of id and symbol.",
     )
