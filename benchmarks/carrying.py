@@ -5,7 +5,6 @@
 
 import logging
 import subprocess
-import sys
 from itertools import permutations
 from pathlib import Path
 
@@ -13,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.families import family
-from benchmarks.forms import ARGUMENTS, QUICK, sized
+from benchmarks.forms import ARGUMENTS, QUICK, finish, sized
 from benchmarks.measuring import show
 from tcga_cuts import analyse, load_cohort
 from tcga_cuts.base.notes import Notes
@@ -82,7 +81,7 @@ def main() -> None:
             rows.append((f"{name}, a77aaf1 refitted on the shared genes", theirs.stdout.strip(), "", None))
     print("| Mean C-index over ordered pairs | Measured | Target | Met |\n|---|---|---|---|")
     show(rows)
-    sys.exit(not QUICK and not all(met for *_, met in rows if met is not None))
+    finish(not all(met for *_, met in rows if met is not None))
 
 
 if __name__ == "__main__":

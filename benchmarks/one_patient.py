@@ -1,14 +1,13 @@
 """Held-out patients: whether the saved score is the fitted one, and which samples the scale check stops."""
 
 import logging
-import sys
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from benchmarks.families import family
-from benchmarks.forms import QUICK, sized
+from benchmarks.forms import finish, sized
 from benchmarks.real_cohorts import larger_cohort
 from tcga_cuts import analyse, load_cohort
 from tcga_cuts.base.notes import Notes
@@ -79,7 +78,7 @@ def main() -> None:
         and means[list(WRONG_SCALES)].min(axis=None) >= 0.95
         and means["saved C less fitted C"].abs().max() <= 0.005
     )
-    sys.exit(not (is_met or QUICK))
+    finish(not is_met)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,6 @@
 """`pool` on the real families and on noise: `python -m benchmarks.pooling [left_out shuffled]`."""
 
 import logging
-import sys
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -9,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.families import family
-from benchmarks.forms import ARGUMENTS, QUICK, sized
+from benchmarks.forms import ARGUMENTS, QUICK, finish, sized
 from benchmarks.measuring import Row, show
 from tcga_cuts import load_cohort, pool
 from tcga_cuts.cohort.cohort import Cohort
@@ -67,7 +66,7 @@ def main() -> None:
     rows = [row for name in ARGUMENTS or parts for row in parts[name]()]
     print("| | Measured | Target | Met |\n|---|---|---|---|")
     show(rows)
-    sys.exit(not QUICK and not all(met for *_, met in rows))
+    finish(not all(met for *_, met in rows))
 
 
 if __name__ == "__main__":

@@ -22,6 +22,7 @@ from tcga_cuts.cohort.cohort import Cohort
 from tcga_cuts.methods.fitting.dataset import FEWEST_EVENTS
 from tcga_cuts.output import applied
 from tcga_cuts.output.destination import check_destination
+from tcga_cuts.output.report.notebook import notebook_html
 from tcga_cuts.study.models import file as model_files
 from tcga_cuts.study.models.carrying import Carrying
 from tcga_cuts.study.models.model import Model
@@ -51,6 +52,13 @@ class SavedModel:
         return (
             f"<SavedModel {self.method} from {self._model.training.cohort}: {count(len(self.genes), 'gene')}>"
         )
+
+    def _repr_html_(self) -> str:
+        model = self._model
+        title = f"{self.method} from {model.training.cohort}: {count(len(self.genes), 'gene')}"
+        cuts = [(own.symbol, step.cut, step.coef) for own in model.genes for step in own.cuts]
+        tables = [pd.DataFrame(cuts, columns=["gene", "cut", "coef"])] if cuts else []
+        return notebook_html(title, [*model.history, *filter(None, [model.caution])], tables)
 
     @property
     def method(self) -> str:

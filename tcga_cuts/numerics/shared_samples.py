@@ -63,4 +63,4 @@ def _best_matches(own: Floats, others: Floats) -> tuple[Ints, Floats, Floats, Fl
     gaps = -np.diff(top, axis=1)
     # In an exponential tail the kth gap is the first over k. The first itself may be a copy's.
     usual = np.mean(gaps[:, 1:] * np.arange(2, _RUNNERS_UP + 1))
-    return best, top[:, 0], top[:, 1], gaps[:, 0] / max(usual, 1e-9)
+    return best, top[:, 0], top[:, 1], gaps[:, 0] / max(float(usual), 1e-9)

@@ -16,7 +16,7 @@ from tcga_cuts.cohort.units import runs_backwards
 from tcga_cuts.output.csv_files import write_table
 from tcga_cuts.output.report.validation.figure_files import remove_validation_figures
 from tcga_cuts.output.validation_tables import remove_clinical_files
-from tcga_cuts.study.models.gene_alignment import weight_share
+from tcga_cuts.study.models.gene_review import weight_share
 from tcga_cuts.study.models.model import Model
 from tcga_cuts.study.models.prediction import Prediction
 

@@ -8,7 +8,7 @@ from tcga_cuts.base.version import VERSION
 from tcga_cuts.methods.table import METHODS
 from tcga_cuts.output.report.pages import Figures, write_pages
 from tcga_cuts.output.report.phrases import counted, duration, fixed, listed, percent, percent_interval
-from tcga_cuts.output.report.table import Table
+from tcga_cuts.output.report.table import Row, Table
 from tcga_cuts.study.models.adapting import Adapted
 from tcga_cuts.study.models.description import CutLine
 from tcga_cuts.study.models.model import Model
@@ -68,6 +68,7 @@ def cuts_table(adapted: Adapted) -> Table:
     if model.derived:
         unit = f"the {model.derived.formula.kind}’s own unit"
     note = "† Barely expressed at its cut." if any(cut.barely_expressed for cut in cuts) else ""
+    rows: list[Row]
     if not model.has_points:
         rows = [
             (_name(cut), f"≥ {cut.printed}", fixed(cut.coef, 3), percent(cut.share_above)) for cut in cuts

@@ -20,7 +20,8 @@ from tcga_cuts.study.models.carrying import Carrying, unit_for
 from tcga_cuts.study.models.derived import just_below
 from tcga_cuts.study.models.description import AdaptedCuts
 from tcga_cuts.study.models.effects import QUANTILES, GeneEffect, in_any_precision, measured_quantiles
-from tcga_cuts.study.models.gene_alignment import AlignedGenes, weight_share
+from tcga_cuts.study.models.gene_alignment import AlignedGenes
+from tcga_cuts.study.models.gene_review import weight_share
 from tcga_cuts.study.models.model import Model
 from tcga_cuts.study.models.platforms import on_platform, places_of, ranked_effects, values_of
 from tcga_cuts.study.models.provenance import Adaptation

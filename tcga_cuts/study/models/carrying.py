@@ -15,7 +15,8 @@ from tcga_cuts.cohort.units import runs_backwards
 from tcga_cuts.study.models.counts import on_model_scale
 from tcga_cuts.study.models.deriving import derive
 from tcga_cuts.study.models.effects import GeneEffect
-from tcga_cuts.study.models.gene_alignment import AlignedGenes, align_genes, review_genes
+from tcga_cuts.study.models.gene_alignment import AlignedGenes, align_genes
+from tcga_cuts.study.models.gene_review import review_genes
 from tcga_cuts.study.models.model import Model
 from tcga_cuts.study.models.scale_check import off_scale
 from tcga_cuts.study.models.transfer import FEWEST_TO_TRANSFER

@@ -16,7 +16,8 @@ from tcga_cuts.study.evaluation.risk_groups import risk_groups
 from tcga_cuts.study.models.carrying import Carrying, unit_for, witnesses_of_scale
 from tcga_cuts.study.models.clinical_alignment import align_covariates, align_strata
 from tcga_cuts.study.models.faint_cuts import faint_cuts_warning
-from tcga_cuts.study.models.gene_alignment import AlignedGenes, lacking_values
+from tcga_cuts.study.models.gene_alignment import AlignedGenes
+from tcga_cuts.study.models.gene_review import lacking_values
 from tcga_cuts.study.models.model import Model
 from tcga_cuts.study.models.scale_check import REMEDY, review_scale
 from tcga_cuts.study.models.transfer import facing, transfer_by_quantile

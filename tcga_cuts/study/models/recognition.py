@@ -37,8 +37,11 @@ def telling_name(patient: str) -> str:
 def profile_hash(patient: str, values: Floats) -> str:
     """Of one patient's values of some genes; empty if they are too plain to tell anyone apart."""
     written = [f"{value + 0.0:.5g}" for value in values.astype(np.float32).tolist()]
-    mantissas = (text.partition("e")[0] for text in set(written) - {"nan", "inf", "-inf"})
-    digits = sum(len(text.replace(".", "").strip("-0")) for text in mantissas)
+    digits = 0
+    for text in set(written) - {"nan", "inf", "-inf"}:
+        digits += len(text.partition("e")[0].replace(".", "").strip("-0"))
+        if digits >= _DIGITS_ALONE:
+            break
     if digits < _DIGITS_WITH_NAME:
         return ""
     return _hash(" ".join(written if digits >= _DIGITS_ALONE else [_plain(patient), *written]))

@@ -16,7 +16,8 @@ from tcga_cuts.cohort.design import stratify
 from tcga_cuts.methods.fitting.dataset import FEWEST_EVENTS
 from tcga_cuts.study.models.carrying import Carrying
 from tcga_cuts.study.models.clinical_alignment import align_covariates, model_strata
-from tcga_cuts.study.models.gene_alignment import AlignedGenes, lacking_values
+from tcga_cuts.study.models.gene_alignment import AlignedGenes
+from tcga_cuts.study.models.gene_review import lacking_values
 from tcga_cuts.study.models.model import Model
 from tcga_cuts.study.models.prediction import Prediction, apply_model
 from tcga_cuts.study.models.recognition import in_training

@@ -4,11 +4,13 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from tcga_cuts import load_cohort, pool
 from tcga_cuts.base.errors import InputError, TcgaCutsError
 from tcga_cuts.base.tasks.runner import Runner
 from tests.base.tasks import work
 from tests.base.tasks.cluster import cluster, running_cluster, wait_until  # noqa: F401
 from tests.base.tasks.work import run
+from tests.study.models.synthetic import cohort
 
 
 @pytest.fixture
@@ -30,6 +32,12 @@ def test_screening_is_the_same_in_this_process_on_local_workers_and_on_dask(remo
     )
     assert here[0] != here[1]
     assert elsewhere == [here, here]
+
+
+def test_a_pool_is_the_same_on_dask(remote):
+    cohorts = [load_cohort(expression=cohort(seed, 60)) for seed in range(2)]
+    here, there = (pool(cohorts, jobs=jobs, compare="none").tables["scores"] for jobs in (1, remote))
+    assert here["score"].std() > 0 and here.equals(there)
 
 
 def test_each_worker_gets_the_matrix_once(cluster, remote):  # noqa: F811

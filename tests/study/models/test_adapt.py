@@ -203,4 +203,5 @@ def test_an_oversized_file_is_refused(tmp_path):
 def test_it_shows_itself_in_a_notebook(adapted):
     assert len(repr(adapted)) < 100
     assert adapted.models["panel"].genes[0] in adapted._repr_html_()
+    assert "have not been checked" in adapted.models["panel"]._repr_html_()
     assert adapted.plot().axes[0].get_ylabel() == "Points"

@@ -21,6 +21,6 @@ def likeness_figure(likeness: Likeness) -> StyledFigure:
     chart.x_axis("Score of all genes", padded(scores.min(), scores.max(), 0.04))
     totals = range(0, points.max() + 1, 1 + points.max() // _MOST_TICKS)
     chart.y_axis("Points", (-0.6, points.max() + 0.6), [(total, str(total)) for total in totals])
-    look = {"color": METHODS["panel"].colour, "markersize": 3, "markeredgewidth": 0, "alpha": 0.5}
-    chart.axes.plot(scores, points, "o", **look)
+    colour = METHODS["panel"].colour
+    chart.axes.plot(scores, points, "o", color=colour, markersize=3, markeredgewidth=0, alpha=0.5)
     return chart.figure

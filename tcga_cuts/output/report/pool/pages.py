@@ -58,7 +58,9 @@ def _left_out_forest(findings: PoolFindings) -> Forest:
     ]
     if score := findings.evidence.c_index[SCORE]:
         panel = findings.evidence.c_index[PANEL]
-        rows.append(ForestRow("Mean", score.estimate, kind="pooled", second=panel and panel.estimate))
+        rows.append(
+            ForestRow("Mean", score.estimate, kind="pooled", second=panel.estimate if panel else None)
+        )
     description = "The C-index in each left-out cohort"
     return Forest(
         description, "C-index, genes alone (95% CI)", rows, ratios=False, null=0.5, key=("Score", "Panel")

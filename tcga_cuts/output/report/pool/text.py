@@ -73,8 +73,8 @@ def left_out_table(findings: PoolFindings) -> Table:
         ("Left out", "Patients", "Events", "Genes", "Score: C (95% CI)", "Panel: C (95% CI)"),
         [
             *map(row, findings.cohorts),
-            ("Mean", "", "", "", *(interval(own and own.estimate) for own in means)),
-            ("I²", "", "", "", *(percent(own and own.i_squared) for own in means)),
+            ("Mean", "", "", "", *(interval(own.estimate if own else None) for own in means)),
+            ("I²", "", "", "", *(percent(own.i_squared if own else None) for own in means)),
         ],
     )
 
@@ -106,7 +106,7 @@ def added_value_table(findings: PoolFindings) -> Table:
         (
             own.name,
             ", ".join(added.factors),
-            *(fixed(c and c.value) for c in (value.c_clinical, value.c_genes, value.c_both)),
+            *(fixed(c.value if c else None) for c in (value.c_clinical, value.c_genes, value.c_both)),
             gain(value.gain),
             ratio(value.adjusted.hazard_ratio),
         )
