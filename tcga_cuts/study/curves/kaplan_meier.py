@@ -83,7 +83,8 @@ def survival_at(outcome: Survival, time: float) -> Interval | None:
     all_ended_earlier = last < time and ended(outcome)[outcome.time == last].all()
     if not followed and not all_ended_earlier:
         return None
-    value, low, high = _steps(outcome).at(time).tolist()
+    # The kernel gives lifelines' figures, and a report asks for dozens of these single ones.
+    value, low, high = _product_limit_steps(outcome).at(time).tolist()
     # Greenwood's variance is 0 at both ends of the scale, so there the limit is the exact binomial one.
     if value == 1:
         return Interval(1.0, 0.025 ** (1 / (followed or len(outcome))), 1.0)

@@ -35,7 +35,7 @@ def test_cuts_are_shown_with_their_groups_ratios_and_stability(planted):
 
 def test_in_sample_evidence_is_labelled_and_has_no_p_value(planted):
     genes = words(planted, "genes")
-    assert genes.count("In-sample, by") == min(read_stored(planted).cuts["gene"].nunique(), 4)
+    assert genes.count("In-sample, by") == min(read_stored(planted).cuts["gene"].nunique(), 3)
     assert not re.search(r"\bp ?[=<]", genes + words(planted, "cuts") + words(planted, "lead-cuts"))
     assert "estimated after selection" in (planted / "figures" / "forest-binilasso.svg").read_text()
 
@@ -118,7 +118,7 @@ def test_every_gene_has_its_own_files_inside_the_figures_folder(odd):
     assert [path.name for path in odd.parent.iterdir()] == ["out"]
     assert all(re.fullmatch(r"[\w-]{1,80}\.svg", name, re.ASCII) for name in names)
     curves = [ElementTree.parse(file).getroot()[0].text for file in odd.glob("figures/curve-*")]
-    assert len(curves) == 4 and {title.rpartition(": ")[0] for title in curves} < set(ODD_NAMES)
+    assert len(curves) == 3 and {title.rpartition(": ")[0] for title in curves} < set(ODD_NAMES)
 
 
 def test_infinite_ratios_and_undefined_scores_are_flagged(copy):
@@ -167,7 +167,7 @@ def test_the_page_stops_growing_with_the_number_of_cut_genes(planted, copy):
 
     some, twice = size_with(130), size_with(260)
     assert twice < 1.01 * some < 1.5e6
-    assert len(list(copy.glob("figures/survival-*"))) == 4 and "the first 4 of 26" in words(copy)
+    assert len(list(copy.glob("figures/survival-*"))) == 3 and "the first 3 of 26" in words(copy)
 
 
 def test_a_methods_sentence_and_citation_come_from_its_row(copy, monkeypatch):
