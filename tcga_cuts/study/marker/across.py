@@ -11,7 +11,7 @@ import numpy as np
 
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.notes import Notes
-from tcga_cuts.base.phrasing import count
+from tcga_cuts.base.phrasing import count, some
 from tcga_cuts.numerics.pooling import pool
 from tcga_cuts.numerics.survival.refit import Z_95
 from tcga_cuts.study.intervals import Interval
@@ -68,6 +68,7 @@ def gather(names: tuple[str, ...], examined: Sequence[Examined], unusable: Seque
         Notes().warn(f"Skipped {described(own_skipped)}")
     notes = Notes()
     _review_overlap([own for own in examined if own.record.findings], notes)
+    _review_endpoints(cohorts, notes)
     return Findings(names, cohorts, _pooled(cohorts), tuple(skipped), tuple(notes.warnings))
 
 
@@ -113,6 +114,15 @@ def _pool(kind: _Kind, parts: list[tuple[Finding, Interval]]) -> PooledEstimate:
         p_value=joint.p_value,
         i_squared=joint.i_squared,
     )
+
+
+def _review_endpoints(cohorts: Sequence[CohortFindings], notes: Notes) -> None:
+    unnamed = [own.cohort for own in cohorts if not own.endpoint]
+    if 0 < len(unnamed) < len(cohorts):
+        notes.warn(
+            f"No endpoint is named in {some(unnamed)}, so those are not pooled with the others. If all have "
+            "the same, say so, as in --endpoint OS."
+        )
 
 
 def _review_overlap(examined: Sequence[Examined], notes: Notes) -> None:

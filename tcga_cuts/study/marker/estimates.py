@@ -1,4 +1,7 @@
-"""A marker's hazard ratios at cuts that were fixed beforehand, and uncut. Ties are Efron's."""
+"""A marker's hazard ratios at cuts that were fixed beforehand, and uncut. Ties are Efron's.
+
+There may be thousands of markers, so these are the package's own fits, which the tests hold to R's.
+"""
 
 import math
 
@@ -7,8 +10,8 @@ from scipy.special import chdtrc, ndtr
 
 from tcga_cuts.base.arrays import Floats
 from tcga_cuts.numerics.outcomes import Survival
+from tcga_cuts.numerics.survival.log_rank import log_rank_p
 from tcga_cuts.numerics.survival.refit import Refit, refit_cox
-from tcga_cuts.study.curves.log_rank import log_rank_test
 from tcga_cuts.study.curves.printed_cuts import printed_cut
 from tcga_cuts.study.marker.groups import Grouped, standardised
 from tcga_cuts.study.marker.records import PER_SD, PER_SD_OF_LOG, Estimate
@@ -20,7 +23,7 @@ _FITTED = ("ok", "infinite")  # the statuses of the terms that cost a degree of 
 def fixed_estimates(grouped: Grouped, covariates: Floats) -> list[Estimate]:
     """Each group against the low one, beside `covariates` (rows × terms, maybe none)."""
     design, outcome = np.hstack([covariates, grouped.indicators]), grouped.outcome
-    fit, logrank_p = refit_cox(design, outcome), defined(log_rank_test(outcome, grouped.codes))
+    fit, logrank_p = refit_cox(design, outcome), defined(log_rank_p(outcome, grouped.codes))
     estimates = []
     for term, (label, cut) in enumerate(
         zip(grouped.labels[1:], grouped.cuts, strict=True), covariates.shape[1]

@@ -9,6 +9,7 @@ import numpy as np
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.notes import Notes
 from tcga_cuts.base.phrasing import count, some
+from tcga_cuts.cohort.cohort import count_reasons
 from tcga_cuts.cohort.derived import Signature
 from tcga_cuts.cohort.design import noted
 from tcga_cuts.study.curves.kaplan_meier import time_axis
@@ -156,6 +157,8 @@ class _Estimator:
 
 def _review_cohort(study: Study, notes: Notes) -> None:
     cohort = study.cohort
+    if cohort.excluded:
+        notes.say(f"Left out, and listed in excluded.csv: {count_reasons(cohort.excluded)}")
     if cohort.origin.already_screened:
         notes.warn("These genes were picked using these patients' outcomes, so every p-value is too small.")
     if len(set(cohort.patients)) < len(cohort.samples):

@@ -54,11 +54,9 @@ def _of_all(findings: Findings) -> Claim:
 
 def claim_of(cohort: CohortFindings, finding: Finding) -> Claim:
     """Of one marker in one cohort."""
-    prognosis = _of_prognosis(cohort, finding)
-    if not finding.interaction:
-        return prognosis
-    prediction = _of_interaction(cohort, finding, finding.interaction)
-    return prediction._replace(remarks=[*prediction.remarks, prognosis.sentence, *prognosis.remarks])
+    if finding.interaction:
+        return _of_interaction(cohort, finding, finding.interaction)
+    return of_prognosis(cohort, finding)
 
 
 def pair_sentence(pair: Pair) -> str:
@@ -82,7 +80,8 @@ def random_sets_sentence(sets: RandomSets, genes: int) -> str:
     )
 
 
-def _of_prognosis(cohort: CohortFindings, finding: Finding) -> Claim:
+def of_prognosis(cohort: CohortFindings, finding: Finding) -> Claim:
+    """Whether the marker's groups fare differently, whatever their treatment."""
     name, high, where = shorten(finding.marker), finding.high, wording.title(cohort)
     outcome, holds = wording.outcome(cohort.endpoint), is_significant(finding.p_value)
     conditions = [
@@ -112,7 +111,7 @@ def _of_prognosis(cohort: CohortFindings, finding: Finding) -> Claim:
 def _remarks(cohort: CohortFindings, finding: Finding) -> Iterator[str]:
     uncut, holds = finding.uncut, is_significant(finding.p_value)
     if len(cohort.findings) > 1:
-        yield f"As one of {len(cohort.findings):,} markers, it has {p_phrase(finding.q_value, 'q')}."
+        yield _among_markers(cohort, finding.q_value)
     elif holds:
         chosen = "marker" if finding.is_searched else "marker and its cut"
         yield f"That holds if you chose the {chosen} before seeing these outcomes, and is no proof of cause."
@@ -130,6 +129,10 @@ def _remarks(cohort: CohortFindings, finding: Finding) -> Iterator[str]:
         yield f"Uncut, {drift_sentence(uncut.drift, cohort.time_axis).replace('Hazards', 'hazards', 1)}"
 
 
+def _among_markers(cohort: CohortFindings, q_value: float | None) -> str:
+    return f"As one of {len(cohort.findings):,} markers, it has {p_phrase(q_value, 'q')}."
+
+
 def _of_interaction(cohort: CohortFindings, finding: Finding, found: Interaction) -> Claim:
     holds = is_significant(found.p_value)
     verb = "differs" if holds else "is not shown to differ"
@@ -142,6 +145,12 @@ def _of_interaction(cohort: CohortFindings, finding: Finding, found: Interaction
     )
     in_groups = (f"{wording.ratio_or_why(own.hazard_ratio)} in the {own.group} group" for own in found.groups)
     remarks = [f"The treatment’s hazard ratio is {listed(in_groups)}.", ONLY_IF_RANDOMISED]
+    if len(cohort.findings) > 1:
+        remarks.append(_among_markers(cohort, found.q_value))
+    elif holds:
+        remarks.append(
+            "It also needs the marker and its cut to have been chosen before seeing these outcomes."
+        )
     return Claim(sentence, remarks, "mixed" if holds else "negative")
 
 

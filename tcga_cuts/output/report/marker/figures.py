@@ -1,6 +1,7 @@
 """Every figure of `marker`, by name. One is drawn only when it is asked for."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from tcga_cuts.output.marker_folder import Shown, StoredMarkers
@@ -103,7 +104,8 @@ def _survival_figure(cohort: CohortFindings, finding: Finding, portrait: Portrai
 
 def _pair_figure(cohort: CohortFindings, pair: Pair) -> StyledFigure:
     notes = [] if pair.logrank_p is None else [f"Log-rank {p_phrase(pair.logrank_p)}"]
-    return survival_figure(pair.curves, cohort.time_axis, " and ".join(pair.markers), notes)
+    curves = [replace(curve, low=(), high=()) for curve in pair.curves]  # four bands would hide the curves
+    return survival_figure(curves, cohort.time_axis, " and ".join(pair.markers), notes)
 
 
 def _forest(findings: Findings, *, is_cut: bool) -> Forest:
@@ -141,5 +143,6 @@ def _summary_row(findings: Findings, members: Family, is_cut: bool) -> ForestRow
     if len(findings.cohorts) > 1:
         label += f", {cohort.endpoint or cohort.cohort}" if not joint or cohort.endpoint else ""
     if len(findings.markers) > 1:
-        label += f" (q {chance(estimate.q_value)})"
+        tested = finding if estimate is finding.high else estimate  # of all the groups, as in the table
+        label += f" (q {chance(tested.q_value)})"
     return ForestRow(label, estimate.hazard_ratio, kind="pooled" if joint else "estimate")

@@ -80,7 +80,10 @@ def estimates_table(cohort: CohortFindings, finding: Finding, portrait: Portrait
     for term in portrait.covariates if portrait else ():
         rows.append((shorten(term.label), "", "", effect_text(term.effect), chance(term.effect.p_value)))
     caption = ", ".join(filter(None, [f"{capital(wording.ratio_name(cohort))}s", wording.adjustment(cohort)]))
-    return Table(header, rows, caption, _estimates_note(finding))
+    note = _estimates_note(finding)
+    if portrait and portrait.covariates:
+        note += " The covariates’ ratios are from the model with the groups."
+    return Table(header, rows, caption, note)
 
 
 def _estimates_note(finding: Finding) -> str:
