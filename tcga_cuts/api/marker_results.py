@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from tcga_cuts.api.models import SavedModel
 from tcga_cuts.base.phrasing import count, some
 from tcga_cuts.output import marker_folder
 from tcga_cuts.output.figure_formats import figure_formats
@@ -25,7 +24,8 @@ from tcga_cuts.study.marker.records import Findings
 from tcga_cuts.study.marker.saving import marker_model
 from tcga_cuts.study.models.model import Model
 
-if TYPE_CHECKING:  # matplotlib is imported only when something is drawn
+if TYPE_CHECKING:  # these take long to import, and many questions need neither
+    from tcga_cuts.api.models import SavedModel
     from tcga_cuts.output.report.figures.chart import StyledFigure
 
 
@@ -76,8 +76,10 @@ class MarkerResults:
         return claim(self._findings).sentence
 
     @property
-    def models(self) -> dict[str, SavedModel]:
+    def models(self) -> dict[str, "SavedModel"]:
         """Each marker with its cut frozen, by the name of its file: "marker" if there is only one."""
+        from tcga_cuts.api.models import SavedModel
+
         return {name: SavedModel(model) for name, model in self._models.items()}
 
     def plot(self, name: str | None = None) -> "StyledFigure":

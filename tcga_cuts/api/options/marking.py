@@ -31,8 +31,7 @@ class _Signatures(File):
     def read(self, name: str, value: Any) -> Path | Listed:
         if isinstance(value, tuple) and value and all(isinstance(item, tuple) for item in value):
             return value
-        if hasattr(value, "to_dict") and getattr(getattr(value, "dtype", None), "kind", "") in "fi":
-            value = value.to_dict()  # a series of weights
+        value = _without_pandas(value)
         if not isinstance(value, Mapping) and not is_collection(value):
             return Path(text_of(name, value))
         is_by_name = isinstance(value, Mapping) and not all(isinstance(own, Real) for own in value.values())
@@ -45,6 +44,14 @@ class _Signatures(File):
         if not is_collection(listed):
             raise InputError(f"{name} must be a file, a list of genes, or a number for each gene.")
         return tuple((gene, None) for gene in Several(Text()).read(name, listed))
+
+
+def _without_pandas(value: Any) -> Any:
+    """A frame with the columns gene and weight, or a series of numbers by gene, as a dict of weights."""
+    if {"gene", "weight"} <= set(getattr(value, "columns", ())):
+        value = value.set_index("gene")["weight"]
+    is_series_of_numbers = hasattr(value, "to_dict") and hasattr(value, "dtype") and value.dtype.kind in "fi"
+    return value.to_dict() if is_series_of_numbers else value
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from tcga_cuts.base.arrays import Floats
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.notes import Notes
 from tcga_cuts.base.phrasing import count, shorten, some
-from tcga_cuts.cohort.cohort import Expression
+from tcga_cuts.cohort.cohort import Cohort
 from tcga_cuts.cohort.derived import (
     ZERO_RULE,
     Formula,
@@ -59,8 +59,9 @@ def with_all_listed(names: Sequence[str], signatures: Sequence[Signature]) -> tu
 class Definer:
     """Finds markers among one cohort's genes."""
 
-    def __init__(self, expression: Expression, names: Sequence[str], signatures: Sequence[Signature]) -> None:
-        self._expression, self._signatures = expression, signatures
+    def __init__(self, cohort: Cohort, names: Sequence[str], signatures: Sequence[Signature]) -> None:
+        expression, self._signatures = cohort.expression, signatures
+        self._expression, self._clinical = expression, {str(title).casefold() for title in cohort.clinical}
         self._index = GeneIndex(expression.genes, expression.symbols)
         self._by_name = self._signatures_by_name(names)
 
@@ -108,9 +109,17 @@ class Definer:
         try:
             if not self._is_gene(name):
                 refuse_if_left_out(name, self._expression, _FLAG)
+                self._refuse_if_clinical(name)
             return require_probe(self._expression, self._index, name, _FLAG, notes)
         except InputError as error:
             raise UnknownName(str(error).removeprefix(f"{_FLAG}: ")) from None
+
+    def _refuse_if_clinical(self, name: str) -> None:
+        if name.casefold() in self._clinical:
+            raise InputError(
+                f"'{shorten(name)}' was read as a clinical column, and not as a gene. If it is a column of "
+                f"numbers in the table of expression, add --genes '{shorten(name)}'."
+            )
 
     def _values(self, columns: Sequence[int]) -> Floats:
         """Rows × genes. Single precision counts by its written digits, lest 5.2 be below a cut of 5.2."""
@@ -135,6 +144,11 @@ class Definer:
         if columns[0] == columns[1]:
             raise InputError(f"{shorten(name)} divides a gene by itself. Name two genes.")
         values, unit = self._values(columns), self._expression.unit
+        for part, is_varied in zip(parts, varies(values), strict=True):
+            if not is_varied:
+                raise InputError(
+                    f"{shorten(part)} is the same in every patient, so {shorten(name)} is no ratio."
+                )
         formula = fit_formula("ratio", np.array([1.0, -1.0]), values, linear=self.is_linear, unit=unit)
         if self.is_linear:
             notes.say(f"{name} is the log2 of that ratio, and so is its cut: 1 means twice as much.")

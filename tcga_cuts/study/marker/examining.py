@@ -53,7 +53,7 @@ def examine(study: Study, question: Question) -> Examined:
     arms = find_arms(study, question.treatment, cohort_notes) if question.treatment else None
     _review_cohort(study, cohort_notes)
     study = replace(study, cohort=noted(study.cohort, cohort_notes))
-    definer = Definer(study.cohort.expression, question.names, question.signatures)
+    definer = Definer(study.cohort, question.names, question.signatures)
 
     markers, failures = [], {}
     for name in question.names:

@@ -116,7 +116,19 @@ def test_cohorts_are_pooled_and_those_that_cannot_be_used_are_listed():
     assert pooled.p_value == pytest.approx(2 * t.sf(np.log(pooled.hazard_ratio) / se, 2))
 
 
-def test_noise_is_seldom_significant_at_its_best_cut_or_in_an_interaction():
+def test_an_interaction_cannot_be_tested_if_a_group_has_one_arm():
+    table = TABLE.assign(arm=TABLE["arm"].where(TABLE["UP0"] < TABLE["UP0"].median(), "drug"))
+    found = marker("UP0", table, treatment="arm")
+    assert found.interaction["hazard_ratio"].isna().tolist() == [False, True]
+    assert found.interaction["interaction_p"].isna().all() and "cannot be compared" in found.verdict
+
+
+def test_a_clinical_column_can_be_read_as_the_marker():
+    cohort = tcga_cuts.load_cohort(expression=TABLE, genes="age")
+    assert values(tcga_cuts.marker("age", cohort, cut=60)).tolist() == TABLE["age"].tolist()
+
+
+def test_noise_is_seldom_significant_at_its_best_cut():
     cohort, names = (
         tcga_cuts.load_cohort(expression=amounts(rows=120, others=100)),
         [f"NOISE{at}" for at in range(100)],
@@ -132,6 +144,8 @@ def test_noise_is_seldom_significant_at_its_best_cut_or_in_an_interaction():
         ("UPO", {}, "no gene 'UPO'. Did you mean UP"),
         ("UP0/NOIS1", {}, "no gene 'NOIS1'. Did you mean NOISE1"),
         ("UP0/UP0", {}, "divides a gene by itself"),
+        ("UP0/NONE", {}, "NONE is the same in every patient"),
+        ("age", {}, "read as a clinical column.*--genes 'age'"),
         ("UP0/", {}, "neither a gene nor a ratio"),
         ("__import__('os')", {}, "no gene"),
         ("", {}, "Name a gene"),
@@ -157,4 +171,4 @@ def test_noise_is_seldom_significant_at_its_best_cut_or_in_an_interaction():
 )
 def test_bad_input_gets_its_own_message(names, options, message):
     with pytest.raises(InputError, match=message):
-        marker(names, TABLE.assign(ZEROS=np.maximum(TABLE.index - 140, 0) * 30.5), **options)
+        marker(names, TABLE.assign(NONE=0.0, ZEROS=np.maximum(TABLE.index - 140, 0) * 30.5), **options)

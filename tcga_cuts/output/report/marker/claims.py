@@ -143,6 +143,11 @@ def _of_interaction(cohort: CohortFindings, finding: Finding, found: Interaction
         f"In {wording.title(cohort)}, the effect of {shorten(found.column)} {verb} between the groups of "
         f"{shorten(finding.marker)}: {conditions}."
     )
+    if found.p_value is None:
+        sentence = (
+            f"In {wording.title(cohort)}, the effect of {shorten(found.column)} cannot be compared between "
+            f"the groups of {shorten(finding.marker)}, as fewer than two of them have both arms."
+        )
     in_groups = (f"{wording.ratio_or_why(own.hazard_ratio)} in the {own.group} group" for own in found.groups)
     remarks = [f"The treatment’s hazard ratio is {listed(in_groups)}.", ONLY_IF_RANDOMISED]
     if len(cohort.findings) > 1:
