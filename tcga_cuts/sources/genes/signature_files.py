@@ -16,7 +16,7 @@ from tcga_cuts.sources.genes.annotation import SYMBOL_HEADINGS
 from tcga_cuts.sources.genes.name_columns import format_of, header_and_columns
 from tcga_cuts.sources.layout.vocabulary import GENE_HEADINGS, squash
 
-_GENE_HEADINGS = {*GENE_HEADINGS, *SYMBOL_HEADINGS, "genes", "x", "id"}
+_GENE_HEADINGS = {*GENE_HEADINGS, *SYMBOL_HEADINGS, "genes", "x", "id"} - {""}
 _WEIGHT_HEADINGS = ("weight", "weights", "coefficient", "coef", "beta", "sign", "direction")
 _SET_HEADINGS = ("signature", "set", "geneset", "marker", "term", "gsname")
 _DIRECTIONS = {"up": 1.0, "+": 1.0, "down": -1.0, "-": -1.0}
@@ -80,6 +80,7 @@ def _of_gmt(lines: list[list[str]], source: str) -> tuple[Signature, ...]:
 
 def _of_table(columns: list[list[str]], source: str) -> tuple[Signature, ...]:
     stem = source.lstrip(".").partition(".")[0]
+    columns = [column for column in columns if any(column)] or columns
     if len(columns) > 1 and columns[0] == [str(row + 1) for row in range(len(columns[0]))]:
         columns = columns[1:]  # R's row numbers
     headings = [squash(column[0]) for column in columns]

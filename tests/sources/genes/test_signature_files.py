@@ -31,6 +31,8 @@ def test_a_list_is_named_after_its_file(tmp_path, text):
     [
         "gene,weight\nMKI67,0.5\nAURKA,-1\nTOP2A,1\nESR1,0\n",
         "MKI67\t0.5\nAURKA\t-1\nTOP2A\t1\n",
+        ",gene,,weight\n1,MKI67,,0.5\n2,AURKA,,-1\n3,TOP2A,,1\n",
+        '"","weight"\n"MKI67",0.5\n"AURKA",-1\n"TOP2A",1\n',
         "MKI67 0.5\nAURKA -1\nTOP2A 1\n",
         "Coefficient;Gene\n0,5;MKI67\n−1;AURKA\n1;TOP2A\n",
         "name,direction\nMKI67,0.5\nAURKA,down\nTOP2A,up\n",
