@@ -244,7 +244,7 @@ def overview_warnings(findings: Findings) -> list[str]:
     """Those of every cohort and finding, each with its cohort's name if there are several."""
     warnings = list(findings.warnings)
     for cohort in findings.cohorts:
-        prefix = f"{shorten(cohort.cohort)}: " if len(findings.cohorts) > 1 else ""
+        prefix = f"{wording.place(cohort)}: " if len(findings.cohorts) > 1 else ""
         of_markers = (line for finding in cohort.findings for line in finding.warnings)
         warnings += [prefix + line for line in (*cohort.warnings, *of_markers)]
     return list(dict.fromkeys(warnings))
