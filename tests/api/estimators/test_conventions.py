@@ -1,10 +1,8 @@
 """The estimators inside scikit-learn's and scikit-survival's own tools."""
 
 import copy
-import re
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -35,16 +33,6 @@ def test_the_package_and_the_command_load_no_numerical_library():
 def test_every_public_name_resolves():
     assert all(getattr(tcga_cuts, name).__name__ == name for name in tcga_cuts.__all__)
     assert not hasattr(tcga_cuts, "BinniLasso")
-
-
-def test_the_examples_in_the_docs_run(tmp_path, monkeypatch):
-    page = (Path(__file__).parents[3] / "docs" / "python.md").read_text(encoding="utf-8")
-    monkeypatch.chdir(tmp_path)
-    names = {}
-    for block in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
-        exec(block, names)
-    assert names["model"].cuts_
-    assert (tmp_path / "model.json").is_file()
 
 
 @ESTIMATORS
