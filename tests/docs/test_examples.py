@@ -62,6 +62,8 @@ def test_the_python_page_runs():
 
 
 def test_the_example_of_a_pipeline_file_parses():
+    Path("tpm.tsv").touch()
+    Path("patients.xlsx").touch()
     assert [job.settings.max_cuts for job in jobs_for("run", [saved_pipeline("running.md")], {})] == [2, 1]
 
 
