@@ -15,7 +15,7 @@ from tcga_cuts.output.report.marker import wording
 from tcga_cuts.output.report.marker.families import Family, in_families, pooled_of
 from tcga_cuts.output.report.marker.wording import capital, p_phrase, ratio_with_level
 from tcga_cuts.output.report.pages import Figures
-from tcga_cuts.output.report.phrases import chance, duration, percent
+from tcga_cuts.output.report.phrases import chance, percent
 from tcga_cuts.study.marker.records import (
     HIGH,
     PER_SD_OF_LOG,
@@ -95,7 +95,7 @@ def _survival_figure(cohort: CohortFindings, finding: Finding, portrait: Portrai
         notes.append(f"{capital(adjusted)}; the curves are not")
     if finding.is_searched:
         notes.append("Ratio and p are corrected for choosing the cut")
-    medians = [duration(median, cohort.time_unit) for median in portrait.medians]
+    medians = [wording.median_time(median, cohort) for median in portrait.medians]
     notes.append(f"Median: low {medians[0]}, high {medians[-1]}")
     if not finding.is_searched:
         notes[-1] += f"; log-rank {p_phrase(high.logrank_p)}"

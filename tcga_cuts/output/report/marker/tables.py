@@ -8,7 +8,7 @@ from tcga_cuts.output.report.clinical_tables import effect_text
 from tcga_cuts.output.report.marker import wording
 from tcga_cuts.output.report.marker.families import in_families, pooled_of
 from tcga_cuts.output.report.marker.wording import capital, p_phrase, ratio_or_why
-from tcga_cuts.output.report.phrases import chance, counted, duration, percent, ratio
+from tcga_cuts.output.report.phrases import chance, counted, percent, ratio
 from tcga_cuts.output.report.table import Row, Table
 from tcga_cuts.study.marker.records import (
     HIGH,
@@ -52,7 +52,7 @@ def groups_table(cohort: CohortFindings, finding: Finding, portrait: Portrait) -
             capital(curve.label),
             values,
             f"{curve.events:,}/{curve.patients:,}",
-            duration(median, cohort.time_unit),
+            wording.median_time(median, cohort),
         )
         for curve, values, median in zip(portrait.curves, ranges, portrait.medians, strict=True)
     ]

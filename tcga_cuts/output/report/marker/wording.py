@@ -1,7 +1,7 @@
 """Phrases that the marker's claims, tables and figures share."""
 
 from tcga_cuts.base.phrasing import shorten
-from tcga_cuts.output.report.phrases import chance, endpoint, listed, ratio
+from tcga_cuts.output.report.phrases import chance, duration, endpoint, listed, ratio
 from tcga_cuts.study.intervals import Interval
 from tcga_cuts.study.marker.records import PER_SD, PER_SD_OF_LOG, CohortFindings, Estimate, Finding, Findings
 
@@ -59,6 +59,13 @@ def with_unit(cut: str, finding: Finding) -> str:
     """A printed cut, followed by the unit of a gene or a ratio."""
     unit = "" if finding.definition.kind == "signature" else finding.definition.unit
     return f"{cut} {shorten(unit)}".strip()
+
+
+def median_time(median: float | None, cohort: CohortFindings) -> str:
+    """A median beyond the end of the drawn curves rests on a handful of patients, and is only bounded."""
+    if median is not None and median > cohort.time_axis.end:
+        return f"over {duration(cohort.time_axis.end, cohort.time_unit)}"
+    return duration(median, cohort.time_unit)
 
 
 def ratio_name(cohort: CohortFindings) -> str:
