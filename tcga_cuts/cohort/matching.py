@@ -62,11 +62,6 @@ def gene_keys(genes: Sequence[str], symbols: Sequence[str]) -> list[str]:
     return keys
 
 
-def gene_key(gene: str, symbol: str = "") -> str:
-    """The key of one gene alone. `gene_keys` is surer, as a whole cohort shows what kind its names are."""
-    return gene_keys([gene], [symbol])[0]
-
-
 def _as_r_writes(name: str) -> str:
     mangled = name if name.isalnum() else _NOT_IN_R_NAMES.sub(".", name)
     return (mangled if _STARTS_R_NAME.match(mangled) else f"X{mangled}").casefold()

@@ -9,7 +9,7 @@ import pytest
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.cohort.gene_identity import GeneNames
 from tcga_cuts.cohort.human_genes import human_genes
-from tcga_cuts.cohort.matching import GeneIndex, Match, gene_key, gene_keys
+from tcga_cuts.cohort.matching import GeneIndex, Match, gene_keys
 from tcga_cuts.sources.genes.annotation import annotate
 from tcga_cuts.sources.genes.gene_lists import find_listed
 from tests.cohort.synthetic import make_cohort
@@ -55,7 +55,7 @@ def test_a_current_symbol_beats_an_alias():
 
 def test_an_ambiguous_alias_matches_nothing():
     assert matched(["MLL2"], ["KMT2D"]) == matched(["KMT2D"], ["MLL2"]) == [Match()]
-    assert (gene_key("MLL2"), gene_key("MLL2|8085", "MLL2")) == ("MLL2", "KMT2D")
+    assert gene_keys(["MLL2", "MLL2|8085"], ["MLL2", "MLL2"]) == ["MLL2", "KMT2D"]
     with pytest.raises(InputError, match="Several genes have been called that: KMT2D, KMT2B"):
         GeneIndex(CURRENT, CURRENT).require("MLL2", "--show")
 
