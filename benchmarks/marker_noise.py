@@ -66,9 +66,12 @@ def of_one_cohort(cohort: Cohort) -> Rates:
 
 def of_three_cohorts(seed: int) -> Rates:
     cohorts = [noise_cohort(100 + 3 * seed + number) for number in range(3)]
-    for cut in "median", "best":
-        table = tcga_cuts.marker(NAMES, cohorts, cut=cut).table
-        yield f"Pooled over three, {cut}", table.query("cohort == 'pooled' and group == 'high'")["p_value"]
+    table = tcga_cuts.marker(NAMES, cohorts, cut="median").table.query("cohort == 'pooled'")
+    yield "Pooled over three, median", table.query("group == 'high'")["p_value"]
+    # At best cuts, the pooled claim is that of the uncut marker. A ratio is in logarithms, as that one is.
+    ratios = [f"{name}/NOISE{MARKERS + number}" for number, name in enumerate(NAMES)]
+    table = tcga_cuts.marker(ratios, cohorts, cut="median").table.query("cohort == 'pooled'")
+    yield "Pooled over three, uncut", table.query("group == 'per_sd'")["p_value"]
 
 
 def main() -> None:

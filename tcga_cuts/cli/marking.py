@@ -47,12 +47,15 @@ def _show(out: Path) -> None:
     from tcga_cuts.cli.summary import show
     from tcga_cuts.cli.terminal import console, printable
     from tcga_cuts.output.marker_folder import read_markers
-    from tcga_cuts.output.report.marker.claims import claim
+    from tcga_cuts.output.report.marker.claims import claim, of_prognosis
     from tcga_cuts.output.report.marker.tables import main_tables
 
     stored = read_markers(out)
     for table in main_tables(stored.findings, stored.shown[0].portrait):
         show(table)
-    said, screen = claim(stored.findings), console()
-    screen.print("\n" + textwrap.fill(printable(said.sentence), screen.width), style="bold")
-    screen.print(textwrap.fill(printable(" ".join(said.remarks)), screen.width))
+    claims, screen, each = [claim(stored.findings)], console(), stored.findings.each
+    if len(each) == 1 and each[0][1].interaction:
+        claims.insert(0, of_prognosis(*each[0]))
+    for said in claims:
+        screen.print("\n" + textwrap.fill(printable(said.sentence), screen.width), style="bold")
+        screen.print(textwrap.fill(printable(" ".join(said.remarks)), screen.width))

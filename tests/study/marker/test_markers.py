@@ -116,6 +116,14 @@ def test_cohorts_are_pooled_and_those_that_cannot_be_used_are_listed():
     assert pooled.p_value == pytest.approx(2 * t.sf(np.log(pooled.hazard_ratio) / se, 2))
 
 
+def test_at_best_cuts_the_pooled_claim_is_of_the_uncut_marker():
+    found = tcga_cuts.marker(
+        "UP0", [tcga_cuts.load_cohort(expression=logged(amounts(seed))) for seed in (1, 2)]
+    )
+    pooled = found.table.query("cohort == 'pooled' and group == 'per_sd'").iloc[0]
+    assert f"hazard ratio per SD {pooled['hazard_ratio']:.2f}" in found.verdict
+
+
 def test_an_interaction_cannot_be_tested_if_a_group_has_one_arm():
     table = TABLE.assign(arm=TABLE["arm"].where(TABLE["UP0"] < TABLE["UP0"].median(), "drug"))
     found = marker("UP0", table, treatment="arm")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from tcga_cuts.base.phrasing import shorten, some
 from tcga_cuts.output.report.marker import wording
-from tcga_cuts.output.report.marker.families import in_families, pooled_of
+from tcga_cuts.output.report.marker.families import in_families, pooled_test
 from tcga_cuts.output.report.marker.wording import is_significant, p_phrase, ratio_with_level
 from tcga_cuts.output.report.phrases import counted, listed, percent
 from tcga_cuts.output.report.scan_text import SHAPES, drift_sentence
@@ -182,7 +182,7 @@ def _of_cohorts(findings: Findings) -> Claim:
     families = in_families(findings)
     for members in families:
         cohort, first = members[0]
-        joint = pooled_of(findings, first, cohort.endpoint)
+        joint = pooled_test(findings, first, cohort.endpoint)
         estimate, among = (
             joint or first.high,
             f"over {joint.cohorts} cohorts" if joint else f"in {shorten(cohort.cohort)}",
@@ -190,11 +190,12 @@ def _of_cohorts(findings: Findings) -> Claim:
         verdicts.append(is_significant(estimate.p_value))
         side = "worse" if estimate.hazard_ratio and estimate.hazard_ratio.value > 1 else "better"
         verb = f"goes with {side}" if verdicts[-1] else "is not shown to go with"
-        figures = f"hazard ratio {ratio_with_level(estimate.hazard_ratio)}, {p_phrase(estimate.p_value)}"
+        per = " per SD" if joint and joint.group != HIGH else ""
+        figures = f"hazard ratio{per} {ratio_with_level(estimate.hazard_ratio)}, {p_phrase(estimate.p_value)}"
         parts.append(f"{verb} {wording.outcome(cohort.endpoint)} {among}: {figures}")
         remarks += _pooled_remarks(joint, [own for _, own in members]) if joint else []
     if findings.each[0][1].is_searched:
-        remarks.append("Each has its own best cut, with the hazard ratio corrected for that search.")
+        remarks.append("Each has its own best cut, with its hazard ratio corrected for that search.")
     if len(families) > 1:
         remarks.append("Where endpoints share their patients, one does not confirm another.")
     tone = "holds" if all(verdicts) else "mixed" if any(verdicts) else "negative"
@@ -228,7 +229,7 @@ def _of_markers(findings: Findings) -> Claim:
     tests, endpoints = [], {cohort.endpoint for cohort in findings.cohorts}
     for members in in_families(findings):
         cohort, first = members[0]
-        if joint := pooled_of(findings, first, cohort.endpoint):
+        if joint := pooled_test(findings, first, cohort.endpoint):
             label = f"{first.marker} ({cohort.endpoint})" if len(endpoints) > 1 else first.marker
             tests.append(_Test(first.marker, label, joint.p_value, joint.q_value))
         else:

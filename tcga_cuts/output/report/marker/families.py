@@ -1,6 +1,13 @@
 """A family is one marker and one endpoint, in each cohort that has them."""
 
-from tcga_cuts.study.marker.records import HIGH, CohortFindings, Finding, Findings, PooledEstimate
+from tcga_cuts.study.marker.records import (
+    HIGH,
+    PER_SD_OF_LOG,
+    CohortFindings,
+    Finding,
+    Findings,
+    PooledEstimate,
+)
 
 Family = list[tuple[CohortFindings, Finding]]
 
@@ -22,7 +29,12 @@ def pooled_of(
     return findings.pooled_by_kind.get((finding.marker, endpoint, group, finding.high.adjusted))
 
 
+def pooled_test(findings: Findings, finding: Finding, endpoint: str) -> PooledEstimate | None:
+    """The pooled estimate behind a claim. Searched cuts differ by cohort, so with those it is uncut."""
+    return pooled_of(findings, finding, endpoint, PER_SD_OF_LOG if finding.is_searched else HIGH)
+
+
 def _evidence(findings: Findings, members: Family) -> float:
     cohort, first = members[0]
-    joint = None if first.interaction else pooled_of(findings, first, cohort.endpoint)
+    joint = None if first.interaction else pooled_test(findings, first, cohort.endpoint)
     return joint.p_value if joint else min(own.claim_p for _, own in members)

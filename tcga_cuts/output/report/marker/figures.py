@@ -12,7 +12,7 @@ from tcga_cuts.output.report.figures.markers import distribution_figure, profile
 from tcga_cuts.output.report.figures.style import PREDICTORS, shortened
 from tcga_cuts.output.report.figures.survival import survival_figure
 from tcga_cuts.output.report.marker import wording
-from tcga_cuts.output.report.marker.families import Family, in_families, pooled_of
+from tcga_cuts.output.report.marker.families import Family, in_families, pooled_of, pooled_test
 from tcga_cuts.output.report.marker.wording import capital, p_phrase, ratio_with_level
 from tcga_cuts.output.report.pages import Figures
 from tcga_cuts.output.report.phrases import chance, percent
@@ -143,6 +143,7 @@ def _summary_row(findings: Findings, members: Family, is_cut: bool) -> ForestRow
     if len(findings.cohorts) > 1:
         label += f", {cohort.endpoint or cohort.cohort}" if not joint or cohort.endpoint else ""
     if len(findings.markers) > 1:
-        tested = finding if estimate is finding.high else estimate  # of all the groups, as in the table
+        as_in_table = pooled_test(findings, finding, cohort.endpoint) or finding
+        tested = as_in_table if is_cut else estimate
         label += f" (q {chance(tested.q_value)})"
     return ForestRow(label, estimate.hazard_ratio, kind="pooled" if joint else "estimate")

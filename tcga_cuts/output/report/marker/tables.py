@@ -6,7 +6,7 @@ from itertools import pairwise
 from tcga_cuts.base.phrasing import shorten
 from tcga_cuts.output.report.clinical_tables import effect_text
 from tcga_cuts.output.report.marker import wording
-from tcga_cuts.output.report.marker.families import in_families, pooled_of
+from tcga_cuts.output.report.marker.families import in_families, pooled_of, pooled_test
 from tcga_cuts.output.report.marker.wording import capital, p_phrase, ratio_or_why
 from tcga_cuts.output.report.phrases import chance, counted, percent, ratio
 from tcga_cuts.output.report.table import Row, Table
@@ -186,6 +186,7 @@ def overview_table(
     )
     notes = {
         "Ratios and p-values at the cuts are corrected for the search.": first.is_searched,
+        "A pooled row’s p is that of the uncut marker.": first.is_searched and bool(findings.pooled),
         "p is over all the groups.": len(first.of_groups) > 1,
         "q allows for the number of markers.": has_markers,
         _ON_LOGARITHMS: is_full,
@@ -223,14 +224,15 @@ def _pooled_cells(findings: Findings, cohort: CohortFindings, finding: Finding) 
     if not (joint := pooled_of(findings, finding, cohort.endpoint)):
         return []
     uncut = pooled_of(findings, finding, cohort.endpoint, PER_SD_OF_LOG)
+    tested = pooled_test(findings, finding, cohort.endpoint) or joint
     about = ", ".join(filter(None, [cohort.endpoint, f"I² {percent(joint.i_squared)}"]))
     cells = {
         "Marker": shorten(finding.marker),
         "Cohort": f"Pooled ({about})",
         _COUNTS: f"{joint.events:,}/{joint.patients:,}",
         "High against low (95% CI)": ratio(joint.hazard_ratio),
-        "p": chance(joint.p_value),
-        "q": chance(joint.q_value),
+        "p": chance(tested.p_value),
+        "q": chance(tested.q_value),
         "Uncut, per SD": ratio(uncut.hazard_ratio) if uncut else "",
     }
     return [cells]
