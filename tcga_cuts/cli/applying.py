@@ -87,4 +87,4 @@ COMMANDS = predict, validate
 def _default_folder(name: str, method: str) -> Path:
     from tcga_cuts.methods.table import METHODS
 
-    return Path("results") / f"{name}-{method if method in METHODS else 'model'}"
+    return Path("results") / f"{name}-{method if method in (*METHODS, 'marker') else 'model'}"

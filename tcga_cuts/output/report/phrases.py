@@ -24,6 +24,9 @@ _ENDPOINTS = {
     "DSS": "disease-specific survival",
     "PFI": "progression-free interval",
     "DFI": "disease-free interval",
+    "RFS": "recurrence-free survival",
+    "DMFS": "distant metastasis-free survival",
+    "EFS": "event-free survival",
 }
 
 

@@ -73,8 +73,8 @@ def _on_model(stored: Stored) -> tuple[Tone, str]:
     if is_panel:
         return "holds", f"{found} on held-out patients."
     if not evidence.stable_steps:
-        return "mixed", f"{found}, but no cut is shown to be a stable threshold."
-    are = counted(evidence.stable_steps, "cut is a stable threshold", "cuts are stable thresholds")
+        return "mixed", f"{found}, but no cut is shown to be a stable step."
+    are = counted(evidence.stable_steps, "cut is a stable step", "cuts are stable steps")
     if 2 * evidence.stable_steps >= evidence.cuts:
         return "holds", f"{found}, and {are}."
     return "mixed", f"{found}, but only {are}."

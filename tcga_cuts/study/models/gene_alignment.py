@@ -54,7 +54,7 @@ def align_genes(
     Only then may they choose among a gene's probes, as a patient's score would depend on the others.
     """
     index = GeneIndex(expression.genes, expression.symbols)
-    matches = index.match([own.gene for own in model.genes], [own.symbol for own in model.genes])
+    matches = _matches(model, expression, index)
     places = np.array(
         [_column(model, *pair, expression, by_quantile) for pair in zip(model.genes, matches, strict=True)],
         dtype=np.int64,
@@ -88,6 +88,14 @@ def align_genes(
     if not model.on_ranks:
         _require_own_columns(genes.found(model), where)
     return genes
+
+
+def _matches(model: Model, expression: Expression, index: GeneIndex) -> list[Match]:
+    """On a model's own platform every identifier is there, and no other name need be looked up."""
+    columns = {gene: column for column, gene in enumerate(expression.genes)}
+    if all(own.gene in columns for own in model.genes):
+        return [Match((columns[own.gene],), False) for own in model.genes]
+    return index.match([own.gene for own in model.genes], [own.symbol for own in model.genes])
 
 
 def _column(model: Model, effect: GeneEffect, match: Match, expression: Expression, by_quantile: bool) -> int:

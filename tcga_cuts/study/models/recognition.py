@@ -36,7 +36,8 @@ def telling_name(patient: str) -> str:
 
 def profile_hash(patient: str, values: Floats) -> str:
     """Of one patient's values of some genes; empty if they are too plain to tell anyone apart."""
-    written = [f"{value + 0.0:.5g}" for value in values.astype(np.float32).tolist()]
+    with np.errstate(over="ignore"):
+        written = [f"{value + 0.0:.5g}" for value in values.astype(np.float32).tolist()]
     digits = 0
     for text in set(written) - {"nan", "inf", "-inf"}:
         digits += len(text.partition("e")[0].replace(".", "").strip("-0"))

@@ -66,7 +66,7 @@ def _training(members: Sequence[Member]) -> Training:
         {own.cohort.origin.endpoint for own in members},
     )
     return Training(
-        cohort=f"{len(members)} pooled cohorts ({some((member.name for member in members), 8)})",
+        cohort=f"the pool of {some((member.name for member in members), 8)}",
         protocol="nested",
         patients=sum(len(member.rows) for member in members),
         events=sum(member.events for member in members),

@@ -34,7 +34,7 @@ def scoring(folder, method, folds, **summary):
 def test_planted_thresholds_hold(planted):
     stored = read_stored(planted)
     assert verdict(stored).tone == "holds"
-    assert "better than chance, and 2 cuts are stable thresholds" in said(stored)
+    assert "better than chance, and 2 cuts are stable steps" in said(stored)
     assert f"C-index of {stored.scores_of('binilasso')['c_index']:.2f} (95% CI" in said(stored)
 
 
@@ -102,7 +102,7 @@ def test_an_undefined_interval_is_no_evidence(copy):
 def test_a_stable_threshold_is_a_step_that_four_resamples_in_five_pick(copy, change, stable):
     change_table(copy / "cuts.csv", "method == 'binilasso'", **change)
     answer = verdict(read_stored(copy))
-    assert answer.headline.endswith("are stable thresholds." if stable else "shown to be a stable threshold.")
+    assert answer.headline.endswith("are stable steps." if stable else "shown to be a stable step.")
     assert (answer.tone == "holds") == stable
 
 

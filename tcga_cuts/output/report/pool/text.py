@@ -133,7 +133,11 @@ def genes_table(findings: PoolFindings, most: int | None = None) -> Table:
     named = sum(gene.is_named for gene in findings.scan.genes)
     genes = findings.scan.genes[: None if most is None else named + most]
     header = ("Gene", "Cohorts", "Cut at", "Hazard ratio (95% CI)", "I²", "p", "q")
-    return Table(header, list(map(row, genes)))
+    note = (
+        "p and q ask whether these cohorts show an effect. The interval asks what it is in cohorts at large, "
+        "and is wide when they are few."
+    )
+    return Table(header, list(map(row, genes)), note=note)
 
 
 def cohorts_table(findings: PoolFindings) -> Table:
