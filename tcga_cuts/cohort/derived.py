@@ -67,7 +67,8 @@ class Formula:
 
 def enough_genes(kind: Kind, is_known: Bools) -> Bools:
     """Along the last axis: a ratio needs both of its genes, and a signature at least half."""
-    return is_known.all(axis=-1) if kind == "ratio" else is_known.mean(axis=-1) >= 0.5
+    least_share = 1 if kind == "ratio" else 0.5
+    return is_known.mean(axis=-1) >= least_share
 
 
 def fit_formula(kind: Kind, weights: Floats, values: Floats, *, linear: bool, unit: str) -> Formula:
@@ -79,7 +80,9 @@ def fit_formula(kind: Kind, weights: Floats, values: Floats, *, linear: bool, un
         logs = _logarithms(values, floors, backwards)
         means, sds = np.nanmean(logs, axis=0), np.nanstd(logs, axis=0, ddof=1)
     sds = np.where(sds > 0, sds, 1)
-    return Formula(kind, *(tuple(own.tolist()) for own in (weights, means, sds)), floors, backwards)
+    return Formula(
+        kind, tuple(weights.tolist()), tuple(means.tolist()), tuple(sds.tolist()), floors, backwards
+    )
 
 
 def zero_floors(values: Floats) -> tuple[float, ...]:

@@ -60,7 +60,8 @@ class Named(NamedTuple):
 
 def leading(findings: Findings, most: int) -> list[Named]:
     """The `most` findings with the smallest p-values, in their own order and with safe, distinct names."""
-    named, taken = [], set()
+    named: list[Named] = []
+    taken: set[str] = set()
     for place, cohort in enumerate(findings.cohorts):
         for finding in cohort.findings:
             name = stem = _stem(findings, cohort, finding)

@@ -94,8 +94,8 @@ def _of_table(columns: list[list[str]], source: str) -> tuple[Signature, ...]:
     if weights_at is None:
         weights_at = _column_of_numbers(body, genes_at, headings, source)
     if weights_at is None and not has_header:  # names in any arrangement
-        cells = (cell.partition(" #")[0] for cell in chain(*zip(*body, strict=True)))
-        words = (word for cell in cells for word in re.split(r"[\s,;]+", cell))
+        uncommented = (cell.partition(" #")[0] for cell in chain(*zip(*body, strict=True)))
+        words = (word for cell in uncommented for word in re.split(r"[\s,;]+", cell))
         return (make_signature(stem, ((word, None) for word in words if word), source, unnamed=True),)
 
     is_named = has_header and sets_at is not None
@@ -105,7 +105,7 @@ def _of_table(columns: list[list[str]], source: str) -> tuple[Signature, ...]:
             name = cells[sets_at] if is_named and sets_at is not None else stem
             weight = None if weights_at is None else _weight(cells[weights_at])
             by_name.setdefault(name, []).append((cells[genes_at], weight))
-    listed = by_name.items() or [(stem, [])]
+    listed = list(by_name.items()) or [(stem, [])]
     return tuple(make_signature(name, entries, source, unnamed=not is_named) for name, entries in listed)
 
 

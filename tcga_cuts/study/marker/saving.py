@@ -38,7 +38,7 @@ def marker_model(study: Study, grouped: Grouped, finding: Finding) -> Model:
     model = without_genes(
         alone, METHOD, levels[grouped.codes], np.empty(0), columns[:0] if derived else columns
     )
-    names = (
+    gene, symbol = (
         (finding.marker,) * 2 if derived else (expression.genes[columns[0]], expression.symbols[columns[0]])
     )
     values = grouped.values
@@ -48,7 +48,7 @@ def marker_model(study: Study, grouped: Grouped, finding: Finding) -> Model:
         )
         for cut, coef in zip(grouped.cuts, np.diff(levels).tolist(), strict=True)
     )
-    effect = GeneEffect(*names, steps, 0.0, float(np.median(values)), measured_quantiles(values))
+    effect = GeneEffect(gene, symbol, steps, 0.0, float(np.median(values)), measured_quantiles(values))
     model = replace(model, genes=(effect,), derived=derived, verdict=Verdict(signal_p=finding.p_value))
     if len(levels) <= len(GROUP_NAMES):
         scores = np.unique(levels + model.offset).tolist()

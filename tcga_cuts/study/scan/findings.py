@@ -91,7 +91,9 @@ def scan_findings(study: Study, scan: ScanResult) -> ScanFindings:
             printed_cut=printed_cut(cut, column),
             missing=int((~measured).sum()),
             drift=drift_of(
-                column[measured] >= cut, scoring.covariates[measured], cohort.survival.take(measured)
+                (column[measured] >= cut).astype(float),
+                scoring.covariates[measured],
+                cohort.survival.take(measured),
             ),
             portrait=portrait(column, cut, scoring, axis) if drawn else None,
         )

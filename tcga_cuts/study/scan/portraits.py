@@ -16,7 +16,7 @@ _MOST_POINTS = 240
 class Portrait(TypedDict):
     """Positions run from 0 to 1 along the axis of `smooth`."""
 
-    groups: list[Curve]  # low, then high
+    groups: tuple[Curve, ...]  # low, then high
     smooth: GeneCurve
     cut_position: float
     positions: list[float]

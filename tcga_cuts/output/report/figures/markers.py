@@ -36,7 +36,7 @@ def distribution_figure(name: str, unit: str, curve: GeneCurve, cuts: Sequence[C
     edges, ends = np.linspace(0, 1, len(counts) + 1), [0, *(cut.position for cut in cuts), 1]
     for group, colour in enumerate(group_colours([""] * (len(cuts) + 1))):
         chart.axes.stairs(
-            counts, np.clip(edges, *ends[group : group + 2]), fill=True, color=colour, alpha=0.6, lw=0
+            counts, np.clip(edges, ends[group], ends[group + 1]), fill=True, color=colour, alpha=0.6, lw=0
         )
     mark_cuts(chart, cuts)
     return chart.figure
