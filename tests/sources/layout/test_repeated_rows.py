@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tcga_cuts import load_cohort
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.cohort.assembly import RowRules
 from tcga_cuts.cohort.checks import check_profiles
@@ -164,3 +165,12 @@ def test_a_reference_is_chosen_like_a_cohort_without_an_outcome(tmp_path):
     assert (set(clinical["sex"]), len(excluded)) == ({"F"}, 2 * N - 19)
     with pytest.raises(InputError, match="no clinical column 'stage'"):
         read_reference(spec, RowRules(where=("stage=I",)))
+
+
+def test_copies_under_another_prefix_are_no_second_tissue():
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame(rng.lognormal(size=(N, 60))).add_prefix("GENE").assign(time=TIME, event=EVENT)
+    named = [table.assign(sample=[f"{prefix}{row:03}" for row in range(N)]) for prefix in ("PT", "RX")]
+    cohort = load_cohort(expression=pd.concat(named, ignore_index=True))
+    assert_one_row_each(cohort)
+    assert "The same expression appears under different names for 40 patients" in notes(cohort)

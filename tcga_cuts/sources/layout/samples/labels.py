@@ -6,9 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from tcga_cuts.base.notes import Notes
 from tcga_cuts.base.phrasing import count, shorten, some
+from tcga_cuts.cohort.repeated_profiles import repeated_profiles
 from tcga_cuts.sources.formats.table import Column
 from tcga_cuts.sources.inputs import FileInput
 from tcga_cuts.sources.layout.matrix.expression_files import ExpressionFile
@@ -60,6 +62,12 @@ class Labels:
         stem_of = dict(zip(row_of, found[source].stems, strict=True))
         sharing = Counter(stem_of.values())
         shared = {patient: stem for patient, stem in stem_of.items() if stem and sharing[stem] > 1}
+        copies = self._copies(patients) & shared.keys()
+        are_renamed = len(copies) > len(shared) / 2
+        if are_renamed:  # the check of profiles tells of those; the names only add any that it misses
+            shared = {patient: stem for patient, stem in shared.items() if patient not in copies}
+            if not shared:
+                return patients, marked
         joined = [shared.get(patient, patient) for patient in patients]
         example = min(shared.values())
         rows = sorted(label for label, own in zip(labelled[source], joined, strict=True) if own == example)
@@ -73,7 +81,7 @@ class Labels:
             name.replace(own, "", 1).strip("_-. ")
             for name, own in zip(self.matrix.names, joined, strict=True)
         ]
-        if source == "names" and not marked and len(set(marks)) <= MOST_MARKS:
+        if source == "names" and not marked and not are_renamed and len(set(marks)) <= MOST_MARKS:
             marked = [self._column(MARK, marks)]
         return joined, marked
 
@@ -85,6 +93,12 @@ class Labels:
             if marks := tissue_marks(labels, patients):
                 return [self._column(name, marks)]
         return []
+
+    def _copies(self, patients: list[str]) -> set[str]:
+        """The patients whose expression is there again under another name."""
+        outcomes = pd.factorize(pd.Series(self.results, dtype=object), use_na_sentinel=False)[0]
+        groups = repeated_profiles(self.matrix.expression.values, outcomes)
+        return {patients[row] for rows in groups for row in rows}
 
     @property
     def _remedy(self) -> str:
