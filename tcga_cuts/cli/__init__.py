@@ -1,7 +1,9 @@
 """The `tcga-cuts` command. Commands import their libraries when they run, so that `--help` is quick."""
 
+import gc
 import io
 import sys
+from functools import partial
 from typing import Any
 
 import click
@@ -31,6 +33,8 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the terminal's code page
+        ctx.call_on_close(partial(gc.set_threshold, *gc.get_threshold()))
+        gc.set_threshold(20_000)  # importing and reading make many objects and little garbage
         try:
             return super().invoke(ctx)
         except (TcgaCutsError, OSError) as error:
