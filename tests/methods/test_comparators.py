@@ -43,13 +43,16 @@ def test_the_lasso_meets_its_optimality_conditions_with_covariates_and_weights(t
 
 
 def test_a_forest_finds_a_shape_that_the_lasso_cannot_and_is_not_overconfident():
-    dataset, rng = stepped(rows=700, genes=4), np.random.default_rng(0)
-    dataset = replace(dataset, outcome=outcome_of(2.0 * (np.abs(dataset.values[:, 0]) > 0.7), rng))
-    split, new = Split(dataset, Settings(top=None, inner_folds=3), np.arange(300)), np.arange(300, 700)
-    lasso, forest = (split.predict(METHODS[name].fit(split), new) for name in ("lasso", "forest"))
-    observed = dataset.outcome.take(new)
-    assert harrell_c(observed, forest) > 0.65 > 0.56 > harrell_c(observed, lasso)
-    assert refit_cox(forest[:, None], observed).coef[0] == pytest.approx(1, abs=0.3)
+    slopes = []
+    for seed in range(3):  # one cohort's slope has an SD of about 0.15
+        dataset, rng = stepped(rows=2300, genes=4), np.random.default_rng(seed)
+        dataset = replace(dataset, outcome=outcome_of(2.0 * (np.abs(dataset.values[:, 0]) > 0.7), rng))
+        split, new = Split(dataset, Settings(top=None, inner_folds=3), np.arange(300)), np.arange(300, 2300)
+        lasso, forest = (split.predict(METHODS[name].fit(split), new) for name in ("lasso", "forest"))
+        observed = dataset.outcome.take(new)
+        assert harrell_c(observed, forest) > 0.65 > 0.56 > harrell_c(observed, lasso)
+        slopes.append(refit_cox(forest[:, None], observed).coef[0])
+    assert np.mean(slopes) == pytest.approx(1, abs=0.3)
 
 
 @pytest.mark.parametrize("method", ["lasso", "forest"])
