@@ -14,6 +14,13 @@ from families import family
 
 from tcga_cuts import analyse, load_cohort
 
+
+def loaded(own):
+    """The release stops at an unknown unit of time that seems to differ, though no C-index depends on it."""
+    cohort = load_cohort(**own)
+    return cohort if cohort.origin.time_unit else load_cohort(**own, time_unit="days")
+
+
 logging.disable(logging.WARNING)
 options = family(sys.argv[1])
 if "brca" in options:
@@ -21,7 +28,7 @@ if "brca" in options:
     options["brca"]["annotation"] = xena / "gencode.v36.annotation.gtf.gene.probemap.gz"
 found = []
 with tempfile.TemporaryDirectory() as folder:
-    for training, other in permutations([load_cohort(**own) for own in options.values()], 2):
+    for training, other in permutations(map(loaded, options.values()), 2):
         symbols = pd.Series(other.expression.symbols).str.upper().drop_duplicates(keep=False)
         own = pd.Series(training.expression.symbols).str.upper().drop_duplicates(keep=False)
         (shared := Path(folder) / "genes.txt").write_text("\n".join(symbols[symbols.isin(own)]))
