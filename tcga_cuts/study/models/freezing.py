@@ -47,18 +47,24 @@ def freeze_ridge_all(study: Study, split: Split, method: str) -> Model:
     clinical = dataset.covariates @ ridge.covariate_coef
     model = without_genes(study, method, ridge.score + clinical, ridge.covariate_coef, np.empty(0, dtype=int))
     scores = held_out + clinical + model.offset
-    cuts = cuts_of_score(scores, outcome, dataset.units, study.settings.seed)
+    thresholds = searched_thresholds(scores, outcome, dataset.units, study.settings.seed)
     weights, z = significant(ridge.weights, 4), significant(all_genes.z, 3)
     model = replace(
         model,
         genes=ranked_effects(study.cohort.expression, all_genes.ranking.genes, weights, z),
         on_ranks=True,
         gene_spread=float(held_out.std()),
-        risk_thresholds=tuple((cuts if len(cuts) else risk_thresholds(scores)).tolist()),
+        risk_thresholds=tuple(thresholds.tolist()),
         score_quantiles=measured_quantiles(scores),
         slope_error=slope_error(scores, outcome, held_out=True),
     )
     return on_platform(model, study.cohort.expression, study.settings.normalise)
+
+
+def searched_thresholds(scores: Floats, outcome: Survival, units: Ints, seed: int) -> Floats:
+    """The risk groups of held-out scores: where the hazard is found to rise, or else their thirds."""
+    cuts = cuts_of_score(scores, outcome, units, seed)
+    return cuts if len(cuts) else risk_thresholds(scores)
 
 
 def slope_error(scores: Floats, outcome: Survival, *, held_out: bool) -> float:

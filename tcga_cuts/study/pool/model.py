@@ -6,11 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from tcga_cuts.base.phrasing import some
-from tcga_cuts.methods.ridge_all import cuts_of_score
 from tcga_cuts.numerics.panel.quantiles import significant
 from tcga_cuts.study.clinical.scores import GeneScore
-from tcga_cuts.study.evaluation.risk_groups import risk_thresholds
 from tcga_cuts.study.models.effects import GeneEffect, measured_quantiles
+from tcga_cuts.study.models.freezing import searched_thresholds
 from tcga_cuts.study.models.model import Model
 from tcga_cuts.study.models.provenance import Training, Verdict
 from tcga_cuts.study.pool.left_out import LeftOutScores
@@ -34,7 +33,7 @@ def pooled_model(
     spread = max(math.log(per_sd), _LEAST_SPREAD)
     scores = spread * np.concatenate([GeneScore.of(SCORE, own.score).values for own in left_out])
     outcome = stacked_outcome([member.cohort.survival for member in members])
-    cuts = cuts_of_score(scores, outcome, np.arange(len(scores)), seed)
+    thresholds = searched_thresholds(scores, outcome, np.arange(len(scores)), seed)
     weights, z = fitted.summed()
     genes = zip(fitted.genes, significant(weights, 4).tolist(), significant(z, 3).tolist(), strict=True)
     c_index = evidence.c_index[SCORE]
@@ -48,7 +47,7 @@ def pooled_model(
         ),
         covariates=(),
         offset=0.0,
-        risk_thresholds=tuple((cuts if len(cuts) else risk_thresholds(scores)).tolist()),
+        risk_thresholds=tuple(thresholds.tolist()),
         baseline=None,
         training=_training(members),
         normalisation="auto",
