@@ -24,7 +24,6 @@ def _names(subject: type) -> frozenset[str]:
 
 
 DEMO = "demo"  # as a project's name
-SETTINGS = _names(Settings)
 AFTER_READING = frozenset({"annotation", "where", "max_time"})  # these can narrow a cohort that is loaded
 OF_READING = (_names(FileInput) | _names(TcgaInput) | _names(Selection)) - AFTER_READING
 _OF_ANY_INPUT = frozenset({"project", "name", "cache"})
