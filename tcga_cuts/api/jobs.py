@@ -86,10 +86,8 @@ def require_taken(keywords: Iterable[str], command: str) -> None:
 def load_cohort(job: Job) -> "Cohort":
     """The cohort, which carries the job's options. Its values stay as read, as saved models expect."""
     from tcga_cuts.cohort.assembly import RowRules
-    from tcga_cuts.cohort.checks import check_profiles
     from tcga_cuts.cohort.conditions import parse_condition
     from tcga_cuts.cohort.design import parse_duration
-    from tcga_cuts.sources.genes.annotation import annotate
     from tcga_cuts.sources.loading import load_input
 
     selection, nested = job.selection, job.settings.nested
@@ -100,9 +98,8 @@ def load_cohort(job: Job) -> "Cohort":
     if "cache" in job.options and job.input is None:
         log.warning("--cache has no effect on the demo, which comes with the package.")
     rules = RowRules(nested, selection.sample_types, excluded_names(job), selection.where)
-    cohort = check_profiles(load_input(job.input, rules), nested)
-    cohort = narrow(replace(cohort, name=job.name or cohort.name), job)
-    return cohort if selection.annotation else annotate(cohort, None)
+    cohort = load_input(job.input, rules, name_genes=not selection.annotation)
+    return narrow(replace(cohort, name=job.name or cohort.name), job)
 
 
 def excluded_names(job: Job) -> frozenset[str]:

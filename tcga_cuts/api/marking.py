@@ -23,6 +23,7 @@ from tcga_cuts.sources.genes.signature_files import make_signature, read_signatu
 from tcga_cuts.study.marker.across import Unusable, gather
 from tcga_cuts.study.marker.definitions import with_all_listed
 from tcga_cuts.study.marker.examining import Examined, Question, examine
+from tcga_cuts.study.marker.few_genes import with_named_genes
 from tcga_cuts.study.preparation import prepare
 
 Source = Cohort | str | PathLike[str]
@@ -102,7 +103,9 @@ def _examine_one(task: _Task, question: Question, seen: Counter[tuple[str, str]]
     seen[cohort.name, origin.endpoint] += 1
     times = seen[cohort.name, origin.endpoint]
     cohort = replace(cohort, name=cohort.name if times == 1 else f"{cohort.name} {times}", origin=origin)
-    return examine(prepare(cohort, task.job.settings), question)
+    # A signature is compared with random sets of all the genes.
+    needed = None if question.signatures else partial(with_named_genes, question.names)
+    return examine(prepare(cohort, task.job.settings, with_needed_genes=needed), question)
 
 
 def _question(names: tuple[str, ...], job: Job) -> Question:

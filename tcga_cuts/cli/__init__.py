@@ -1,5 +1,6 @@
 """The `tcga-cuts` command. Commands import their libraries when they run, so that `--help` is quick."""
 
+import atexit
 import gc
 import io
 import sys
@@ -35,6 +36,7 @@ class _Commands(click.Group):
             sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the terminal's code page
         ctx.call_on_close(partial(gc.set_threshold, *gc.get_threshold()))
         gc.set_threshold(20_000)  # importing and reading make many objects and little garbage
+        atexit.register(gc.freeze)  # or Python spends a second on sorting them all out as it ends
         try:
             return super().invoke(ctx)
         except (TcgaCutsError, OSError) as error:

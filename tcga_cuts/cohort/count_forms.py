@@ -105,8 +105,12 @@ def judged_genes(values: Floats) -> Floats:
 
 def sample_totals(values: Floats, form: CountForm) -> Floats:
     """Each sample's counts, summed over the genes that have one."""
-    counts = map(form.counts, row_chunks(values))
-    return np.concatenate([own.sum(axis=1, dtype=np.float64, where=np.isfinite(own)) for own in counts])
+    with np.errstate(invalid="ignore"):
+        totals = np.array([form.counts(sample).sum(dtype=np.float64) for sample in values])
+    for row in np.flatnonzero(~np.isfinite(totals)):  # passing over gaps is slow, and few samples have any
+        counts = form.counts(values[row])
+        totals[row] = counts.sum(dtype=np.float64, where=np.isfinite(counts))
+    return totals
 
 
 def row_chunks(values: Floats) -> Iterator[Floats]:

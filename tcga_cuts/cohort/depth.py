@@ -7,13 +7,14 @@ from scipy.special import chdtrc
 from tcga_cuts.base.arrays import Floats
 from tcga_cuts.base.notes import Notes
 from tcga_cuts.cohort.cohort import Expression
-from tcga_cuts.cohort.count_forms import find_count_form, judged_genes, row_chunks, sample_totals
+from tcga_cuts.cohort.count_forms import find_count_form, judged_genes, sample_totals
 from tcga_cuts.cohort.normalisation import FEWEST_GENES
 from tcga_cuts.numerics.outcomes import Outcome, Survival
 
 _LEVEL = 0.005  # for each of the two measures
 _LEAST_C = 0.55
 _FEWEST_GENES = 15
+_OVERALL_LEVEL = "overall level of expression"
 _SHARED_BY_MOST = 0.5  # the median gene's correlation with the level, where genes are few
 
 
@@ -24,15 +25,17 @@ def warn_of_depth(
     covariates: Floats | None = None,
     *,
     is_divided: bool = False,
+    reads: Floats | None = None,
 ) -> None:
     """Warn if the samples' overall level or number of detected genes tracks the outcome beyond `covariates`.
 
     `expression` is the whole matrix as it was read, and `is_divided` says that it is then normalised.
+    `reads` are the samples' totals, if the values are already known to be counts.
     """
     known = np.empty((len(outcome), 0)) if covariates is None else covariates
     found = [
         f"{name} ({evidence})"
-        for name, measure in _measures(expression).items()
+        for name, measure in _measures(expression, reads).items()
         if (evidence := _evidence(measure, outcome, known))
     ]
     if not found:
@@ -49,20 +52,26 @@ def warn_of_depth(
     )
 
 
-def _measures(expression: Expression) -> dict[str, Floats]:
+def _measures(expression: Expression, reads: Floats | None) -> dict[str, Floats]:
     """What can be told of each sample's depth and quality, by name."""
     values = expression.values
     if values.shape[1] < _FEWEST_GENES:
         return {}
-    deviations = _deviations(judged_genes(values))
-    level = deviations.median(axis=1).fillna(0)
     if values.shape[1] < FEWEST_GENES:  # a few chosen genes may rise together because they are prognostic
+        deviations = _deviations(judged_genes(values))
+        level = _level(deviations)
         is_common = level.nunique() > 1 and deviations.corrwith(level).median() >= _SHARED_BY_MOST
-        return {"overall level of expression": level.to_numpy()} if is_common else {}
+        return {_OVERALL_LEVEL: level.to_numpy()} if is_common else {}
     detected = {"number of detected genes": _detected_genes(values)}
-    if (form := find_count_form(expression)) is not None:
-        return {"sequencing depth": sample_totals(values, form)} | detected
-    return {"overall level of expression": level.to_numpy()} | detected
+    if reads is None and (form := find_count_form(expression)) is not None:
+        reads = sample_totals(values, form)
+    if reads is not None:
+        return {"sequencing depth": reads} | detected
+    return {_OVERALL_LEVEL: _level(_deviations(judged_genes(values))).to_numpy()} | detected
+
+
+def _level(deviations: pd.DataFrame) -> pd.Series:
+    return deviations.median(axis=1).fillna(0)
 
 
 def _deviations(judged: Floats) -> pd.DataFrame:
@@ -77,7 +86,7 @@ def _deviations(judged: Floats) -> pd.DataFrame:
 def _detected_genes(values: Floats) -> Floats:
     """How many genes each sample has above the matrix's lowest value, which is usually zero."""
     lowest = np.fmin.reduce(values, axis=None)
-    return np.concatenate([np.count_nonzero(chunk > lowest, axis=1) for chunk in row_chunks(values)])
+    return np.array([np.count_nonzero(sample > lowest) for sample in values])
 
 
 def _evidence(measure: Floats, outcome: Outcome, covariates: Floats) -> str:

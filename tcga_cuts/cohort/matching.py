@@ -181,13 +181,13 @@ class GeneIndex:
         for rule in _RULES:
             if all(match.columns for match in matches):
                 break
-            by_key = self._by_key(rule)
             for place, keys in enumerate(rule.keys(asked)):
                 if matches[place].columns:
                     continue
                 if numbers_clash:  # row 7157 is not Entrez's 7157
                     keys = [key for key in keys if not key.lstrip("Xx").isdigit()]
-                if alike := {column for key in keys for column in by_key.get(key, ())} - taken:
+                # A rule's index is slow to build, and is not needed for a name that it gives no key.
+                if alike := {at for key in keys if key for at in self._by_key(rule).get(key, ())} - taken:
                     columns = self._without_other_ids(alike, asked.ensembl_ids[place])
                     matches[place] = Match(columns, by_alias=rule.is_alias and bool(columns))
             if not asked.typed:
@@ -196,8 +196,9 @@ class GeneIndex:
 
     def _without_other_ids(self, columns: set[int], own_id: str) -> tuple[int, ...]:
         """A column with another Ensembl id is another gene, whatever its symbol."""
-        ids = self._names.ensembl_ids
-        return tuple(sorted(at for at in columns if not own_id or ids[at] in ("", own_id)))
+        return tuple(
+            sorted(at for at in columns if not own_id or ensembl_id(self._genes[at]) in ("", own_id))
+        )
 
     def _by_key(self, rule: _Rule) -> dict[str, list[int]]:
         if rule not in self._columns:

@@ -6,12 +6,13 @@ to measure are raised to one floor, where they tie. No outcome has a say in any 
 """
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
-from tcga_cuts.base.arrays import Floats, Ints
+from tcga_cuts.base.arrays import Floats
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.notes import Notes
 from tcga_cuts.base.phrasing import count, some
@@ -33,32 +34,73 @@ class Floor(NamedTuple):
     per_million: float  # to two digits
 
 
-def normalise(expression: Expression, mode: str, notes: Notes) -> Expression:
-    """Counts in any form as counts per million, and anything else as it is.
+@dataclass(frozen=True)
+class Division:
+    """How some samples' counts become counts per million. It is learnt from all genes, and applies to any."""
 
-    `mode` is auto, cpm (divide whatever the values are, and set no floor) or none. Call this before any gene
-    is left out by choice.
+    form: CountForm
+    totals: Floats  # each sample's reads
+    floor: float = 0.0
+    faint_genes: frozenset[str] = frozenset()  # they seldom exceed the floor, and are left out
+
+    def apply(self, expression: Expression) -> Expression:
+        """In single precision, and raised to the floor."""
+        genes, symbols = expression.genes, expression.symbols
+        kept = [column for column, gene in enumerate(genes) if gene not in self.faint_genes]
+        columns, values = np.array(kept, dtype=np.intp), np.empty((len(self.totals), len(kept)), np.float32)
+        for row, total in enumerate(self.totals):  # in double precision, so that the result is rounded once
+            counts = self.form.counts(expression.values[row].take(columns)).astype(np.float64)
+            values[row] = np.maximum(counts / total * 1e6, self.floor)
+        left_out = [
+            Exclusion(gene, FEW_READS, "" if symbol == gene else symbol)
+            for gene, symbol in zip(genes, symbols, strict=True)
+            if gene in self.faint_genes
+        ]
+        return replace(
+            expression,
+            genes=tuple(genes[column] for column in kept),
+            symbols=tuple(symbols[column] for column in kept),
+            values=values,
+            excluded_genes=(*expression.excluded_genes, *left_out),
+            unit=CPM,
+            normalisation="cpm",
+            count_floor=self.floor,
+            count_log_base=self.form.base,
+        )
+
+
+def normalise(expression: Expression, mode: str, notes: Notes) -> Expression:
+    """Counts in any form as counts per million, and anything else as it is."""
+    division = choose_division(expression, mode, notes)
+    return division.apply(expression) if division else expression
+
+
+def choose_division(expression: Expression, mode: str, notes: Notes) -> Division | None:
+    """None if the values are to stay as they are. Call this before any gene is left out by choice.
+
+    `mode` is auto, cpm (divide whatever the values are, and set no floor) or none.
     """
     if mode == "none" or expression.normalisation:
-        return expression
+        return None
     form, genes = find_count_form(expression), count(len(expression.genes), "gene")
     if mode == "cpm":
-        notes.say(f"{describe_division(expression, form or RAW)}.")
-        return counts_per_million(expression, form or RAW)
+        form = form or RAW
+        notes.say(f"{describe_division(expression, form)}.")
+        return Division(form, checked_totals(expression, form))
     if form is None:
-        return expression
+        return None
     if len(expression.genes) < FEWEST_GENES:
         notes.warn(
             f"The values look like {form}, but {genes} are too few to tell a sample's sequencing depth "
             "from, so they are used as given, and a cut may only reflect depth. Give the whole matrix with "
             "--gene-list, or normalised values; --normalise none ends this warning."
         )
-        return expression
+        return None
     notes.say(
         f"The values are {form}, which follow sequencing depth. {describe_division(expression, form)} "
         "(--normalise none keeps the values as given)."
     )
-    return _without_few_reads(expression, form, notes)
+    return _division_with_floor(expression, form, notes)
 
 
 def describe_division(expression: Expression, form: CountForm) -> str:
@@ -75,8 +117,7 @@ def is_raw_counts(expression: Expression) -> bool:
 
 def counts_per_million(expression: Expression, form: CountForm = RAW, floor: float = 0.0) -> Expression:
     """Every gene in single precision, raised to `floor`. A sample's values owe nothing to the others."""
-    totals = checked_totals(expression, form)
-    return _divided(expression, form, totals, floor, np.arange(len(expression.genes)))
+    return Division(form, checked_totals(expression, form), floor).apply(expression)
 
 
 def checked_totals(expression: Expression, form: CountForm) -> Floats:
@@ -113,7 +154,7 @@ def _variance_between_patients(counts: Floats, totals: Floats) -> float:
     return float(np.median(spread**2 - 1 / median[weaker]))
 
 
-def _without_few_reads(expression: Expression, form: CountForm, notes: Notes) -> Expression:
+def _division_with_floor(expression: Expression, form: CountForm, notes: Notes) -> Division:
     totals = checked_totals(expression, form)
     reads, floor = floor_for(expression, form, totals)
     above, measured = np.zeros((2, len(expression.genes)), dtype=np.int32)
@@ -134,27 +175,4 @@ def _without_few_reads(expression: Expression, form: CountForm, notes: Notes) ->
     if not is_kept.all():
         line += f". That leaves out {count(int((~is_kept).sum()), 'gene')} that seldom or never exceed it"
     notes.say(f"{line} (--normalise cpm keeps every gene and value).")
-    return _divided(expression, form, totals, floor, np.flatnonzero(is_kept))
-
-
-def _divided(expression: Expression, form: CountForm, totals: Floats, floor: float, kept: Ints) -> Expression:
-    values = np.empty((len(totals), len(kept)), dtype=np.float32)
-    for row, total in enumerate(totals):  # in double precision, so that the result is rounded once
-        counts = form.counts(expression.values[row].take(kept)).astype(np.float64)
-        values[row] = np.maximum(counts / total * 1e6, floor)
-    genes, symbols = expression.genes, expression.symbols
-    left_out = [
-        Exclusion(genes[column], FEW_READS, "" if symbols[column] == genes[column] else symbols[column])
-        for column in np.setdiff1d(np.arange(len(genes)), kept)
-    ]
-    return replace(
-        expression,
-        genes=tuple(genes[column] for column in kept),
-        symbols=tuple(symbols[column] for column in kept),
-        values=values,
-        excluded_genes=(*expression.excluded_genes, *left_out),
-        unit=CPM,
-        normalisation="cpm",
-        count_floor=floor,
-        count_log_base=form.base,
-    )
+    return Division(form, totals, floor, frozenset(compress(expression.genes, ~is_kept)))

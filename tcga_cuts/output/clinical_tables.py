@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from tcga_cuts.output.tables import RATIO, conformed, limits
-from tcga_cuts.study.clinical.of_run import ComparedPatients
 from tcga_cuts.study.clinical.records import AddedValue, ClinicalFindings, Effect, PatientTable
+
+if TYPE_CHECKING:  # it imports every method, of which a marker needs none
+    from tcga_cuts.study.clinical.of_run import ComparedPatients
 
 Row = dict[str, Any]
 
@@ -30,7 +32,7 @@ def patients_table(patients: PatientTable) -> pd.DataFrame:
     return conformed("patients", _patient_rows(patients))
 
 
-def compared_table(compared: ComparedPatients, samples: Sequence[str]) -> pd.DataFrame:
+def compared_table(compared: "ComparedPatients", samples: Sequence[str]) -> pd.DataFrame:
     """compared.csv: each patient's values behind those tables, so that they can be checked elsewhere."""
     table = pd.DataFrame({"sample": samples, "genes": compared.score.values})
     table = conformed(

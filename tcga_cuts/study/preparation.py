@@ -1,6 +1,7 @@
 """From a cohort and settings to the arrays that are fitted, logging whatever must be left out on the way."""
 
 import logging
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,7 +14,7 @@ from tcga_cuts.cohort.depth import warn_of_depth
 from tcga_cuts.cohort.design import noted, stratify, with_one_spelling
 from tcga_cuts.cohort.gene_choices import NO_CHOICES, GeneChoices, limit_to_listed
 from tcga_cuts.cohort.matching import GeneIndex
-from tcga_cuts.cohort.normalisation import normalise
+from tcga_cuts.cohort.normalisation import choose_division
 from tcga_cuts.methods.fitting.dataset import Dataset, require_enough_events
 from tcga_cuts.methods.settings import Settings
 from tcga_cuts.methods.table import METHODS
@@ -37,8 +38,17 @@ class Study:
         return (*self.settings.methods, "clinical") if self.covariates else self.settings.methods
 
 
-def prepare(cohort: Cohort, settings: Settings, choices: GeneChoices = NO_CHOICES) -> Study:
-    """The cohort ready to fit. `choices` holds what the files that the settings name say."""
+def prepare(
+    cohort: Cohort,
+    settings: Settings,
+    choices: GeneChoices = NO_CHOICES,
+    *,
+    with_needed_genes: Callable[[Cohort], Cohort] | None = None,
+) -> Study:
+    """The cohort ready to fit. `choices` holds what the files that the settings name say.
+
+    `with_needed_genes` leaves out genes that would only be normalised in vain.
+    """
     settings = _for_family(settings, cohort.outcome.family)
     cohort, names = _with_covariates(cohort, settings)
     cohort = stratify(cohort, settings.strata)
@@ -47,9 +57,14 @@ def prepare(cohort: Cohort, settings: Settings, choices: GeneChoices = NO_CHOICE
     notes = Notes()
     covariates = describe_covariates(names, cohort.clinical, cohort.outcome, notes)
     terms = encode_all(covariates, cohort.clinical)
-    expression = normalise(cohort.expression, settings.normalise, notes)
-    warn_of_depth(cohort.expression, cohort.outcome, notes, terms, is_divided=bool(expression.normalisation))
-    cohort = noted(replace(cohort, expression=expression), notes)
+    division = choose_division(cohort.expression, settings.normalise, notes)
+    is_divided = bool(division or cohort.expression.normalisation)
+    reads = division.totals if division and division.floor else None  # only true counts get a floor
+    warn_of_depth(cohort.expression, cohort.outcome, notes, terms, is_divided=is_divided, reads=reads)
+    if division:
+        cohort = with_needed_genes(cohort) if with_needed_genes else cohort
+        cohort = replace(cohort, expression=division.apply(cohort.expression))
+    cohort = noted(cohort, notes)
     if choices.gene_list:
         cohort = limit_to_listed(cohort, choices.gene_list)
 

@@ -86,7 +86,12 @@ class Table:
 
     @cached_property
     def number_counts(self) -> Ints:
-        return len(self) - np.isnan(self.numbers).sum(axis=0)
+        with np.errstate(all="ignore"):
+            with_gaps = np.flatnonzero(np.isnan(self.numbers.sum(axis=0)))
+        counts = np.full(self.numbers.shape[1], len(self))
+        for (_, place), tile in self._tiles(with_gaps):
+            counts[with_gaps[place]] -= np.isnan(tile).sum(axis=0)
+        return counts
 
     def is_text(self, column: int) -> bool:
         """Whether the column has more words than numbers."""
@@ -122,7 +127,7 @@ class Table:
             values[place] = tile
         return values
 
-    def _tiles(self, columns: Sequence[int]) -> Iterator[tuple[tuple[slice, slice], Floats]]:
+    def _tiles(self, columns: Sequence[int] | Ints) -> Iterator[tuple[tuple[slice, slice], Floats]]:
         """Tiles fit the processor's cache, if they must be turned, and need no second full-size array."""
         for left in range(0, len(columns), _TILE):
             chosen = _as_slice(columns[left : left + _TILE])
@@ -141,7 +146,7 @@ class Table:
         return replace(self, header=header, numbers=self.numbers[:, chosen].T, typed=typed)
 
 
-def _as_slice(positions: Sequence[int]) -> slice | Ints:
+def _as_slice(positions: Sequence[int] | Ints) -> slice | Ints:
     """A run of positions as a slice, which numpy serves without copying."""
     array = np.asarray(positions, dtype=np.int64)
     return slice(int(array[0]), int(array[-1]) + 1) if len(array) and (np.diff(array) == 1).all() else array

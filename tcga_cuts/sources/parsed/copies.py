@@ -104,7 +104,7 @@ def _save(copies: store.CopyStore, key: str, parsed: object) -> str:
 
 @cache
 def _code() -> str:
-    """Another version may read the same file otherwise."""
-    package = Path(__file__).parents[2]
-    files = (file for layer in _READING_LAYERS for file in (package / layer).rglob("*.py"))
+    """Another version, or another table of genes, may read the same file otherwise."""
+    folders = [Path(__file__).parents[2] / layer for layer in _READING_LAYERS]
+    files = (file for folder in folders for kind in ("*.py", "*.gz") for file in folder.rglob(kind))
     return fingerprint(VERSION, pd.__version__, sorted(map(checksum, files)))

@@ -7,7 +7,8 @@ import json
 import zlib
 from dataclasses import fields, is_dataclass
 from importlib import import_module
-from typing import IO, Any
+from io import BufferedIOBase
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -38,7 +39,7 @@ class Packed:
         self._description = json.dumps([shapes, described]).encode()
         self.most_bytes = len(self._description) + sum(array.nbytes for array in self._arrays)
 
-    def write(self, file: IO[bytes]) -> None:
+    def write(self, file: BufferedIOBase) -> None:
         stream = _Summed(file)
         stream.write(len(self._description).to_bytes(8))
         stream.write(self._description)
@@ -66,7 +67,7 @@ class Packed:
         return [name, *map(self._describe, parts)]
 
 
-def unpack(file: IO[bytes], size: int) -> Any:
+def unpack(file: BufferedIOBase, size: int) -> Any:
     """The value that `Packed.write` wrote to a file of `size` bytes."""
     stream = _Summed(file)
     length = int.from_bytes(stream.read(8))
@@ -78,9 +79,11 @@ def unpack(file: IO[bytes], size: int) -> Any:
     arrays = [np.empty(shape, dtype) for dtype, shape in shapes]
     for array in arrays:
         for block in _blocks(array):
-            stored = np.dtype(np.float32) if stream.read(1) == _HALVED else block.dtype
-            with np.errstate(all="ignore"):  # damage may hold any bits
-                block[:] = np.frombuffer(stream.read(stored.itemsize * len(block)), stored)
+            if stream.read(1) == _HALVED:
+                with np.errstate(all="ignore"):  # damage may hold any bits
+                    block[:] = stream.fill(np.empty(len(block), np.float32))
+            else:
+                stream.fill(block)
     stream.check_seal()
     return _restore(described, arrays)
 
@@ -150,7 +153,7 @@ def _halved(block: np.ndarray) -> np.ndarray | None:
 class _Summed:
     """A file, with the CRC-32 of all that has passed."""
 
-    def __init__(self, file: IO[bytes]) -> None:
+    def __init__(self, file: BufferedIOBase) -> None:
         self._file, self._sum = file, 0
 
     def write(self, data: bytes | memoryview) -> None:
@@ -163,6 +166,13 @@ class _Summed:
             raise DamagedCopyError
         self._sum = zlib.crc32(data, self._sum)
         return data
+
+    def fill(self, block: np.ndarray) -> np.ndarray:
+        """Read straight into `block`, and return it."""
+        if self._file.readinto(block.data) < block.nbytes:
+            raise DamagedCopyError
+        self._sum = zlib.crc32(block.data, self._sum)
+        return block
 
     def seal(self) -> None:
         self.write(self._sum.to_bytes(4))

@@ -8,8 +8,9 @@ import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from io import BufferedIOBase
 from pathlib import Path
-from typing import IO, NamedTuple
+from typing import NamedTuple
 
 from tcga_cuts.base.atomic import replacing
 from tcga_cuts.base.cache_folder import cache_root
@@ -30,7 +31,7 @@ class CopyStore:
     def __init__(self, cache: Path | None) -> None:
         self.folder = cache_root(cache) / "parsed"
 
-    def open(self, key: str) -> IO[bytes]:
+    def open(self, key: str) -> BufferedIOBase:
         """The copy, to be read; an OSError if there is none."""
         self.folder.chmod(0o700)  # fails for another user's folder, whose copies are not to be trusted
         path = self.folder / f"{key}{_SUFFIX}"
@@ -38,7 +39,7 @@ class CopyStore:
         return path.open("rb")
 
     @contextmanager
-    def writing(self, key: str, most_bytes: int) -> Iterator[IO[bytes]]:
+    def writing(self, key: str, most_bytes: int) -> Iterator[BufferedIOBase]:
         """Yield a new copy that only its owner can read, having made room for it."""
         self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         self.folder.chmod(0o700)

@@ -16,6 +16,7 @@ from tcga_cuts.study.curves.kaplan_meier import time_axis
 from tcga_cuts.study.marker.cut_rules import CutRule
 from tcga_cuts.study.marker.definitions import Definer, Marker
 from tcga_cuts.study.marker.estimates import fixed_estimates, likelihood_ratio_p, uncut_estimates
+from tcga_cuts.study.marker.few_genes import with_few_genes
 from tcga_cuts.study.marker.groups import Grouped, fixed_cuts, require_usable
 from tcga_cuts.study.marker.multiplicity import with_q_values
 from tcga_cuts.study.marker.pairs import pair_of
@@ -26,7 +27,6 @@ from tcga_cuts.study.marker.treatment import Arms, find_arms, interaction
 from tcga_cuts.study.preparation import Study
 
 _FEW_EVENTS = 5  # in a group
-_GENES_KEPT = 1000
 
 
 class Question(NamedTuple):
@@ -184,10 +184,6 @@ def _record(study: Study, findings: tuple[Finding, ...]) -> CohortFindings:
 
 
 def _with_few_genes(study: Study, findings: list[Finding]) -> Study:
-    """The markers' genes, and enough others for a model's landmarks: many cohorts must fit in memory."""
-    genes = study.cohort.expression.genes
-    needed = {gene for finding in findings for gene in finding.definition.genes}
-    needed.update(genes[:: 1 + len(genes) // (2 * _GENES_KEPT)])
-    unused = {column: "not part of a marker" for column, gene in enumerate(genes) if gene not in needed}
-    cohort = study.cohort.without_genes(unused)
+    """Many cohorts must fit in memory."""
+    cohort = with_few_genes(study.cohort, [gene for own in findings for gene in own.definition.genes])
     return replace(study, cohort=cohort, dataset=replace(study.dataset, values=cohort.expression.values))

@@ -47,6 +47,7 @@ from tcga_cuts.sources.layout.vocabulary import PATIENT_NAMES, SAMPLE_NAMES, id_
 
 _WIDEST_EXPORT = 60  # columns, in a qPCR instrument's table of wells
 _PLACEHOLDERS = (-999, -9999, -99999)  # what SPSS users and some instruments write for missing
+_FAR_BELOW_ZERO = -100
 
 
 @dataclass(frozen=True)
@@ -173,8 +174,10 @@ def _announce(read: ExpressionFile, file: str, orientation: Orientation, notes: 
 
 def _blank_placeholders(values: Floats, file: str, notes: Notes) -> None:
     """-999 is missing, unless the file has other numbers of that size."""
-    low = np.flatnonzero(values < -100)
-    if len(low) and np.isin(values.flat[low], _PLACEHOLDERS).all():
+    if not np.fmin.reduce(values, axis=None) < _FAR_BELOW_ZERO:
+        return
+    low = np.flatnonzero(values < _FAR_BELOW_ZERO)
+    if np.isin(values.flat[low], _PLACEHOLDERS).all():
         notes.warn(f"{file}: {values.flat[low[0]]:g} is read as missing ({count(len(low), 'value')})")
         values.flat[low] = np.nan
 

@@ -21,6 +21,8 @@ _OTHER_ASSAY = re.compile(r"[_.](cnv|cna|mut|meth|methylation|rppa)$", re.IGNORE
 _ACCESSION = re.compile(rf"{ENSEMBL.pattern}|^X?[0-9]+$|_at$|^ILMN_|^MIMAT", re.IGNORECASE)
 _PHRASE = re.compile(r"[a-z]{3}[ _.(]+[A-Za-z][a-z]|[A-Za-z] [A-Za-z(]")
 _JUDGED_ROWS, _FEWEST_TELLING_ROWS = 400, 10
+_CELLS_AT_ONCE = 1 << 17
+_LARGEST_CODE = 5
 _WIDEST_GAP = 5
 _USUAL = 0.8  # the share of genes that must lack a trait for it to mark a column as clinical
 
@@ -34,8 +36,10 @@ def choose_genes(
     """
     names = labels.names
     judged = table.numbers[:: len(table) // _JUDGED_ROWS + 1]
-    whole = ~(judged != np.floor(judged)).any(axis=0, where=~np.isnan(judged))
-    coded = whole & ~(np.abs(judged) > 5).any(axis=0) & (judged > 0).any(axis=0)
+    blocks = np.array_split(judged, 1 + judged.size // _CELLS_AT_ONCE, axis=1)
+    whole = np.concatenate([~(block > np.floor(block)).any(axis=0) for block in blocks])
+    lowest, highest = np.fmin.reduce(judged, axis=0), np.fmax.reduce(judged, axis=0)
+    coded = whole & (lowest >= -_LARGEST_CODE) & (highest <= _LARGEST_CODE) & (highest > 0)
     # A few values can be whole, small or equal by chance, and a patient must be read alone as in a batch.
     has_few_rows = len(table) < _FEWEST_TELLING_ROWS
     is_known_gene = _in_the_genome(names) if has_few_rows else np.zeros(len(names), dtype=bool)

@@ -6,7 +6,7 @@ import pandas as pd
 from tcga_cuts.base.arrays import Bools, Floats, Ints
 
 _JUDGED_ROWS, _QUICK_ROWS = 400, 60
-_GENES_AT_ONCE = 4096
+_GENES_AT_ONCE = 1024
 _FEWEST_TIMES, _FEWEST_UNUSUAL = 25, 10
 # Roughness is 1 for unrelated values. It is near 0 for a function of the time, and 0.1 for a trend with a
 # rank correlation of 0.95, far beyond any gene's.
@@ -43,9 +43,10 @@ def _is_proportional(block: Floats, time: Floats) -> Bools:
     """In a fifth of the rows or more, since a second endpoint's time equals the first for the censored."""
     least = max(10, len(time) // 5)
     with np.errstate(all="ignore"):
-        ratios = np.sort(block / time[:, None], axis=0)
-        low, high = ratios[: max(0, len(time) - least + 1)], ratios[least - 1 :]
-        return np.count_nonzero((low > 0) & (high <= low * 1.002), axis=0) > 0
+        ratios = np.ascontiguousarray((block / time[:, None]).T)  # rows sort far faster than columns
+        ratios.sort()
+        low, high = ratios[:, : max(0, len(time) - least + 1)], ratios[:, least - 1 :]
+        return np.count_nonzero((low > 0) & (high <= low * 1.002), axis=1) > 0
 
 
 def _is_function_of_time(block: Floats, by_time: Ints) -> Bools:
