@@ -7,7 +7,10 @@ saves time: whatever goes wrong with it, the files are read as if there were non
 import logging
 import os
 import shutil
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -29,6 +32,8 @@ _READING_LAYERS = ("base", "numerics", "cohort", "sources")
 
 Parsed = TypeVar("Parsed")
 
+_outermost: ContextVar[ExitStack | None] = ContextVar("outermost_reading", default=None)
+
 
 def read_once(
     sources: Sequence[Source],
@@ -48,7 +53,7 @@ def read_once(
     if spec.no_cache or len(before) < len(sources) or sum(size for size, *_ in before) < SMALLEST_BYTES:
         return read()
     copies = store.CopyStore(spec.cache)
-    with each_file_summed_once():
+    with each_file_summed_once(), _outermost_reading() as reading:
         try:
             key = fingerprint(_code(), [(file.name, checksum(file)) for file in files], options)
         except OSError:
@@ -57,10 +62,23 @@ def read_once(
             on_reuse(kept)
             return kept
         parsed = read()
-    if _states(files) == before:  # or else the key may be that of other content
-        outcome = _save(copies, key, parsed)
-        log.log(logging.INFO if announce else logging.DEBUG, "%s: %s", files[0].name, outcome)
+        if _states(files) == before:  # or else the key may be that of other content
+            saving = reading.enter_context(ThreadPoolExecutor(1)).submit(_save, copies, key, parsed)
+            level = logging.INFO if announce else logging.DEBUG
+            reading.callback(lambda: log.log(level, "%s: %s", files[0].name, saving.result()))
     return parsed
+
+
+@contextmanager
+def _outermost_reading() -> Iterator[ExitStack]:
+    """Its end waits for all copies. So a table's is written while the cohort is made from that table."""
+    with ExitStack() as own:
+        outermost = _outermost.get() or own
+        token = _outermost.set(outermost)
+        try:
+            yield outermost
+        finally:
+            _outermost.reset(token)
 
 
 def _states(files: Sequence[Path]) -> list[tuple[int, ...]]:
