@@ -24,15 +24,27 @@ _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "no_cfunc_wrapper": True,
 }
+_BORROWS = "_borrows_its_arrays"
+# numba does not promise to keep this switch. Without it, references are counted as they are elsewhere.
+_CAN_BORROW = hasattr(getattr(numba.core.options, "DefaultOptions", None), "_nrt")
+
+
+def borrowing(function: Function) -> Function:
+    """Goes below `kernel` or `inner`, for a function that makes no array and returns none.
+
+    It then counts no references to its arrays and their slices, which takes a tenth of a solver's time.
+    """
+    setattr(function, _BORROWS, True)
+    return function
 
 
 def kernel(function: Function) -> Function:
     """Return `function` compiled at its first call, for Python and for other kernels to call."""
     try:
-        compiled: Any = numba.njit(function, cache=True, **_OPTIONS)
+        compiled: Any = numba.njit(function, cache=True, **_options(function))
     except RuntimeError:  # numba found no folder to write to
         _warn_uncached()
-        return cast(Function, numba.njit(function, **_OPTIONS))
+        return cast(Function, numba.njit(function, **_options(function)))
     with suppress(ImportError, AttributeError, TypeError):  # numba has changed, so its public cache stays
         from tcga_cuts.base.kernel_cache import KernelCache
 
@@ -47,7 +59,11 @@ def inlined(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """For a kernel that only kernels call, which so needs neither a Python wrapper nor a cache file."""
-    return cast(Function, register_jitable(**_OPTIONS)(function))
+    return cast(Function, register_jitable(**_options(function))(function))
+
+
+def _options(function: Callable[..., Any]) -> dict[str, Any]:
+    return _OPTIONS | {"_nrt": not hasattr(function, _BORROWS)} if _CAN_BORROW else _OPTIONS
 
 
 @cache

@@ -36,10 +36,11 @@ def _fit(split: Split, place: Callable[[Sample], list[Floats]]) -> Fit:
 
 def _median_cuts(sample: Sample) -> list[Floats]:
     """Where half the values tie at the least (zero, usually), the cut is the next value up."""
-    medians = np.median(sample.values, axis=0)
+    ordered, rows = np.sort(sample.values.T), len(sample)  # sorting is quicker than numpy's median
+    medians = (ordered[:, (rows - 1) // 2] + ordered[:, rows // 2]) / 2
     return [
-        np.array([median]) if median > column.min() else np.sort(column[column > median])[:1]
-        for column, median in zip(sample.values.T, medians, strict=True)
+        np.array([median]) if median > own[0] else own[own > median][:1]
+        for own, median in zip(ordered, medians, strict=True)
     ]
 
 

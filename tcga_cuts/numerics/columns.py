@@ -19,12 +19,12 @@ class GeneColumns:
         self._known: dict[int, Floats] = {}
 
     def read(self, rows: Ints, genes: Ints) -> Floats:
-        """A new array, rows × genes."""
+        """A new array, rows × genes. It is laid out gene by gene, as it is then sorted and cut."""
         if not 0 < len(genes) <= self._most:
-            return self._values[np.ix_(rows, genes)]
+            return np.asfortranarray(self._values[np.ix_(rows, genes)])
         if len(self._known) + len(genes) > self._most:
             self._known.clear()
         wanted = genes.tolist()
         if new := sorted(set(wanted) - self._known.keys()):
             self._known.update(zip(new, self._values[:, new].T, strict=True))
-        return np.array([self._known[gene] for gene in wanted]).T.take(rows, axis=0)
+        return np.array([self._known[gene] for gene in wanted]).take(rows, axis=1).T

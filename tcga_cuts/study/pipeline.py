@@ -56,12 +56,15 @@ def analyse(study: Study, runner: Runner, until: Stage = "evaluate") -> Analysis
     if until == "screen":
         return analysis
 
-    if any(METHODS[method].from_all_genes for method in study.methods):
-        analysis.signal_p = review_signal(split)  # first, so that the workers share its sorted matrix
+    uses_all_genes = any(METHODS[method].from_all_genes for method in study.methods)
+    if uses_all_genes:
+        study.dataset.levels(runner.threads)  # first, so that the workers share it
     with ExitStack() as started:  # workers take the folds and resamples while this process fits all rows
         if evaluates:
             comparison = started.enter_context(comparing(_plan(analysis, factors), runner))
         resamples = started.enter_context(resampling(study.dataset, study.settings, runner))
+        if uses_all_genes:
+            analysis.signal_p = review_signal(split)
         _fit_all_rows(analysis)
         if scans:
             cut = (split.for_fit(fit).genes[fit.terms.gene].tolist() for fit in analysis.fits.values())

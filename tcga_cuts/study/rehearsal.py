@@ -19,6 +19,7 @@ _ROWS, _GENES = 60, 3
 
 def rehearse_solver() -> None:
     _fit("binilasso")
+    _fit("cgam")  # for its imports
 
 
 def rehearse_others() -> None:
@@ -28,6 +29,7 @@ def rehearse_others() -> None:
     scan_genes(dataset.values, scoring, [scoring])
     _fit("panel")
     _fit("minilasso")
+    _fit("cgam")
 
 
 def _fit(method: str) -> None:

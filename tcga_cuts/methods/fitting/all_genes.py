@@ -37,7 +37,7 @@ def learn_from_all_genes(dataset: Dataset, train: Ints, test_seed: Sequence[int]
     """Without a seed, the signal is not tested."""
     outcome, covariates = cast(Survival, dataset.outcome.take(train)), dataset.covariates[train]
     allowed = np.delete(np.arange(dataset.values.shape[1]), dataset.given.barred_genes)
-    ranking, ranks = rank_expressed(dataset.levels, train, allowed)
+    ranking, ranks = rank_expressed(dataset.levels(), train, allowed)
     stratum = np.zeros(len(train), dtype=np.int64) if outcome.stratum is None else outcome.stratum
     known, residuals = known_directions(covariates, stratum), fit_null(outcome, covariates).residuals
     ridge, signal_p = fit_ridge_on_ranks(ranks, outcome, covariates), math.nan

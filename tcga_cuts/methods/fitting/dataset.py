@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from copy import copy
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 
@@ -52,9 +51,11 @@ class Dataset:
     def __len__(self) -> int:
         return len(self.values)
 
-    @cached_property
-    def levels(self) -> Ints:
-        return value_levels(self.values)
+    def levels(self, threads: int = 1) -> Ints:
+        """The sorted matrix. It is made once, and goes with the dataset to its copies and to workers."""
+        if "_levels" not in vars(self):
+            vars(self)["_levels"] = value_levels(self.values, threads)
+        return vars(self)["_levels"]
 
     def curved_on(self, rows: Ints) -> "Dataset":
         """The dataset in which only `rows` have decided which covariates are curves, and with what knots."""
@@ -86,7 +87,8 @@ class Sample:
         return self._likelihoods[key]
 
     def take(self, rows: Ints) -> "Sample":
-        return Sample(self.values[rows], self.covariates[rows], self.outcome.take(rows))
+        by_gene = self.values.T.take(rows, axis=1)
+        return Sample(by_gene.T, self.covariates[rows], self.outcome.take(rows))
 
 
 def require_enough_events(outcome: Outcome, name: str) -> None:

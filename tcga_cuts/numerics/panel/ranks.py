@@ -5,24 +5,29 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tcga_cuts.base import progress
 from tcga_cuts.base.arrays import Floats, Ints
 from tcga_cuts.base.jit import kernel
+from tcga_cuts.numerics.gene_blocks import each_block
 
 _CELLS_PER_CHUNK = 1 << 19
 
 
-def value_levels(values: Floats) -> Ints:
+def value_levels(values: Floats, threads: int = 1) -> Ints:
     """Genes × rows: 0 for a missing value, else its place from 1 among the gene's distinct values.
 
     Levels keep only the order of the values, so the ranks within any rows owe nothing to the other rows.
     """
     rows, genes = values.shape
     levels = np.empty((genes, rows), dtype=np.uint16 if rows < 1 << 16 else np.uint32)
-    step = max(16, _CELLS_PER_CHUNK // rows)
-    for first in range(0, genes, step):
-        block = np.array(values[:, first : first + step].T, dtype=np.float64, order="C")
+
+    def number_block(first: int, count: int) -> None:
+        block = np.array(values[:, first : first + count].T, dtype=np.float64, order="C")
         block[~np.isfinite(block)] = np.inf  # NaN would send the sort down its slow path
-        _number_levels(block, np.argsort(block, axis=1), levels[first : first + step])
+        _number_levels(block, np.argsort(block, axis=1), levels[first : first + count])
+
+    with progress.shown_by(None):
+        each_block(number_block, genes, max(16, _CELLS_PER_CHUNK // rows), threads)
     return levels
 
 

@@ -16,8 +16,8 @@ import numpy as np
 
 from tcga_cuts.base.arrays import Bools, Floats, Ints
 from tcga_cuts.base.jit import inlined, kernel
+from tcga_cuts.numerics.gene_blocks import each_block
 from tcga_cuts.numerics.scan.scores import COUNTED, FIRST_TERM, SCORE, WEIGHT, Scores
-from tcga_cuts.numerics.screening.tiles import each_block
 
 LEAST_SHARE = 0.1  # of the patients, on either side of a cut
 # A cut's balance is its variance over the total weight: f(1 - f) for a share f, or less with covariates.

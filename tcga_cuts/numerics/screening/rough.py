@@ -10,13 +10,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from tcga_cuts.base.arrays import Floats, Ints
+from tcga_cuts.numerics.gene_blocks import each_block
 from tcga_cuts.numerics.screening.lanes import WIDTH
 from tcga_cuts.numerics.screening.models import CoxModel
 from tcga_cuts.numerics.screening.ranks import SharedRanks, rank_tiles
 from tcga_cuts.numerics.screening.rough_cox import Work, rough_fits
 from tcga_cuts.numerics.screening.rough_plans import rough_plan
 from tcga_cuts.numerics.screening.status import Status
-from tcga_cuts.numerics.screening.tiles import each_block, empty_tiles, read_tiles
+from tcga_cuts.numerics.screening.tiles import empty_tiles, read_tiles
 
 _BLOCK = 496  # genes: an odd number of cache lines, so that a tile's rows do not compete for the same ones
 _TILES = _BLOCK // WIDTH

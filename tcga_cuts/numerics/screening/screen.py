@@ -11,6 +11,7 @@ import numpy as np
 from tcga_cuts.base import progress
 from tcga_cuts.base.arrays import Bools, Floats, Ints
 from tcga_cuts.numerics.columns import GeneColumns
+from tcga_cuts.numerics.gene_blocks import each_block
 from tcga_cuts.numerics.outcomes import Outcome
 from tcga_cuts.numerics.screening.checks import check_options, readable, training_rows
 from tcga_cuts.numerics.screening.lanes import WIDTH
@@ -19,7 +20,7 @@ from tcga_cuts.numerics.screening.models import CoxModel, GeneModel, gene_model
 from tcga_cuts.numerics.screening.ranks import rank_tiles
 from tcga_cuts.numerics.screening.rough import rough_scores
 from tcga_cuts.numerics.screening.status import STATUS_NAMES, Status, is_scored
-from tcga_cuts.numerics.screening.tiles import each_block, empty_tiles, read_tiles
+from tcga_cuts.numerics.screening.tiles import empty_tiles, read_tiles
 
 __all__ = [
     "STATUS_NAMES",

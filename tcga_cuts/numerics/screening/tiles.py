@@ -4,12 +4,9 @@ A tile is rows × `WIDTH` genes in float64. Figures per gene are tiles × `WIDTH
 """
 
 import math
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from tcga_cuts.base import progress
 from tcga_cuts.base.arrays import Floats, Ints
 from tcga_cuts.base.jit import kernel
 from tcga_cuts.numerics.screening.lanes import WIDTH, load, maximum, minimum, spread, store, where
@@ -25,25 +22,6 @@ def empty_tiles(*shape: int, dtype: type = np.float64) -> Floats:
     spare: Floats = np.empty(size + _CACHE_LINE, dtype)
     start = -spare.ctypes.data % _CACHE_LINE // spare.itemsize
     return spare[start : start + size].reshape(*shape, WIDTH)
-
-
-def each_block(
-    work: Callable[[int, int], None], genes: int, size: int, threads: int, task: str = "Screening genes"
-) -> None:
-    """Call `work` with the first gene of each block and its number of genes."""
-
-    def run(first: int) -> int:
-        with np.errstate(all="ignore"):  # genes that already have a status go through with the rest
-            work(first, count := min(size, genes - first))
-        return count
-
-    with progress.task(task, genes) as advance:
-        pool = ThreadPoolExecutor(threads)
-        try:
-            for count in (pool.map if threads > 1 else map)(run, range(0, genes, size)):
-                advance(count)
-        finally:
-            pool.shutdown(cancel_futures=True)
 
 
 def read_tiles(values: Floats, rows: Ints, first_gene: int, tiles: Floats) -> Ints:

@@ -17,7 +17,7 @@ def quantile_cuts(values: Floats, bins: int) -> list[Floats]:
     ordered = np.sort(values.T, axis=1)
     new = np.ones(ordered.shape, dtype=bool)
     new[:, 1:] = ordered[:, 1:] != ordered[:, :-1]
-    distinct, sizes = ordered[new], new.sum(axis=1, keepdims=True)
+    distinct, sizes = np.compress(new.ravel(), ordered), np.count_nonzero(new, axis=1, keepdims=True)
     inside = np.maximum(sizes - 2, 0)
     count = np.minimum(bins, inside)
     # In whole numbers, so that a quantile which falls on a value is that value, not a rounding away from it.

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from tcga_cuts.base.arrays import Floats, Ints
-from tcga_cuts.base.jit import inlined, inner, kernel
+from tcga_cuts.base.jit import borrowing, inlined, inner, kernel
 from tcga_cuts.numerics.survival.partial_likelihood import LOWEST_EXPONENT
 from tcga_cuts.numerics.survival.risk_sets import sum_over_sets, sum_over_stay
 
 SURVIVAL, BINARY, COUNT, CONTINUOUS = range(4)
 # The rows of a work array. A response has only the first two, with its variance as the second.
-RESIDUAL, RISK, EXPOSURE, AT_RISK, HAZARD = range(WORK_ROWS := 5)
+RESIDUAL, RISK, EXPOSURE, AT_RISK, HAZARD, CUMULATIVE_HAZARD = range(WORK_ROWS := 6)
 TERMS_AT_ONCE = 4
 
 # The Hessian only steers: gradients and losses are in double precision, so it can be in single precision,
@@ -46,6 +46,7 @@ def _exp(x: float) -> float:
 
 
 @kernel
+@borrowing
 def evaluate(loss: Loss, eta: Floats, work: Floats) -> float:
     """Return the summed negative log-likelihood, with Breslow's ties, and fill `work`, which starts as 0."""
     if loss.family == SURVIVAL:
@@ -100,14 +101,14 @@ def _cox_loss(loss: Loss, eta: Floats, work: Floats) -> float:
             product *= at_risk
         else:
             value += deaths[g] * math.log(at_risk)
-    sum_over_stay(blocks, first, stop, leavers, hazard, exposure)
+    sum_over_stay(blocks, first, stop, leavers, hazard, work[CUMULATIVE_HAZARD], exposure)
     for i in range(len(eta)):
         residual[i] = target[i] - risk[i] * exposure[i]
     return value + math.log(product)
 
 
-@inlined
-def fresh_hessian(loss: Loss, columns: Floats, work: Floats) -> Floats:
+@inner
+def fill_hessian(loss: Loss, columns: Floats, work: Floats, hessian: Floats) -> None:
     """For `columns` (terms × rows) that number a multiple of TERMS_AT_ONCE."""
     terms, rows = columns.shape
     risk, exposure = work[RISK], work[EXPOSURE]
@@ -122,7 +123,8 @@ def fresh_hessian(loss: Loss, columns: Floats, work: Floats) -> Floats:
                 share[np.uint64(place)] = risk[np.uint64(place)] / total
     for i in range(rows):
         weight[i] = risk[i] * (exposure[i] * abs(1 - share[i]) if loss.family == SURVIVAL else 1.0)
-    hessian = np.zeros((terms, terms))
+    for term in range(terms):
+        hessian[term, :] = 0.0
     _add_gram(columns, weight, share, 1.0, hessian)
     for term in range(terms):
         hessian[term, term] = hessian[term, term] * (1 + _RIDGE) + 1e-12
@@ -136,7 +138,6 @@ def fresh_hessian(loss: Loss, columns: Floats, work: Floats) -> Floats:
         for g in range(len(loss.deaths)):
             weight[g] = work[HAZARD, g] / work[AT_RISK, g]
         _add_gram(sums, weight, share, -1.0, hessian)
-    return hessian
 
 
 @inner

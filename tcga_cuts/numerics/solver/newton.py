@@ -2,19 +2,18 @@
 
 import numpy as np
 
-from tcga_cuts.base.arrays import Floats
-from tcga_cuts.base.jit import inlined
-from tcga_cuts.numerics.solver.losses import RESIDUAL, evaluate, fresh_hessian
+from tcga_cuts.base.jit import borrowing, inner
+from tcga_cuts.numerics.solver.losses import RESIDUAL, evaluate, fill_hessian
 from tcga_cuts.numerics.solver.problem import Position, Problem
 from tcga_cuts.numerics.solver.quadratic import (
     UNFACTORED,
-    Factor,
     Quadratic,
     group_step,
     lasso_step,
     penalty_value,
 )
 from tcga_cuts.numerics.solver.vectors import add, dot
+from tcga_cuts.numerics.solver.working_set import WorkingSet
 
 _MOST_STEPS = 200
 # Unpenalised terms that separate the outcomes creep towards infinity, held back by the Hessian's ridge.
@@ -25,27 +24,26 @@ _SUFFICIENT_GAIN = 1e-4  # of what a step promises
 _ROUNDING = 1e-13
 
 
-@inlined
-def minimise(
-    problem: Problem, at: Position, columns: Floats, penalty: Floats, coef: Floats, hessian: Floats
-) -> tuple[float, Floats]:
-    """Minimise the summed loss plus the penalty, moving `coef` and the predictor and work array of `at`.
+@inner
+@borrowing
+def minimise(problem: Problem, at: Position, working: WorkingSet, is_new: bool) -> float:
+    """Minimise the summed loss plus the penalty. This moves the set's `coef`, and the predictor of `at`.
 
-    `hessian` is an earlier one of the same columns, or empty. Returns the loss (NaN if it cannot be
-    minimised) and the last Hessian.
+    A set that `is_new` has no Hessian yet. Returns the loss, or NaN if it cannot be minimised.
     """
+    columns, coef, penalty, hessian, factor, vectors = working[1:]
     terms, group_size, loss = len(coef), problem.group_size, at.loss[0]
     residual, tolerance = at.work[RESIDUAL], len(at.eta) * problem.tolerance
-    factor, size = Factor(np.empty((terms, terms)), np.empty(terms, dtype=np.int64)), UNFACTORED
-    gradient, pull, move = np.empty(terms), np.empty(terms), np.empty(terms)
-    stale, last_gain = len(hessian) == 0, np.inf
+    gradient, pull, move, spare = vectors[0], vectors[1], vectors[2], vectors[3:]
+    stale, size, last_gain = is_new, UNFACTORED, np.inf
     for _ in range(_MOST_STEPS if dot(penalty, penalty) > 0 else _MOST_UNPENALISED_STEPS):
         if stale:
-            hessian, size = fresh_hessian(problem.loss, columns, at.work), UNFACTORED
+            fill_hessian(problem.loss, columns, at.work, hessian)
+            size = UNFACTORED
         for term in range(terms):
             gradient[term] = pull[term] = dot(columns[term], residual)
             move[term] = coef[term]
-        quadratic = Quadratic(hessian, pull, penalty, move)
+        quadratic = Quadratic(hessian, pull, penalty, move, spare)
         if group_size == 1:
             size = lasso_step(quadratic, problem.nonnegative, factor, size)
         else:
@@ -56,7 +54,7 @@ def minimise(
         add(move, -1.0, coef)  # from the quadratic's minimum to the step towards it
         gain += dot(gradient, move)
         if gain < tolerance:
-            return loss, hessian
+            return loss
 
         # The whole step is taken, and then half of what is left of it taken back until enough is gained.
         before, length, change = loss + penalised + _ROUNDING * abs(loss), 1.0, 1.0
@@ -73,4 +71,4 @@ def minimise(
         else:
             break
         stale, last_gain = length < 1 or gain > _SLOW_PROGRESS * last_gain, gain
-    return np.nan, hessian
+    return np.nan

@@ -12,7 +12,7 @@ from tcga_cuts.base.errors import InputError
 from tcga_cuts.numerics.solver.likelihoods import Likelihood
 from tcga_cuts.numerics.solver.losses import Loss
 from tcga_cuts.numerics.solver.problem import Position, Problem
-from tcga_cuts.numerics.solver.walk import Goal, walk
+from tcga_cuts.numerics.solver.walk import Goal, largest_strength, walk
 
 # The drop in the mean objective that is too small to take a step for.
 TOLERANCE = 1e-11
@@ -20,7 +20,6 @@ _ORDERING_TOLERANCE = 1e-9  # where only the order of the coefficients is needed
 _ROUNDING = 1e-13  # a gradient this small is that of a term which no risk set tells apart
 _GRID = np.geomspace(1, 0.01, 100)
 _GRID_TO_ZERO = np.append(_GRID, 0.0)
-_START = np.array([np.inf, 0.0])  # fits the unpenalised terms, and finds every strength
 
 
 def lambda_grid(lambda_max: float) -> Floats:
@@ -79,7 +78,8 @@ class Path:
     ) -> None:
         self.design, self.likelihood, self.weight = design, likelihood, weight
         terms, tolerance = _terms(design, likelihood), TOLERANCE * likelihood.scale
-        self._problem = Problem(*terms, design.spread, weight, nonnegative, group_size, tolerance)
+        negligible = _ROUNDING * math.sqrt(likelihood.scale)
+        self._problem = Problem(*terms, design.spread, weight, nonnegative, group_size, tolerance, negligible)
         coef, eta = np.zeros(len(design)), np.zeros(design.dense.shape[1])
         if likelihood.has_intercept:
             coef[-1] = eta[:] = likelihood.null_intercept()
@@ -92,7 +92,7 @@ class Path:
                 "are too many for the data, or they separate the outcomes. Use fewer; every gene "
                 "has two boundary terms, so lower --top or choose --genes."
             )
-        self.lambda_max = _largest(self._at, likelihood)
+        self.lambda_max = largest_strength(self._at.strength, negligible)
 
     @property
     def failed(self) -> bool:
@@ -121,14 +121,13 @@ class Path:
         """
         no_bounds = np.zeros(len(design.dense))  # leaping takes every strength exactly
         tolerance = _ORDERING_TOLERANCE * likelihood.scale
-        problem = Problem(*_terms(design, likelihood), no_bounds, weight, nonnegative, 1, tolerance)
+        terms, negligible = _terms(design, likelihood), self._problem.negligible
+        problem = Problem(*terms, no_bounds, weight, nonnegative, 1, tolerance, negligible)
         here, coef = self._at, np.zeros(len(weight))
         coef[len(coef) - len(here.coef) :] = here.coef
         at = _position(problem, coef, here.eta.copy(), here.work.copy(), here.loss[0])
         coefs, losses = np.empty((len(_GRID), len(weight))), np.empty(len(_GRID))
-        started = walk(problem, at, _START, Goal(), coefs, losses[:1])
-        if started and (largest := _largest(at, likelihood)):
-            walk(problem, at, largest * _GRID_TO_ZERO, goal, coefs, losses)
+        walk(problem, at, _GRID_TO_ZERO.copy(), goal, coefs, losses)
         return coef
 
 
@@ -140,8 +139,3 @@ def _terms(design: Design, likelihood: Likelihood) -> tuple[Loss, Ints, Ints, Fl
 def _position(problem: Problem, coef: Floats, eta: Floats, work: Floats, loss: float) -> Position:
     strength, checked = np.full(len(coef), np.inf), np.zeros(problem.dense.shape[1])
     return Position(coef, eta, work, np.array([loss]), strength, checked, problem.weight == 0)
-
-
-def _largest(at: Position, likelihood: Likelihood) -> float:
-    largest = float(at.strength.max(initial=0.0))
-    return largest if largest > _ROUNDING * math.sqrt(likelihood.scale) else 0.0

@@ -19,6 +19,7 @@ class Problem(NamedTuple):
     nonnegative: bool
     group_size: int
     tolerance: float
+    negligible: float  # a strength this small is rounding
 
 
 class Position(NamedTuple):

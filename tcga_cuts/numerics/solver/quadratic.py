@@ -7,10 +7,8 @@ active-set method on a Cholesky factor that is updated as terms come and go.
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from tcga_cuts.base.arrays import Floats, Ints
-from tcga_cuts.base.jit import inner
+from tcga_cuts.base.jit import borrowing, inner
 from tcga_cuts.numerics.solver.vectors import add, dot
 
 # A term enters once its gradient exceeds its penalty by this factor, which keeps rounding out of the model.
@@ -23,6 +21,7 @@ class Quadratic(NamedTuple):
     pull: Floats  # the negative gradient at `point`, which it follows
     penalty: Floats
     point: Floats
+    spare: Floats  # room for two numbers per term
 
 
 class Factor(NamedTuple):
@@ -33,6 +32,7 @@ class Factor(NamedTuple):
 
 
 @inner
+@borrowing
 def _append_term(hessian: Floats, of_free: Factor, size: int, term: int) -> None:
     factor, free = of_free
     new, remainder = factor[size], hessian[term, term]
@@ -45,6 +45,7 @@ def _append_term(hessian: Floats, of_free: Factor, size: int, term: int) -> None
 
 
 @inner
+@borrowing
 def _remove_term(of_free: Factor, size: int, gone: int) -> None:
     factor, free = of_free
     for a in range(gone, size - 1):
@@ -62,6 +63,7 @@ def _remove_term(of_free: Factor, size: int, gone: int) -> None:
 
 
 @inner
+@borrowing
 def _solve_in_place(factor: Floats, size: int, vector: Floats) -> None:
     for a in range(size):
         vector[a] = (vector[a] - dot(vector[:a], factor[a])) / factor[a, a]
@@ -71,11 +73,11 @@ def _solve_in_place(factor: Floats, size: int, vector: Floats) -> None:
 
 
 @inner
+@borrowing
 def lasso_step(quadratic: Quadratic, nonnegative: bool, factor: Factor, size: int) -> int:
     """Move the quadratic's point to the minimum, and return the size of `factor` there."""
-    hessian, pull, penalty, point = quadratic
-    terms, free = len(point), factor.free
-    sign, step = np.empty(terms), np.empty(terms)
+    hessian, pull, penalty, point, spare = quadratic
+    terms, free, sign, step = len(point), factor.free, spare[0], spare[1]
     for term in range(terms):
         sign[term] = math.copysign(1.0, point[term])
     if size == UNFACTORED:
@@ -122,11 +124,11 @@ def lasso_step(quadratic: Quadratic, nonnegative: bool, factor: Factor, size: in
 
 
 @inner
+@borrowing
 def group_step(quadratic: Quadratic, group_size: int, tolerance: float) -> None:
     """The same for the group lasso, by block descent. Groups come first, unpenalised terms last."""
-    hessian, pull, penalty, point = quadratic
-    terms = len(point)
-    proposal = np.empty(group_size)
+    hessian, pull, penalty, point, spare = quadratic
+    terms, proposal = len(point), spare[0]
     for _ in range(5000):
         gain = 0.0
         first = 0
@@ -157,6 +159,7 @@ def group_step(quadratic: Quadratic, group_size: int, tolerance: float) -> None:
 
 
 @inner
+@borrowing
 def penalty_value(penalty: Floats, point: Floats, group_size: int) -> float:
     """The sum over the groups of ‖penalty × point‖; for groups of one, the lasso's penalty."""
     total, squares, missing = 0.0, 0.0, group_size

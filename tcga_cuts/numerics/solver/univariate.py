@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import logit
 
 from tcga_cuts.base.arrays import Floats, Ints
-from tcga_cuts.base.jit import inner, kernel
+from tcga_cuts.base.jit import borrowing, inner, kernel
 from tcga_cuts.numerics.solver.candidates import count_above, sum_above
 from tcga_cuts.numerics.solver.likelihoods import Likelihood
 from tcga_cuts.numerics.solver.losses import BINARY, CONTINUOUS, SURVIVAL, Loss
@@ -59,7 +59,7 @@ class _Rows(NamedTuple):
 
     g: Floats  # 2 × kinds of row: with an indicator of 0, and of 1
     h: Floats
-    hazards: Floats  # per set: deaths / S and deaths / S², S being its sum of risks
+    hazards: Floats  # per set: deaths / S and deaths / S², S being its sum of risks; and room for one more
     exposures: Floats  # per kind: the sums of those over its sets
 
 
@@ -84,7 +84,7 @@ def _cox_fits(loss: Loss, kind: Ints, bins: Ints, converged: bool, fit: StageOne
         add(counts[term], 1.0, counts[term + 1])
     sum_over_sets(loss.bounds, loss.blocks, loss.stop, loss.leavers, counts, in_sets)
 
-    rows = _Rows(np.zeros((2, kinds)), np.zeros((2, kinds)), np.empty((2, sets)), np.zeros((2, kinds)))
+    rows = _Rows(np.zeros((2, kinds)), np.zeros((2, kinds)), np.empty((3, sets)), np.zeros((2, kinds)))
     g, h, everyone, table = rows.g, rows.h, in_sets[0], np.zeros((2, kinds))
     first_side = 0 if converged else 1  # uncentred, a row of zeros has no weight, and its feature is 0
     least_h = -np.inf if converged else 1e-6 * len(kind)
@@ -120,6 +120,7 @@ def _cox_fits(loss: Loss, kind: Ints, bins: Ints, converged: bool, fit: StageOne
 
 
 @inner
+@borrowing
 def _differentiate(
     loss: Loss, everyone: Floats, above: Floats, slope: float, least_h: float, first_side: int, rows: _Rows
 ) -> None:
@@ -129,8 +130,8 @@ def _differentiate(
         inverse = 1 / (everyone[k] - above[k] + ratio * above[k])
         hazard[k], squared[k] = loss.deaths[k] * inverse, loss.deaths[k] * inverse * inverse
     first, second = rows.exposures[0], rows.exposures[1]
-    sum_over_stay(loss.blocks, loss.first, loss.stop, loss.leavers, hazard, first)
-    sum_over_stay(loss.blocks, loss.first, loss.stop, loss.leavers, squared, second)
+    sum_over_stay(loss.blocks, loss.first, loss.stop, loss.leavers, hazard, rows.hazards[2], first)
+    sum_over_stay(loss.blocks, loss.first, loss.stop, loss.leavers, squared, rows.hazards[2], second)
     for side in range(first_side, 2):
         risk, g, h = ratio if side else 1.0, rows.g[side], rows.h[side]
         for c in range(len(first)):
@@ -139,6 +140,7 @@ def _differentiate(
 
 
 @inner
+@borrowing
 def _converged_slope(dying: Floats, above: Floats, everyone: Floats, dead_above: float) -> float:
     """The maximum under a wide normal prior (SD 3), which keeps a separating indicator finite."""
     b = 0.0

@@ -10,13 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from tcga_cuts.base.arrays import Floats, Ints
-from tcga_cuts.base.jit import inlined, inner, kernel
+from tcga_cuts.base.jit import borrowing, inner, kernel
 from tcga_cuts.numerics.solver.candidates import sum_above
-from tcga_cuts.numerics.solver.losses import RESIDUAL, TERMS_AT_ONCE
+from tcga_cuts.numerics.solver.losses import RESIDUAL
 from tcga_cuts.numerics.solver.newton import minimise
 from tcga_cuts.numerics.solver.problem import Position, Problem
 from tcga_cuts.numerics.solver.quadratic import ENTRY
 from tcga_cuts.numerics.solver.vectors import dot
+from tcga_cuts.numerics.solver.working_set import WorkingSet, working_set
 
 _FEWEST_NEWCOMERS = 30
 _MOST_RAISES = 40  # of the bar that holds the newcomers to that number, or to the active terms'
@@ -37,12 +38,12 @@ def walk(problem: Problem, at: Position, lambdas: Floats, goal: Goal, coefs: Flo
     """Solve at each lambda in turn, fill in `coefs` (lambdas × terms) and `losses`, and return how many.
 
     It ends early if a fit fails. `lambdas` has one entry more than `losses`: the next call's first.
-    With a `goal`, it leaps over stretches of the path whose two ends have the same terms and signs.
+    With a `goal`, `lambdas` are shares of the first at which a term enters, and are overwritten. It then
+    leaps over stretches of the path whose two ends have the same terms and signs.
     """
     count, strength = len(problem.weight), at.strength
-    listed, size = np.empty(count, dtype=np.int64), 0  # the working set
-    columns: Floats = np.empty((0, len(at.eta)))
-    hessian = columns
+    listed = np.empty(count, dtype=np.int64)
+    working = working_set(problem, listed[:0])
     scratch = np.zeros((3, count))
     slope, earlier, expected = scratch[0], scratch[1], scratch[2]  # of each strength, against lambda
     step, reached, here = 0, -1, lambdas[0]
@@ -50,25 +51,32 @@ def walk(problem: Problem, at: Position, lambdas: Floats, goal: Goal, coefs: Flo
         ahead = _TRUST * (lambdas[step] - here) if step else 0.0
         for term in range(count):
             expected[term] = strength[term] + ahead * slope[term]
-        solved, here = False, lambdas[step]
+        solved, here = False, np.inf if goal.terms and not step else lambdas[step]
         while True:
             judged = strength if solved else expected
             bar, wanting = _bar_to_entry(at, judged, here)
-            if wanting or not (solved or step):
+            is_new = wanting > 0 or not (solved or step)
+            if is_new:
                 size = _renew_working_set(problem, at, judged, here, bar, listed)
-                columns, hessian = _columns(problem, listed[:size]), hessian[:0]
+                working = working_set(problem, listed[:size])
             elif solved:
                 break
-            hessian = _solve_working_set(problem, at, listed[:size], columns, here, hessian)
+            _solve_working_set(problem, at, working, here, is_new)
             if math.isnan(at.loss[0]):
                 return reached + 1
             _update_strength(problem, at, -np.inf if goal.terms else lambdas[step + 1])
             solved = True
 
+        if goal.terms and not step:
+            here = largest_strength(strength, problem.negligible)
+            if here == 0:
+                return 1
+            for later in range(len(lambdas)):
+                lambdas[later] *= here
         losses[step] = at.loss[0]
         if goal.terms:
             coefs[step, :] = 0.0
-        for term in listed[:size]:
+        for term in working.terms:
             coefs[step, term] = at.coef[term]
         if goal.terms:
             leapt = step > reached + 1
@@ -89,7 +97,18 @@ def walk(problem: Problem, at: Position, lambdas: Floats, goal: Goal, coefs: Flo
     return len(losses)
 
 
+@kernel
+@borrowing
+def largest_strength(strength: Floats, negligible: float) -> float:
+    """The lambda at which the first term enters, or 0 if none ever does."""
+    largest = 0.0
+    for own in strength:
+        largest = own if own > largest else largest
+    return largest if largest > negligible else 0.0
+
+
 @inner
+@borrowing
 def _bar_to_entry(at: Position, strength: Floats, here: float) -> tuple[float, int]:
     """The strength that a term needs to join the working set, and how many have it.
 
@@ -113,6 +132,7 @@ def _bar_to_entry(at: Position, strength: Floats, here: float) -> tuple[float, i
 
 
 @inner
+@borrowing
 def _count_outside(at: Position, strength: Floats, least: float, bar: float) -> int:
     count = 0
     for term in range(len(strength)):
@@ -121,6 +141,7 @@ def _count_outside(at: Position, strength: Floats, least: float, bar: float) -> 
 
 
 @inner
+@borrowing
 def _renew_working_set(
     problem: Problem, at: Position, strength: Floats, here: float, bar: float, listed: Ints
 ) -> int:
@@ -139,43 +160,23 @@ def _renew_working_set(
 
 
 @inner
-def _columns(problem: Problem, terms: Ints) -> Floats:
-    """Terms × rows. The last term is repeated until they number a multiple of TERMS_AT_ONCE."""
-    count, rows, starts, gene = len(terms), problem.rows, problem.starts, 0
-    columns = np.empty((count + -count % TERMS_AT_ONCE, len(rows)))
-    for slot in range(len(columns)):
-        term, column = terms[slot if slot < count else count - 1], columns[slot]
-        if term < starts[-1]:
-            while starts[gene + 1] <= term:
-                gene += 1
-            own, level = problem.bins[gene], np.uint8(term - starts[gene])
-            for i in range(len(column)):
-                column[i] = 1.0 if own[i] > level else 0.0
-        else:
-            values = problem.dense[term - starts[-1]]
-            for i in range(len(column)):
-                column[i] = values[np.uint64(rows[i])]
-    return columns
-
-
-@inlined
+@borrowing
 def _solve_working_set(
-    problem: Problem, at: Position, terms: Ints, columns: Floats, here: float, hessian: Floats
-) -> Floats:
-    """Move `at` to the optimum of these terms, or make its loss NaN. Return the last Hessian."""
-    coef, penalty = np.empty(len(terms)), np.empty(len(terms))
+    problem: Problem, at: Position, working: WorkingSet, here: float, is_new: bool
+) -> None:
+    """Move `at` to the optimum of these terms, or make its loss NaN."""
+    terms, coef = working.terms, working.coef
     for slot in range(len(terms)):
         coef[slot], weight = at.coef[terms[slot]], problem.weight[terms[slot]]
-        penalty[slot] = len(at.eta) * here * weight if weight > 0 else 0.0
-    loss, last_hessian = minimise(problem, at, columns, penalty, coef, hessian)
-    at.loss[0] = loss
-    if not math.isnan(loss):
+        working.penalty[slot] = len(at.eta) * here * weight if weight > 0 else 0.0
+    at.loss[0] = minimise(problem, at, working, is_new)
+    if not math.isnan(at.loss[0]):
         for slot in range(len(terms)):
             at.coef[terms[slot]] = coef[slot]
-    return last_hessian
 
 
 @inner
+@borrowing
 def _update_strength(problem: Problem, at: Position, floor: float) -> None:
     """Recompute every strength that could be above `floor`."""
     residual, strength, weight = at.work[RESIDUAL], at.strength, problem.weight
@@ -192,6 +193,7 @@ def _update_strength(problem: Problem, at: Position, floor: float) -> None:
 
 
 @inner
+@borrowing
 def _update_dense_strength(problem: Problem, at: Position, floor: float) -> None:
     """By Cauchy-Schwarz a gradient moves by at most |column| × |change in residuals|: most need no pass."""
     residual, checked, squares = at.work[RESIDUAL], at.checked_residual, 0.0
@@ -211,6 +213,7 @@ def _update_dense_strength(problem: Problem, at: Position, floor: float) -> None
 
 
 @inner
+@borrowing
 def _signs_differ(before: Floats, now: Floats, weight: Floats) -> bool:
     """Whether a penalised term has entered, left or changed its sign."""
     differ = False
@@ -220,6 +223,7 @@ def _signs_differ(before: Floats, now: Floats, weight: Floats) -> bool:
 
 
 @inner
+@borrowing
 def _count_penalised(coef: Floats, weight: Floats, runs: bool) -> int:
     count, previous = 0, 0.0
     for term in range(len(coef)):
@@ -230,6 +234,7 @@ def _count_penalised(coef: Floats, weight: Floats, runs: bool) -> int:
 
 
 @inner
+@borrowing
 def _next_entry(at: Position, slope: Floats, here: float) -> float:
     """Nearly the lambda at which the next term would enter, if strengths kept their `slope`."""
     distance = here

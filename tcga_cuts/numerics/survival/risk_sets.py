@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tcga_cuts.base.arrays import Floats, Ints
-from tcga_cuts.base.jit import kernel
+from tcga_cuts.base.jit import borrowing, kernel
 from tcga_cuts.numerics.outcomes import Survival
 
 # A difference is summed afresh once what was subtracted is this many times what is left.
@@ -47,8 +47,8 @@ class RiskSets(NamedTuple):
 
     def exposure(self, hazard: Floats) -> Floats:
         """For each of `members`, the sum of the `hazard` of the sets that it is in."""
-        exposure = np.empty(len(self.stop))
-        sum_over_stay(self.blocks, self.first, self.stop, self.leavers, hazard, exposure)
+        exposure, cumulative = np.empty(len(self.stop)), np.empty(len(hazard))
+        sum_over_stay(self.blocks, self.first, self.stop, self.leavers, hazard, cumulative, exposure)
         return exposure
 
     def by_block(self, reduction: np.ufunc, values: Floats) -> Floats:
@@ -83,6 +83,7 @@ def risk_sets(outcome: Survival) -> RiskSets:
 
 
 @kernel
+@borrowing
 def sum_over_sets(
     bounds: Ints, blocks: Ints, stop: Ints, leavers: Ints, values: Floats, sums: Floats
 ) -> None:
@@ -109,9 +110,14 @@ def sum_over_sets(
 
 
 @kernel
-def sum_over_stay(blocks: Ints, first: Ints, stop: Ints, leavers: Ints, hazard: Floats, out: Floats) -> None:
-    """Fill `out` (per place) from `hazard` (per set): the transpose of `sum_over_sets`."""
-    cumulative = np.empty(len(hazard))
+@borrowing
+def sum_over_stay(
+    blocks: Ints, first: Ints, stop: Ints, leavers: Ints, hazard: Floats, cumulative: Floats, out: Floats
+) -> None:
+    """Fill `out` (per place) from `hazard` (per set): the transpose of `sum_over_sets`.
+
+    `cumulative` is room for a number per set.
+    """
     for block in range(len(blocks) - 1):
         total = 0.0
         for g in range(blocks[block + 1] - 1, blocks[block] - 1, -1):

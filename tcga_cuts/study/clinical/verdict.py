@@ -28,7 +28,7 @@ def signal_beyond(dataset: Dataset, factors: Factors, patients: Sequence[str]) -
     units = np.unique(patients, return_inverse=True)[1]
     rows = np.sort(factors.complete[np.unique(units[factors.complete], return_index=True)[1]])
     allowed = np.delete(np.arange(dataset.values.shape[1]), dataset.given.barred_genes)
-    _, ranks = rank_expressed(dataset.levels, rows, allowed)
+    _, ranks = rank_expressed(dataset.levels(), rows, allowed)
     if not len(ranks):
         return None
     everyone = cast(Survival, dataset.outcome)
