@@ -16,7 +16,7 @@ _TEXT_COLUMNS = {name for table in TABLES.values() for name, kind in table.types
 def write_table(table: pd.DataFrame, path: Path) -> None:
     safe = table.rename(columns=_guarded)
     for column in safe.columns:
-        if not pd.api.types.is_numeric_dtype(safe[column]):
+        if not pd.api.types.is_numeric_dtype(safe[column]) and _has_formula(safe[column]):
             safe[column] = safe[column].map(_guarded)
     write_text(path, safe.to_csv(index=False, lineterminator="\n"))
 
@@ -38,6 +38,11 @@ def read_declared_table(path: Path) -> pd.DataFrame:
     if missing := [name for name in declared.columns if name not in table]:
         raise ValueError(f"it has no column '{missing[0]}'")
     return conformed(path.stem, table if declared.open_ended else table.filter(declared.types))
+
+
+def _has_formula(column: pd.Series) -> bool:
+    """Most columns repeat a few words, and have none."""
+    return any(isinstance(cell, str) and _FORMULA.match(cell) for cell in set(column.tolist()))
 
 
 def _guarded(cell: object) -> object:

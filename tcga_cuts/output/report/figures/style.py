@@ -4,6 +4,7 @@ import re
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from typing import Any
 
@@ -37,14 +38,23 @@ _OTHER_SCRIPTS = ("DejaVu Sans", "Noto Sans CJK SC", "Arial Unicode MS", "Micros
 _NOT_IN_XML = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _LONGEST_LABEL = 200  # characters
 
+_is_styled = ContextVar("is_styled", default=False)
+
 
 @contextmanager
 def in_style() -> Iterator[None]:
     """Our settings, for as long as a figure is being made or saved. It also serves as a decorator."""
+    if _is_styled.get():  # changing all the settings takes as long as drawing a small figure
+        yield
+        return
     with matplotlib.style.context(["default", _settings()]), warnings.catch_warnings():
         # A letter that no installed font has is still written, as text, for the reader's fonts to show.
         warnings.filterwarnings("ignore", r"Glyph \d+ .*missing from|Matplotlib currently does not support")
-        yield
+        token = _is_styled.set(True)
+        try:
+            yield
+        finally:
+            _is_styled.reset(token)
 
 
 def group_colours(labels: Sequence[str]) -> list[str]:
