@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -86,8 +85,7 @@ def lasso_path(
         raise InputError("candidates and lambdas must be finite, and no lambda may be negative.")
 
     stand_in, solved_for = _stand_ins(sample.values, cuts, gene, weight)
-    kept, starts = cut[solved_for], np.searchsorted(gene[solved_for], np.arange(len(cuts) + 1))
-    terms = Terms.of([kept[start:stop] for start, stop in pairwise(starts.tolist())], weight[solved_for])
+    terms = Terms.weighted(len(cuts), gene[solved_for], cut[solved_for], weight[solved_for])
     lasso = _PROBLEMS[method](sample, np.arange(len(sample)), terms, _AS_IN_THE_PAPER)
 
     objective, chosen, chosen_coef, covariate_coef, intercept = _solve(lasso, penalties)
@@ -111,7 +109,8 @@ def _solve(lasso: Lasso, penalties: Floats) -> tuple[Floats, Ints, Floats, Float
     if len(steps.coef) < len(order):
         log.warning("The fits stop converging at lambda %g.", penalties[order[len(steps.coef)]])
     solved, found = order[: len(steps.coef)], lasso.coefficients(steps.coef)
-    used, chosen = (np.flatnonzero((own != 0).any(axis=0)) for own in (steps.coef, found.terms))
+    is_used = (steps.coef != 0).any(axis=0)
+    used, chosen = np.flatnonzero(is_used), np.flatnonzero(lasso.coefficients(is_used.astype(float)).terms)
     objective, intercept = np.full((2, len(order)), np.nan)
     penalty = np.abs(steps.coef[:, used]) @ path.weight[used]
     objective[solved] = steps.loss / len(lasso.sample) + penalties[solved] * penalty

@@ -46,15 +46,17 @@ class Terms:
     boundary: Bools  # unpenalised terms that soak up a gene's tails, and are not reported as cuts
 
     @classmethod
-    def of(cls, cuts: Sequence[Floats], weights: Floats | None = None) -> "Terms":
-        """The terms of each gene's ascending `cuts`, with `weights` in the same order."""
-        sizes = [len(own) for own in cuts]
-        if max(sizes, default=0) > MOST_CANDIDATES:
-            raise InputError(f"A gene has {max(sizes)} candidate cuts; the most is {MOST_CANDIDATES}.")
-        gene = np.repeat(np.arange(len(cuts)), sizes)
-        cut = np.concatenate([np.empty(0), *cuts])
-        weight = np.ones(len(cut)) if weights is None else weights
-        return cls(len(cuts), gene, cut, np.arange(len(cut)) + gene, weight, np.zeros(len(cut), dtype=bool))
+    def of(cls, cuts: Sequence[Floats]) -> "Terms":
+        """The terms of each gene's ascending `cuts`."""
+        gene = np.repeat(np.arange(len(cuts)), [len(own) for own in cuts])
+        return cls.weighted(len(cuts), gene, np.concatenate([np.empty(0), *cuts]), np.ones(len(gene)))
+
+    @classmethod
+    def weighted(cls, gene_count: int, gene: Ints, cut: Floats, weight: Floats) -> "Terms":
+        """From an entry for each term, in the terms' order."""
+        if (most := np.bincount(gene).max(initial=0)) > MOST_CANDIDATES:
+            raise InputError(f"A gene has {most} candidate cuts; the most is {MOST_CANDIDATES}.")
+        return cls(gene_count, gene, cut, np.arange(len(cut)) + gene, weight, np.zeros(len(cut), dtype=bool))
 
     def __len__(self) -> int:
         return len(self.cut)

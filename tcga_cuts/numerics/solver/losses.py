@@ -146,7 +146,10 @@ def _add_gram(columns: Floats, weight: Floats, share: Floats, sign: float, gram:
     terms, rows = columns.shape
     # Padded with zeros: the scalar end of a vectorised loop would take as long as all the rest.
     padded = (rows + 31) // 32 * 32
-    root = np.zeros((terms, padded), dtype=np.float32)
+    root = np.empty((terms, padded), dtype=np.float32)
+    for term in range(terms):
+        for i in range(rows, padded):
+            root[term, i] = 0.0
     for i in range(rows):
         weight[i] = math.sqrt(weight[i])
     for a in range(0, terms, TERMS_AT_ONCE):
