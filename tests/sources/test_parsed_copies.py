@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.tasks.fingerprint import fingerprint
 from tcga_cuts.cli.caching import cache_command
 from tcga_cuts.cohort.assembly import RowRules
@@ -65,6 +66,24 @@ def test_a_second_reading_gives_and_says_the_same_without_parsing(spec, parsings
     assert len(parsings) == 2
     heard(replace(spec, no_cache=True))
     assert len(parsings) == 3
+
+
+def test_the_checks_and_symbols_are_kept_with_the_cohort(tmp_path, monkeypatch):
+    spec = describe(tmp_path, wide().rename(columns={"TP53": "ENSG00000141510"}))
+    assert "TP53" not in read(spec).expression.symbols
+    named = load_input(spec, RowRules(), name_genes=True)
+    assert "TP53" in named.expression.symbols
+    for step in ("check_profiles", "annotate"):
+        monkeypatch.setattr(f"tcga_cuts.sources.loading.{step}", None)
+    assert fingerprint(load_input(spec, RowRules(), name_genes=True)) == fingerprint(named)
+
+
+def test_a_table_is_kept_and_announced_though_no_cohort_can_be_made_from_it(spec, parsings, caplog):
+    with caplog.at_level(logging.INFO, "tcga_cuts"), pytest.raises(InputError, match="no_such_column"):
+        read(replace(spec, time="no_such_column"))
+    assert "a parsed copy that only you can open is kept" in caplog.text
+    read(spec)
+    assert len(parsings) == 1
 
 
 def test_a_table_with_its_patients_attached(parsings):
