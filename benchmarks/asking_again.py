@@ -1,13 +1,18 @@
 """One question about one gene of BRCA's counts, asked twice, against commit a77aaf1, which keeps no copy.
 
-Each figure is a whole process, imports included. The quick form asks once about a small table, with no peer.
+Each figure is a whole process, imports included. The two take turns for several rounds, so that a drift in
+the machine's speed falls on both; a ratio is the median of the rounds', with their range.
+The quick form asks once about a small table, with no peer.
 """
 
 import os
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
+
+import numpy as np
 
 from benchmarks.forms import QUICK
 from benchmarks.measuring import Row, show, watched
@@ -18,6 +23,9 @@ from tcga_cuts.base.cache_folder import CACHE_VARIABLE
 OURS, RELEASED = sys.executable, HERE / ".released" / "bin" / "python"
 GENE = "ENSG00000102144"  # PGK1, which the release knows only by its id
 READ = "import tcga_cuts; tcga_cuts.load_cohort(**{!r})"
+ROUNDS = 5
+
+Timer = Callable[[Path], float]  # of a cache folder
 
 
 def seconds(python: str | Path, words: list, cache: Path) -> float:
@@ -35,26 +43,37 @@ def ask(python: str | Path, question: list[str], files: dict, cache: Path) -> fl
         return seconds(python, ["-m", "tcga_cuts", *question, *flags, "--out", out], cache)
 
 
-def compared(title: str, ours: float, released: float, most: float | None = None) -> Row:
-    measured = f"{ours:.1f} s against {released:.1f} s: {ours / released:.2f}"
-    return title, measured, f"≤ {most}" if most else "", ours <= most * released if most else None
+def compared(title: str, ours: list[float], released: list[float], most: float | None = None) -> Row:
+    ratios = np.divide(ours, released)
+    measured = (
+        f"{np.median(ours):.1f} s against {np.median(released):.1f} s: "
+        f"{np.median(ratios):.2f} ({ratios.min():.2f} to {ratios.max():.2f})"
+    )
+    return title, measured, f"≤ {most}" if most else "", bool(np.median(ratios) <= most) if most else None
+
+
+def in_rounds(released: Timer, ours: Timer, rounds: int) -> tuple[list[float], ...]:
+    """The release's seconds, and ours the first time and again. Each round has an empty cache."""
+    times = []
+    for _ in range(rounds):
+        with tempfile.TemporaryDirectory() as cache:
+            times.append([timer(Path(cache)) for timer in (released, ours, ours)])
+    return tuple(map(list, zip(*times, strict=True)))
 
 
 def full(scratch: Path) -> Iterator[Row]:
     files = {name: str(path) for name, path in genome_files("BRCA counts").items()}
-    cache = scratch / "reading"
-    released = read(RELEASED, files, cache)
-    yield compared("`load_cohort` with no cache", read(OURS, files | {"no_cache": True}, cache), released)
-    yield compared("`load_cohort`, the first time", read(OURS, files, cache), released)
-    yield compared("`load_cohort` again", read(OURS, files, cache), released)
+    released, first, again = in_rounds(partial(read, RELEASED, files), partial(read, OURS, files), 1)
+    yield compared("`load_cohort`, the first time", first, released)
+    yield compared("`load_cohort` again", again, released)
 
-    scan, marker = ["scan", "--show", GENE], ["marker", GENE]
-    ask(RELEASED, scan, files, cache)  # both compile their kernels here
-    ask(OURS, marker, files, cache)
-    cache = scratch / "asking"
-    released = ask(RELEASED, scan, files, cache)
-    yield compared("`marker` against `scan --show`", ask(OURS, marker, files, cache), released, 0.75)
-    yield compared("`marker` again", ask(OURS, marker, files, cache), released, 0.25)
+    scan = partial(ask, RELEASED, ["scan", "--show", GENE], files)
+    marker = partial(ask, OURS, ["marker", GENE], files)
+    for compiling in (scan, marker):
+        compiling(scratch)
+    released, first, again = in_rounds(scan, marker, ROUNDS)
+    yield compared("`marker` against `scan --show`", first, released, 0.75)
+    yield compared("`marker` again", again, released, 0.25)
 
 
 def quick(scratch: Path) -> Iterator[Row]:

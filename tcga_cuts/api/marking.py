@@ -58,9 +58,9 @@ def marker(names: str | Iterable[str], cohorts: Source | Iterable[Source], **opt
     return _examine_all(names, tasks)
 
 
-def examine_jobs(names: str | Iterable[str], jobs: Sequence[Job]) -> MarkerResults:
+def examine_jobs(names: str | Iterable[str], jobs: Sequence[Job], threads: int = 1) -> MarkerResults:
     """`marker`, for cohorts that are yet to be read."""
-    return _examine_all(names, [task for job in jobs for task in _for_each_endpoint(job)])
+    return _examine_all(names, [task for job in jobs for task in _for_each_endpoint(job)], threads)
 
 
 def _for_each_endpoint(job: Job) -> Iterator[_Task]:
@@ -72,7 +72,7 @@ def _for_each_endpoint(job: Job) -> Iterator[_Task]:
         yield _Task(own, job.name or job.folder_name, endpoint or "", partial(load_cohort, own))
 
 
-def _examine_all(names: str | Iterable[str], tasks: list[_Task]) -> MarkerResults:
+def _examine_all(names: str | Iterable[str], tasks: list[_Task], threads: int = 1) -> MarkerResults:
     """Among several, a cohort that cannot be used is listed and does not stop the rest."""
     asked = Several(Text()).read("the marker's name", names)
     if not asked:
@@ -86,7 +86,7 @@ def _examine_all(names: str | Iterable[str], tasks: list[_Task]) -> MarkerResult
         with each_line_once():  # a cohort is read again for each endpoint
             for task, question in of_cohort:
                 try:
-                    examined.append(_examine_one(task, question, seen))
+                    examined.append(_examine_one(task, question, seen, threads))
                 except InputError as error:
                     if len(tasks) == 1:
                         raise
@@ -96,7 +96,7 @@ def _examine_all(names: str | Iterable[str], tasks: list[_Task]) -> MarkerResult
     return MarkerResults(gather(every_name, examined, unusable), examined, inputs)
 
 
-def _examine_one(task: _Task, question: Question, seen: Counter[tuple[str, str]]) -> Examined:
+def _examine_one(task: _Task, question: Question, seen: Counter[tuple[str, str]], threads: int) -> Examined:
     """A cohort whose name and endpoint have been `seen` gets a number after its name."""
     cohort = task.cohort().with_columns(filter(None, [question.treatment]), "used in --treatment")
     origin = replace(cohort.origin, endpoint=cohort.origin.endpoint or task.endpoint)
@@ -105,7 +105,7 @@ def _examine_one(task: _Task, question: Question, seen: Counter[tuple[str, str]]
     cohort = replace(cohort, name=cohort.name if times == 1 else f"{cohort.name} {times}", origin=origin)
     # A signature is compared with random sets of all the genes.
     needed = None if question.signatures else partial(with_named_genes, question.names)
-    return examine(prepare(cohort, task.job.settings, with_needed_genes=needed), question)
+    return examine(prepare(cohort, task.job.settings, with_needed_genes=needed), question, threads)
 
 
 def _question(names: tuple[str, ...], job: Job) -> Question:

@@ -7,10 +7,13 @@ from typing import Any
 import click
 
 from tcga_cuts.api.options.running import Running
+from tcga_cuts.base.early_imports import needing_later
 from tcga_cuts.base.errors import InputError
 from tcga_cuts.base.options.declaring import filled
 from tcga_cuts.cli.declared import command, command_line, targets_of
 from tcga_cuts.cli.queueing import queue_of
+
+_FOR_THE_PAGES = "tcga_cuts.output.report.marker.figures", "pygam", "lifelines"
 
 
 @command("marker", click.Argument(["names"], metavar="NAME[,NAME...]"), targets_of("marker"))
@@ -29,14 +32,16 @@ def marker(names: str, targets: tuple[str, ...], **options: Any) -> None:
     queue = queue_of("marker", targets, options)
 
     from tcga_cuts.api.marking import examine_jobs
+    from tcga_cuts.base.tasks.runner import Runner
     from tcga_cuts.cli.terminal import talking
     from tcga_cuts.output.marker_folder import check_marker_folder
 
     words = [*(job.folder_name for job in queue[:3]), re.sub(r"[^\w-]+", "-", names).strip("-").lower()[:60]]
-    out = filled(Running, options).out or Path("results") / "-".join([*filter(None, words), "marker"])
+    running = filled(Running, options)
+    out = running.out or Path("results") / "-".join([*filter(None, words), "marker"])
     check_marker_folder(out, [file for job in queue for file in job.input_files])
-    with talking():
-        page = examine_jobs(names, queue).save(out, command=command_line())
+    with talking(), needing_later(*_FOR_THE_PAGES):
+        page = examine_jobs(names, queue, Runner(running.jobs).threads).save(out, command=command_line())
     _show(out)
     click.echo(f"Report: {page}")
 

@@ -51,13 +51,14 @@ def assemble_cohort(
     origin: Origin | None = None,
     family: ResponseFamily | None = None,
     already_excluded: Sequence[Exclusion] = (),
+    in_place: bool = False,
 ) -> Cohort:
     """Apply the exclusion rules, in a fixed order, and log every row that they remove.
 
     `records` and `clinical` have a row for each sample of `expression`, in its order. The columns of
     `records` are `time` and `event` (0 or 1), or `value` with a `family`, all NaN where missing; and
     optionally `entry`, `competing`, `patient`, `ffpe`, `sample_type` (for a name that does not show it) and
-    `problem` (why the reader could not use the row's outcome).
+    `problem` (why the reader could not use the row's outcome). `in_place` uses up `expression`.
     """
     notes = Notes()
     problems = [_outcome_problem(own, family) for own in records.to_dict("records")]
@@ -67,7 +68,7 @@ def assemble_cohort(
     outcome = _outcome(name, records.iloc[chosen.rows], family, notes)
     return Cohort(
         name=name,
-        expression=expression.take(chosen.rows),
+        expression=expression.shrunk_to(chosen.rows) if in_place else expression.take(chosen.rows),
         patients=chosen.patients,
         outcome=outcome,
         clinical=chosen.clinical,

@@ -81,6 +81,16 @@ class Expression:
         values = np.ascontiguousarray(self.values[rows])
         return replace(self, samples=tuple(self.samples[row] for row in rows), values=values)
 
+    def shrunk_to(self, rows: Ints) -> "Expression":
+        """As `take` for ascending rows, but this matrix is used up, to spare a second one nearly as large."""
+        if 2 * len(rows) < len(self.samples) or not self.values.flags.c_contiguous:
+            return self.take(rows)
+        for place, row in enumerate(rows):
+            self.values[place] = self.values[row]
+        return replace(
+            self, samples=tuple(self.samples[row] for row in rows), values=self.values[: len(rows)]
+        )
+
 
 @dataclass(frozen=True)
 class Origin:

@@ -71,15 +71,14 @@ class GeneNames:
 
     def numbers_clash_with(self, other: "GeneNames") -> bool:
         """Whether the numbers of one list are surely Entrez ids, and those of the other surely not."""
-        lower, higher = sorted([self.entrez_odds, other.entrez_odds])
-        return lower < -_CERTAIN and higher > _CERTAIN
+        own = self.entrez_odds  # asked first, as the other list may be a whole genome
+        return abs(own) > _CERTAIN and math.copysign(1, own) * other.entrez_odds < -_CERTAIN
 
     @cached_property
     def by_id(self) -> list[str]:
         """Current symbols, from an Ensembl or Entrez id."""
-        by_ensembl = human_genes().by_ensembl
         return [
-            by_ensembl.get(ensembl, "") if ensembl else self._by_entrez_id(gene, symbol)
+            human_genes().by_ensembl.get(ensembl, "") if ensembl else self._by_entrez_id(gene, symbol)
             for gene, symbol, ensembl in zip(self.genes, self.symbols, self.ensembl_ids, strict=True)
         ]
 

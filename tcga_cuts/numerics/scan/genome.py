@@ -51,7 +51,7 @@ def scan_genes(
     genes, event = values.shape[1], scoring.outcome.event
     status, z_in_parts = np.zeros(genes, dtype=np.int8), np.full((len(parts), genes), np.nan)
     figures = np.full((4, genes), np.nan)
-    null = null or SearchNull(scoring.scores(), int(event.sum()), seed)
+    null = null or SearchNull(scoring.scores(), int(event.sum()), seed, threads)
     batches = [Parts(parts[at : at + WIDTH]) for at in range(0, len(parts), WIDTH)]
 
     def scan(alike: SortedGenes) -> None:

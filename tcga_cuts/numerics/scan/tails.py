@@ -6,6 +6,7 @@ ties pays only for the cuts it has. Permutations then scale that sum, as far int
 """
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 from scipy.special import expit, log_ndtr, logit, ndtri_exp
@@ -30,14 +31,14 @@ _FEWER_EVENTS = 0.9  # genes with missing values share a table for each such ste
 class SearchNull:
     """The distribution of the largest statistic, for genes that add nothing to `scores`."""
 
-    def __init__(self, scores: Scores, events: int, seed: int) -> None:
+    def __init__(self, scores: Scores, events: int, seed: int, threads: int = 1) -> None:
         self._events = events
         self._tables: dict[int, Floats] = {}
         if scores.exchangeable:
             self._values, self._counts = _gathered(scores.score[scores.counted])
         else:  # each event falls in a group with the chance that the group's weight gives it
             self._values, self._counts = np.array([0.0, 1.0]), np.array([1e3, 1.0]) * events
-        self._statistics, self._factors = _calibration(_permuted(scores, self.tails(events), seed))
+        self._statistics, self._factors = _calibration(_permuted(scores, self.tails(events), seed, threads))
 
     def tails(self, events: int) -> Floats:
         """The table of `normal_equivalents` for a gene whose measured patients have so many events."""
@@ -106,16 +107,19 @@ def _gathered(scores: Floats) -> tuple[Floats, Floats]:
     return np.bincount(bins, scores)[counts > 0] / counts[counts > 0], counts[counts > 0]
 
 
-def _permuted(scores: Scores, tails: Floats, seed: int) -> BestCuts:
+def _permuted(scores: Scores, tails: Floats, seed: int, threads: int) -> BestCuts:
     """Genes without ties in a random order, which does not depend on the order of the rows."""
     rng, rows = np.random.default_rng([seed, seeds.SCAN_PERMUTATIONS]), len(scores.score)
     by_score = scores.by_score()
     inner: Ints = rng.permuted(np.tile(np.arange(rows), (_INNER, 1)), axis=1).copy(order="C")
-    rises, parts = np.ones((_INNER, rows - 1), dtype=bool), []
-    for _ in range(_OUTER):
-        outer = rng.permutation(by_score)
+    rises = np.ones((_INNER, rows - 1), dtype=bool)
+
+    def search(outer: Ints) -> BestCuts:
         shuffled = Scores._make([*(field[outer] for field in scores[:-1]), scores.exchangeable])
-        parts.append(best_cuts(inner, rises, shuffled, tails))
+        return best_cuts(inner, rises, shuffled, tails)
+
+    with ThreadPoolExecutor(threads) as pool:
+        parts = list(pool.map(search, [rng.permutation(by_score) for _ in range(_OUTER)]))
     return BestCuts(*map(np.concatenate, zip(*parts, strict=True)))
 
 

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from scipy import sparse
 
-from tcga_cuts.base.arrays import Bools, Ints
+from tcga_cuts.base.arrays import Bools, Floats, Ints
 from tcga_cuts.sources.formats.cells import Mark, find_mark, parse_cells
 from tcga_cuts.sources.formats.limits import check_shape
 from tcga_cuts.sources.formats.table import Table
@@ -88,8 +88,7 @@ class TableBuilder:
         distinct, which = _coded(cells, apart)
         numbers[apart], words[apart] = (own[which] for own in parse_cells(distinct, self.mark or "point"))
         self._wordy = self._edges | words.reshape(rows, width).any(axis=0)
-        self._numbers.resize((start + rows, width), refcheck=False)  # grows in place
-        self._numbers[start:] = numbers.reshape(rows, width)
+        self._append(numbers.reshape(rows, width))
 
         kept = np.flatnonzero(words | np.tile(self._edges, rows)) if start else np.arange(len(cells))
         distinct, which = _coded(cells, kept)
@@ -98,6 +97,14 @@ class TableBuilder:
         self._typed.append(sparse.csr_array(tuple(part.astype(np.int32) for part in stored), (rows, width)))
         self._strings.append(distinct)
         self._string_count += len(distinct)
+
+    def _append(self, rows: Floats) -> None:
+        """In place. While the matrix is read-only, numpy does not stall the reader to zero the new part."""
+        start = len(self._numbers)
+        self._numbers.flags.writeable = False
+        self._numbers.resize((start + len(rows), rows.shape[1]), refcheck=False)
+        self._numbers.flags.writeable = True
+        self._numbers[start:] = rows
 
 
 def _split(records: list[str]) -> tuple[bytes, Ints]:

@@ -86,6 +86,7 @@ def read_cohort(spec: FileInput, rules: RowRules) -> Cohort:
         rules=rules,
         origin=origin,
         family=None if spec.family == "survival" else spec.family,
+        in_place=True,
     )
 
 

@@ -11,13 +11,14 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 import pandas as pd
 
 from tcga_cuts.base.checksums import checksum, each_file_summed_once
+from tcga_cuts.base.early_imports import while_importing
 from tcga_cuts.base.tasks.fingerprint import fingerprint
 from tcga_cuts.base.version import VERSION
 from tcga_cuts.sources.frame import Source
@@ -90,7 +91,7 @@ def _states(files: Sequence[Path]) -> list[tuple[int, ...]]:
 def _load(copies: store.CopyStore, key: str, name: str) -> Any:
     try:
         with copies.open(key) as file:
-            stored_key, parsed = unpack(file, os.fstat(file.fileno()).st_size)
+            stored_key, parsed = while_importing(partial(unpack, file, os.fstat(file.fileno()).st_size))
         if stored_key == key:
             return parsed
     except (OSError, MemoryError):

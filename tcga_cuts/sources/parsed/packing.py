@@ -21,7 +21,7 @@ _RECORD_MODULES = (
     "tcga_cuts.sources.formats.table",
 )
 _PLAIN = {str, int, float, bool, type(None)}
-_BLOCK = 1 << 17  # values; they stay in the processor's cache between the steps
+_BLOCK = 1 << 20  # values; after each block a second thread must wait for the GIL
 _AS_IS, _HALVED = b"=", b"4"  # a block of doubles is stored in single precision if that loses nothing
 
 

@@ -47,7 +47,7 @@ class Examined:
     failures: dict[str, InputError]  # why each of the other markers could not be examined
 
 
-def examine(study: Study, question: Question) -> Examined:
+def examine(study: Study, question: Question, threads: int = 1) -> Examined:
     """A marker that cannot be examined in this cohort does not stop the others."""
     cohort_notes, notes = Notes(), {name: Notes() for name in question.names}
     arms = find_arms(study, question.treatment, cohort_notes) if question.treatment else None
@@ -62,7 +62,7 @@ def examine(study: Study, question: Question) -> Examined:
             markers.append(marker)
         except InputError as error:
             failures[name] = error
-    estimator = _Estimator(study, question.rule, markers, arms, linear=definer.is_linear)
+    estimator = _Estimator(study, question.rule, markers, arms, linear=definer.is_linear, threads=threads)
     grouped, findings = {}, []
     for marker in markers:
         try:
@@ -84,14 +84,21 @@ class _Estimator:
     """Holds the work that a cohort's markers share."""
 
     def __init__(
-        self, study: Study, rule: CutRule, markers: list[Marker], arms: Arms | None, *, linear: bool
+        self,
+        study: Study,
+        rule: CutRule,
+        markers: list[Marker],
+        arms: Arms | None,
+        *,
+        linear: bool,
+        threads: int,
     ) -> None:
         self._study, self._rule, self._arms = study, rule, arms
         outcome, covariates = study.cohort.survival, study.dataset.covariates
         # The covariates of each model: none, and then all if there are any.
         self._adjustments = [covariates[:, :0], covariates] if covariates.shape[1] else [covariates]
         searched = self._adjustments if rule.is_searched and markers else []
-        self._searches = [Search(markers, outcome, own, study.settings.seed) for own in searched]
+        self._searches = [Search(markers, outcome, own, study.settings.seed, threads) for own in searched]
         has_signature = any(marker.definition.kind == "signature" for marker in markers)
         self._pool = GenePool(study, linear=linear) if has_signature else None
 

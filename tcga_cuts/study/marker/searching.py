@@ -27,13 +27,14 @@ from tcga_cuts.study.scan.scanning import FDR, bar_for
 class Search:
     """Several markers scanned at once, beside `covariates` (all rows × terms, maybe none)."""
 
-    def __init__(self, markers: Sequence[Marker], outcome: Survival, covariates: Floats, seed: int) -> None:
+    def __init__(
+        self, markers: Sequence[Marker], outcome: Survival, covariates: Floats, seed: int, threads: int
+    ) -> None:
         self._scoring = Scoring(outcome, covariates)
         self._columns = {marker.name: column for column, marker in enumerate(markers)}
+        values = np.column_stack([own.values for own in markers])
         with progress.shown_by(None):
-            self._scan = scan_genes(
-                np.column_stack([own.values for own in markers]), self._scoring, seed=seed
-            )
+            self._scan = scan_genes(values, self._scoring, seed=seed, threads=threads)
         self._examiner = Examiner(self._scoring, seed)
 
     def cut(self, marker: Marker) -> float:
