@@ -35,7 +35,7 @@ class _Commands(click.Group):
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the terminal's code page
         ctx.call_on_close(partial(gc.set_threshold, *gc.get_threshold()))
-        gc.set_threshold(20_000)  # importing and reading make many objects and little garbage
+        gc.set_threshold(20_000, 100)  # importing and reading make many objects and little garbage
         atexit.register(gc.freeze)  # or Python spends a second on sorting them all out as it ends
         try:
             return super().invoke(ctx)
