@@ -6,6 +6,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from benchmarks.forms import ARGUMENTS, QUICK, finish
@@ -19,6 +20,7 @@ READ = (
     "import sys, tcga_cuts as t; _, x, y = sys.argv; t.load_cohort(expression=x, clinical=y, no_cache=True)"
 )
 SHORT_COMMANDS = ("fit", "--methods", "panel"), ("scan",)
+ROUNDS = 2
 
 
 def timed(command: list, *words: object, cores: int = 2) -> tuple[float, float]:
@@ -42,22 +44,27 @@ def demo(scratch: Path) -> Iterator[Row]:
 
 
 def brca(scratch: Path) -> Iterator[Row]:
+    """The three runs take turns, so that a drift in the machine's speed falls on all of them."""
     adjusted = "--covariates", "age,stage"
-    for command, words in (OURS, ()), (OURS, adjusted), (RELEASED, ()):  # compiles what this input needs
+    runs = (RELEASED, ()), (OURS, ()), (OURS, adjusted)
+    for command, words in runs:  # compiles what this input needs
         timed(command, "run", *brca_words(), *words, "--folds", 2, "--bootstrap", 2)
-    (ours, memory), (released, their_memory) = (
-        timed(command, "run", *brca_words()) for command in (OURS, RELEASED)
-    )
-    measured = f"{ours:.0f} s against {released:.0f} s: {released / ours:.2f}× as fast"
+    rounds = [
+        [timed(command, "run", *brca_words(), *words) for command, words in runs] for _ in range(ROUNDS)
+    ]
+    (released, their_memory), (ours, memory), (longer, _) = np.mean(rounds, axis=0).tolist()
+    each = ", ".join(f"{theirs / own:.2f}" for (theirs, _), (own, _), _ in rounds)
+    measured = f"{ours:.0f} s against {released:.0f} s: {released / ours:.2f}× as fast (by round {each})"
     yield "The default run on BRCA's counts", measured, "≥ 1.5×", released >= 1.5 * ours
     yield "Its memory", f"{memory:.2f} GB against {their_memory:.2f} GB", "no more", memory <= their_memory
-    longer = timed(OURS, "run", *brca_words(), *adjusted)[0]
-    yield (
-        f"With `{' '.join(adjusted)}`",
-        f"{longer:.0f} s: {longer / ours:.2f}×",
-        "≤ 1.5×",
-        longer <= 1.5 * ours,
-    )
+    measured = f"{longer:.0f} s: {longer / ours:.2f}×"
+    yield f"With `{' '.join(adjusted)}`", measured, "≤ 1.5×", longer <= 1.5 * ours
+
+
+def shares(scratch: Path) -> Iterator[Row]:
+    """What the second core saves, and what the methods of all genes cost."""
+    timed(OURS, "run", *brca_words(), "--folds", 2, "--bootstrap", 2)  # compiles what this input needs
+    ours = timed(OURS, "run", *brca_words())[0]
     alone = timed(OURS, "run", *brca_words(), cores=1)[0]
     yield "On one core", f"{alone:.0f} s: {alone / ours:.2f}×", "≥ 1.7×", alone >= 1.7 * ours
     without = timed(OURS, "run", *brca_words(), "--methods", "binilasso,minilasso,median,ridge")[0]
@@ -87,7 +94,7 @@ def growth(scratch: Path) -> Iterator[Row]:
         yield what, measured, "≤ 15×", max(long / short, large / small) <= 15
 
 
-PARTS = {part.__name__: part for part in (demo, brca, quick, growth)}
+PARTS = {part.__name__: part for part in (demo, brca, shares, quick, growth)}
 
 
 def smallest(scratch: Path) -> Iterator[Row]:

@@ -67,7 +67,9 @@ def analyse(
 
     store = None if resume is None else Path(resume)
     with nullcontext(jobs) if isinstance(jobs, Runner) else Runner(jobs, scheduler, store) as runner:
-        return Results(pipeline.analyse(study_of(narrow(cohort, job), job.settings), runner, until))
+        study = study_of(narrow(cohort, job), job.settings)
+        del cohort  # the study may have a normalised matrix of its own, and the command keeps no other
+        return Results(pipeline.analyse(study, runner, until))
 
 
 def study_of(cohort: Cohort, settings: Settings) -> Study:
