@@ -13,6 +13,6 @@ def test_reading_equals_indexing_whatever_is_remembered(monkeypatch, cells):
     for size in rng.integers(9, size=40):
         rows, genes = rng.integers(10, size=7), rng.integers(30, size=size)
         found = reader.read(rows, genes)
-        assert (found.dtype, found.flags.c_contiguous) == (np.float32, True)
+        assert (found.dtype, found.flags.f_contiguous) == (np.float32, True)
         np.testing.assert_array_equal(found, values[np.ix_(rows, genes)])
         found[:] = np.nan  # which must not reach a later reading
