@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from tcga_cuts.base.atomic import write_json
 from tcga_cuts.base.records import to_json
@@ -104,6 +105,7 @@ def forest_table(rows: Sequence[Record], pooled: Record | None) -> pd.DataFrame:
     return pd.DataFrame([line(row) for row in (*rows, *([{"name": "pooled", **pooled}] if pooled else ()))])
 
 
+@threadpool_limits.wrap(limits=1)  # its products are small, so more threads would only spin
 def write_validation(
     validation: Validation, times: Sequence[float], record: Record, out: Path, formats: Sequence[str]
 ) -> None:

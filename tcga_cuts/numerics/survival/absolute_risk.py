@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -26,8 +27,23 @@ class CumulativeHazard(NamedTuple):
 
     def at(self, eta: Floats, times: Floats) -> Floats:
         """Rows × times."""
-        reached = np.append(-np.inf, self.log_hazard)[np.searchsorted(self.time, times, side="right")]
-        return np.exp(np.minimum(np.add.outer(eta, reached), _CERTAIN_DEATH))
+        return _cumulative(eta, self.log_at(times))
+
+    def log_at(self, times: Floats) -> Floats:
+        return np.append(-np.inf, self.log_hazard)[np.searchsorted(self.time, times, side="right")]
+
+
+class _BothKinds(NamedTuple):
+    """The two log cumulative hazards at each time of either kind of event, from minus infinity on."""
+
+    time: Floats
+    log_hazard: Floats
+    log_competing: Floats
+
+    @classmethod
+    def of(cls, hazard: CumulativeHazard, competing: CumulativeHazard) -> "_BothKinds":
+        time = np.append(-np.inf, np.union1d(hazard.time, competing.time))
+        return cls(time, hazard.log_at(time), competing.log_at(time))
 
 
 @dataclass(frozen=True)
@@ -63,8 +79,12 @@ class AbsoluteRisk:
     def survival_in(self, code: int, eta: Floats, competing_eta: Floats, times: Floats) -> Floats:
         """As `survival`, for a few rows of one known stratum."""
         if code in self.competing:
-            return 1 - _incidence(self.hazards[code], self.competing[code], eta, competing_eta, times)
+            return 1 - _incidence(self._both_kinds[code], eta, competing_eta, times)
         return np.exp(-self.hazards[code].at(eta, times))
+
+    @cached_property
+    def _both_kinds(self) -> dict[int, _BothKinds]:
+        return {code: _BothKinds.of(self.hazards[code], own) for code, own in self.competing.items()}
 
     def _interpolated(self, code: int, eta: Floats, competing_eta: Floats, times: Floats) -> Floats:
         """An incidence is a sum over all earlier events, which is too slow to take for each of many rows."""
@@ -98,15 +118,24 @@ def _baselines(outcome: Survival, eta: Floats) -> dict[int, CumulativeHazard]:
     return {code: CumulativeHazard(*likelihood.baseline(eta, code)) for code in strata}
 
 
-def _incidence(
-    hazard: CumulativeHazard, competing: CumulativeHazard, eta: Floats, other: Floats, times: Floats
-) -> Floats:
+def _incidence(both_kinds: _BothKinds, eta: Floats, other: Floats, times: Floats) -> Floats:
     """Those who leave at a time are shared between the two kinds of event as their hazards are."""
-    knots = np.union1d(hazard.time, competing.time)
-    knots = np.append(-np.inf, knots[knots <= times.max(initial=0)])
-    reached = np.searchsorted(knots, times, side="right") - 1
-    own = hazard.at(eta, knots)
-    both = own + competing.at(other, knots)
-    share = np.diff(own, prepend=0) / np.maximum(np.diff(both, prepend=0), np.finfo(float).tiny)
-    leaving = -np.diff(np.exp(-both), prepend=1)
-    return np.cumsum(leaving * np.minimum(share, 1), axis=1)[:, reached]
+    reached = np.searchsorted(both_kinds.time, times, side="right") - 1
+    needed = slice(reached.max(initial=0) + 1)
+    own = _cumulative(eta, both_kinds.log_hazard[needed])
+    both = _cumulative(other, both_kinds.log_competing[needed])
+    both += own
+    share = np.diff(own)
+    share /= np.maximum(np.diff(both), np.finfo(float).tiny)
+    free = np.exp(np.negative(both, out=both), out=both)
+    leaving = np.minimum(share, 1, out=share)
+    leaving *= free[:, :-1] - free[:, 1:]
+    incidence = np.zeros(own.shape)
+    np.cumsum(leaving, axis=1, out=incidence[:, 1:])
+    return incidence[:, reached]
+
+
+def _cumulative(eta: Floats, log_hazard: Floats) -> Floats:
+    """Rows × times, from the logarithms at a linear predictor of 0."""
+    logs = np.add.outer(eta, log_hazard)
+    return np.exp(np.minimum(logs, _CERTAIN_DEATH, out=logs), out=logs)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from tcga_cuts.base.arrays import Bools, Floats, Ints
 from tcga_cuts.base.errors import InputError
@@ -36,6 +37,7 @@ class Validation:
     factors: Factors  # that the genes are compared with
 
 
+@threadpool_limits.wrap(limits=1)  # its products are small, so more threads would only spin
 def validate(model: Model, cohort: Cohort, request: Request) -> Validation | TooSmall:
     notes, reading = Notes(), cohort.origin.notes
     scored = score_cohort(model, cohort, request, notes)
