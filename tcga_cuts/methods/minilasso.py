@@ -23,14 +23,14 @@ def fit_minilasso(split: Split) -> Fit:
 
 
 class UnivariateLasso(Lasso):
-    """`design` has only the training rows, so paths count rows from the first of those."""
+    """`design` has only the distinct training rows, so paths count rows from the first of those."""
 
     signed = True
 
     def __init__(self, sample: Sample, train: Ints, terms: Terms, settings: Settings, group_size: int = 1):
         super().__init__(sample, train, terms, settings, group_size)
-        self._training = sample.likelihood(train).alone
-        self._univariate = Univariate(self._training, settings.stage_one == "converged")
+        self._rows = sample.likelihood(train).distinct
+        self._univariate = Univariate(self.likelihood(), settings.stage_one == "converged")
         self._fitted = StageOne(*np.zeros((2, len(self.penalised))))  # filled as the features are made
 
     @cached_property
@@ -50,17 +50,15 @@ class UnivariateLasso(Lasso):
         return self._features(super().gene_design(gene, unpenalised), own)
 
     def _features(self, indicators: Design, terms: slice) -> Design:
-        dense, count = np.empty((len(indicators), len(self.train))), indicators.starts[-1]
-        dense[count:] = indicators.dense.take(self.train, axis=1)
-        bins = indicators.bins.take(self.train, axis=1)
+        dense, count = np.empty((len(indicators), len(self._rows))), indicators.starts[-1]
+        dense[count:] = indicators.dense.take(self._rows, axis=1)
+        bins = indicators.bins.take(self._rows, axis=1)
         fitted = self._univariate.fit(bins, indicators.starts, dense[:count])
         self._fitted.slope[terms], self._fitted.level[terms] = fitted
         return Design(dense)
 
     def likelihood(self, rows: Ints | None = None) -> Likelihood:
-        if rows is None or len(rows) == len(self.train):
-            return self._training
-        return Likelihood(self._training.outcome, np.searchsorted(self.train, rows))
+        return super().likelihood(rows).among(self._rows)
 
     def weights(self, rows: Ints | None = None) -> Floats:
         return np.append(self.penalised.weight, np.zeros(len(self.indicators.dense)))

@@ -38,9 +38,9 @@ class Lasso:
         self._unpenalised = terms.take(terms.weight == 0)
 
         # Standardised, so that a covariate's unit cannot matter to the solver.
-        covariates = sample.covariates[train]
+        covariates, likelihood = sample.covariates[train], sample.likelihood(train)
         self._mean = covariates.mean(axis=0)
-        varies = contrasts(covariates, sample.likelihood(train).sets).any(axis=0)
+        varies = contrasts(sample.covariates[likelihood.distinct], likelihood.sets).any(axis=0)
         self._scale = np.where(varies, covariates.std(axis=0), np.inf)
         dense = [self._unpenalised.indicators(sample.values), (sample.covariates - self._mean) / self._scale]
         if sample.outcome.family != "survival":

@@ -32,15 +32,13 @@ def relocate(lasso: Lasso, picked: Bools, *, prune: bool) -> Bools:
     cuts[steps.exists] = picked
 
     most = int(cuts.sum(axis=1).max(initial=0))
-    for nth in [*range(most), *range(most)]:  # twice, since a cut's best place depends on the others'
-        genes, old = _nth_cut(cuts, nth)
-        cuts[genes, old] = False
-        gain, at = steps.gains(genes, cuts), np.arange(len(genes))
-        new = gain.argmax(axis=1)
-        crowded = np.isinf(gain[at, old])
-        far_better = gain[at, new] > gain[at, old] + _OVERWHELMING
-        moves = crowded | (even[genes] & far_better)
-        cuts[genes, np.where(moves, new, old)] = np.isfinite(gain[at, new])
+    unsettled = np.ones(len(cuts), dtype=bool)
+    for _ in range(2):  # a cut's best place depends on the others', so a gene whose cuts moved goes again
+        before = cuts.copy()
+        for nth in range(most):
+            genes, old = _nth_cut(cuts & unsettled[:, None], nth)
+            _move(steps, cuts, genes, old, even)
+        unsettled = (cuts != before).any(axis=1)
     if prune:
         for _ in range(most - 1):
             _prune_one(steps, cuts, np.flatnonzero(even & (cuts.sum(axis=1) > 1)))
@@ -56,11 +54,11 @@ class _Steps:
         sizes = np.diff(terms.starts)
         self._place = np.arange(sizes.max(initial=0) + 2)
         self.exists = (self._place > 0) & (self._place <= sizes[:, None])
-        self._least = smallest_group(lasso.settings, len(residual))
+        self._least = smallest_group(lasso.settings, len(lasso.train))
         # Over the rows at or above each position: the residuals, their variances, and 1.
         self._above, sums = np.zeros((3, *self.exists.shape)), np.empty(len(terms))
         bins = lasso.indicators.bins.take(null.likelihood.rows, axis=1)
-        for above, amounts in zip(self._above, (residual, variance, np.ones(len(residual))), strict=True):
+        for above, amounts in zip(self._above, (residual, variance, null.likelihood.copies), strict=True):
             sum_above(bins, terms.starts, amounts, sums)
             above[self.exists], above[:, 0] = sums, amounts.sum()
 
@@ -73,6 +71,17 @@ class _Steps:
         low, high = flat.take(first + lower, axis=1) - here, here - flat.take(first + upper, axis=1)
         gain = _chi_squared(low) + _chi_squared(high) - _chi_squared(low + high)
         return np.where(np.minimum(low[2], high[2]) >= self._least, gain, -np.inf)
+
+
+def _move(steps: _Steps, cuts: Bools, genes: Ints, old: Ints, even: Bools) -> None:
+    """Move each gene's cut from `old` if it is crowded there, or if it would do far better elsewhere."""
+    cuts[genes, old] = False
+    gain, at = steps.gains(genes, cuts), np.arange(len(genes))
+    new = gain.argmax(axis=1)
+    crowded = np.isinf(gain[at, old])
+    far_better = gain[at, new] > gain[at, old] + _OVERWHELMING
+    moves = crowded | (even[genes] & far_better)
+    cuts[genes, np.where(moves, new, old)] = np.isfinite(gain[at, new])
 
 
 def _prune_one(steps: _Steps, cuts: Bools, genes: Ints) -> None:

@@ -74,6 +74,7 @@ class Sample:
     values: Floats
     covariates: Floats
     outcome: Outcome
+    originals: Ints | None = None  # for each row, the first that it repeats in all respects, or itself
     _likelihoods: dict[bytes, Likelihood] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def __len__(self) -> int:
@@ -83,7 +84,9 @@ class Sample:
         """Of some rows or all, built once for all the methods."""
         rows = np.arange(len(self)) if rows is None else rows
         if (key := rows.tobytes()) not in self._likelihoods:
-            self._likelihoods[key] = Likelihood(self.outcome, rows)
+            self._likelihoods[key] = Likelihood(
+                self.outcome, rows if self.originals is None else self.originals[rows]
+            )
         return self._likelihoods[key]
 
     def take(self, rows: Ints) -> "Sample":

@@ -100,10 +100,14 @@ class Split:
         if not self.settings.nested:
             return self.sample_of(self.rows)
         values, outcome = self._read(self.rows), self.dataset.outcome.take(self.rows)
-        for place in np.flatnonzero(np.isnan(values).any(axis=0)):
+        missing = np.isnan(values)
+        for place in np.flatnonzero(missing.any(axis=0)):
             seed = self.settings.seed, seeds.FILLING, self.genes[place]
             fill_evenly(values[:, place], self.train, outcome, self.dataset.units[self.rows], seed)
-        return Sample(values, self.dataset.covariates[self.rows], outcome)
+        _, first, repeated = np.unique(self.rows, return_index=True, return_inverse=True)
+        # The copies of a row have their gaps filled differently.
+        originals = np.where(missing.any(axis=1), np.arange(len(values)), first[repeated])
+        return Sample(values, self.dataset.covariates[self.rows], outcome, originals)
 
     @cached_property
     def training(self) -> Sample:

@@ -1,7 +1,7 @@
 """The outcome of some rows, as the solver's kernels take it."""
 
 import math
-from functools import cached_property
+from copy import copy
 
 import numpy as np
 from scipy.special import xlogy
@@ -25,37 +25,56 @@ _CODES = {"survival": SURVIVAL, "binary": BINARY, "count": COUNT, "continuous": 
 
 
 class Likelihood:
-    """`rows` lists the rows given in the order that the kernels want them."""
+    """Of some rows of an outcome. One that is given several times is worked through once, and weighs as many.
+
+    `rows` lists the distinct ones, in the order that the kernels want them. `copies` and `target` follow it.
+    """
 
     def __init__(self, outcome: Outcome, rows: Ints | None = None) -> None:
-        rows = np.arange(len(outcome)) if rows is None else rows
-        self.outcome, own = outcome, outcome.take(rows)
+        counts = np.ones(len(outcome)) if rows is None else np.bincount(rows).astype(np.float64)
+        self.outcome, self.distinct = outcome, np.flatnonzero(counts)
+        self.size = float(counts.sum())
+        own = outcome.take(self.distinct)
         self.family = _CODES[own.family]
         self.scale = 1.0  # of the mean loss, for the tolerance
-        self.sets: RiskSets | None = None  # of the rows given, in their order
+        self.sets: RiskSets | None = None  # of the `distinct` rows
         if isinstance(own, Survival):
             self.sets = sets = risk_sets(own)
-            self.rows, self.target = rows[sets.order], own.event[sets.order].astype(np.float64)
-            deaths = sets.deaths.astype(np.float64)
-            self.loss = Loss(
-                SURVIVAL, self.target, deaths, sets.bounds, sets.blocks, sets.first, sets.stop, sets.leavers
-            )
+            self.rows, self.target = self.distinct[sets.order], own.event[sets.order].astype(np.float64)
+            self.copies = counts[self.rows]
+            deaths = np.add.reduceat((self.copies * self.target)[: sets.bounds[-1]], sets.bounds[:-1])
+            of_sets = deaths, sets.bounds, sets.blocks, sets.first, sets.stop, sets.leavers
+            self.loss = Loss(SURVIVAL, self.size, self.copies, self.target, *of_sets)
             self.saturated = float(deaths @ np.log(deaths))
             self.weight = float(deaths.sum())  # what a deviance is averaged over
             return
-        self.rows, self.target = rows, own.value.astype(np.float64)
-        self.loss = Loss(self.family, self.target, np.empty(0), *np.empty((5, 0), dtype=np.int64))
-        self.saturated, self.weight = 0.0, float(len(rows))
+        self.rows, self.copies, self.target = (
+            self.distinct,
+            counts[self.distinct],
+            own.value.astype(np.float64),
+        )
+        no_sets = np.empty((5, 0), dtype=np.int64)
+        self.loss = Loss(self.family, self.size, self.copies, self.target, np.empty(0), *no_sets)
+        self.saturated, self.weight = 0.0, self.size
         if self.family == COUNT:
-            self.saturated = float((self.target - xlogy(self.target, self.target)).sum())
-            self.scale = max(float(self.target.mean()), 1.0)
+            self.saturated = float(self.copies @ (self.target - xlogy(self.target, self.target)))
+            self.scale = max(self.mean(self.target), 1.0)
         elif self.family == CONTINUOUS:
-            self.scale = float(self.target.var()) or 1.0
+            self.scale = self._variance(self.target) or 1.0
 
-    @cached_property
-    def alone(self) -> "Likelihood":
-        """The same, with rows counted as in an outcome that has no others."""
-        return Likelihood(self.outcome.take(np.sort(self.rows)))
+    def among(self, rows: Ints) -> "Likelihood":
+        """The same, for an outcome that has only these ascending `rows`, which include all of its own."""
+        moved = copy(self)
+        moved.outcome = self.outcome.take(rows)
+        moved.distinct, moved.rows = np.searchsorted(rows, self.distinct), np.searchsorted(rows, self.rows)
+        return moved
+
+    def mean(self, values: Floats) -> float:
+        """Over all copies, of a value for each of `rows`."""
+        return float((self.copies * values).sum()) / self.size
+
+    def _variance(self, values: Floats) -> float:
+        return self.mean((values - self.mean(values)) ** 2)
 
     @property
     def has_intercept(self) -> bool:
@@ -63,7 +82,7 @@ class Likelihood:
 
     def null_intercept(self) -> float:
         """The intercept of a response's model that has no other term."""
-        mean = float(self.target.mean())
+        mean = self.mean(self.target)
         if self.family == CONTINUOUS:
             return mean
         mean = max(mean, 1e-9)
@@ -75,12 +94,12 @@ class Likelihood:
         return evaluate(self.loss, eta[self.rows], work), work
 
     def scores(self, eta: Floats) -> tuple[Floats, Floats]:
-        """Each row's residual and its variance, in the order of `rows`; in SD units if continuous."""
+        """The residual and its variance for each of `rows`, summed over its copies; in SDs if continuous."""
         work = self.at(eta)[1]
         residual = work[RESIDUAL]
         if self.family == CONTINUOUS:
-            return residual / (residual.std() or 1.0), work[RISK]
-        return residual, self.target - residual if self.family == SURVIVAL else work[RISK]
+            return residual / math.sqrt(self._variance(residual / self.copies) or 1.0), work[RISK]
+        return residual, self.copies * self.target - residual if self.family == SURVIVAL else work[RISK]
 
     def deviance(self, eta: Floats) -> float:
         """Twice the loss beyond the saturated model's, at a predictor given for all rows of the outcome."""

@@ -23,9 +23,11 @@ _LN2 = math.log(2)
 
 
 class Loss(NamedTuple):
-    """All after `target` are those of the `RiskSets`, and empty for a response."""
+    """All from `deaths` on are those of the `RiskSets`, and empty for a response."""
 
     family: int
+    size: float  # the sum of `copies`
+    copies: Floats  # how many times each row counts; the work array's figures are sums over them
     target: Floats
     deaths: Floats
     bounds: Ints
@@ -58,18 +60,19 @@ def evaluate(loss: Loss, eta: Floats, work: Floats) -> float:
 def _response_loss(loss: Loss, eta: Floats, residual: Floats, variances: Floats) -> float:
     value = 0.0
     for i in range(len(eta)):
-        x, y = eta[i], loss.target[i]
+        x, y, copies = eta[i], loss.target[i], loss.copies[i]
         if loss.family == BINARY:
             small = math.exp(-abs(x))
             mean, variance = (1.0 if x > 0 else small) / (1 + small), small / ((1 + small) * (1 + small))
-            value += (x if x > 0 else 0.0) + math.log1p(small) - y * x
+            own = (x if x > 0 else 0.0) + math.log1p(small) - y * x
         elif loss.family == COUNT:
             mean = variance = math.exp(x)
-            value += mean - y * x
+            own = mean - y * x
         else:
             mean, variance = x, 1.0
-            value += (y - x) * (y - x) / 2
-        residual[i], variances[i] = y - mean, variance
+            own = (y - x) * (y - x) / 2
+        value += copies * own
+        residual[i], variances[i] = copies * (y - mean), copies * variance
     return value
 
 
@@ -79,7 +82,7 @@ def _cox_loss(loss: Loss, eta: Floats, work: Floats) -> float:
 
     A row's residual is its event less its risk × exposure, the sum of its sets' deaths / sum of risks.
     """
-    _, target, deaths, bounds, blocks, first, stop, leavers = loss
+    _, _, copies, target, deaths, bounds, blocks, first, stop, leavers = loss
     residual, risk, exposure, hazard = work[RESIDUAL], work[RISK], work[EXPOSURE], work[HAZARD]
     value = 0.0
     for block in range(len(blocks) - 1):
@@ -90,8 +93,8 @@ def _cox_loss(loss: Loss, eta: Floats, work: Floats) -> float:
         for place in places:
             shifted = eta[place] - top
             shifted = shifted if shifted > LOWEST_EXPONENT else LOWEST_EXPONENT
-            risk[place] = _exp(shifted)
-            value -= target[place] * shifted
+            risk[place] = copies[place] * _exp(shifted)
+            value -= copies[place] * target[place] * shifted
     sum_over_sets(bounds, blocks, stop, leavers, work[RISK : RISK + 1], work[AT_RISK : AT_RISK + 1])
     product = 1.0  # one logarithm serves many sets
     for g in range(len(deaths)):
@@ -103,7 +106,7 @@ def _cox_loss(loss: Loss, eta: Floats, work: Floats) -> float:
             value += deaths[g] * math.log(at_risk)
     sum_over_stay(blocks, first, stop, leavers, hazard, work[CUMULATIVE_HAZARD], exposure)
     for i in range(len(eta)):
-        residual[i] = target[i] - risk[i] * exposure[i]
+        residual[i] = copies[i] * target[i] - risk[i] * exposure[i]
     return value + math.log(product)
 
 

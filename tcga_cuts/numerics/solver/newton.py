@@ -33,7 +33,7 @@ def minimise(problem: Problem, at: Position, working: WorkingSet, is_new: bool) 
     """
     columns, coef, penalty, hessian, factor, vectors = working[1:]
     terms, group_size, loss = len(coef), problem.group_size, at.loss[0]
-    residual, tolerance = at.work[RESIDUAL], len(at.eta) * problem.tolerance
+    residual, tolerance = at.work[RESIDUAL], problem.loss.size * problem.tolerance
     gradient, pull, move, spare = vectors[0], vectors[1], vectors[2], vectors[3:]
     stale, size, last_gain = is_new, UNFACTORED, np.inf
     for _ in range(_MOST_STEPS if dot(penalty, penalty) > 0 else _MOST_UNPENALISED_STEPS):

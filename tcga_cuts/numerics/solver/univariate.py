@@ -8,7 +8,7 @@ from scipy.special import logit
 
 from tcga_cuts.base.arrays import Floats, Ints
 from tcga_cuts.base.jit import borrowing, inner, kernel
-from tcga_cuts.numerics.solver.candidates import count_above, sum_above
+from tcga_cuts.numerics.solver.candidates import sum_above
 from tcga_cuts.numerics.solver.likelihoods import Likelihood
 from tcga_cuts.numerics.solver.losses import BINARY, CONTINUOUS, SURVIVAL, Loss
 from tcga_cuts.numerics.solver.vectors import add, dot
@@ -40,7 +40,8 @@ class Univariate:
         place, self._kind = np.empty((2, len(rows)), dtype=np.int64)
         place[few.rows] = np.arange(len(examples))
         self._kind[rows] = place[rows[examples]][kind]
-        self._loss = few.loss._replace(deaths=loss.deaths)
+        self._copies = likelihood.copies[np.argsort(rows)]
+        self._loss = few.loss._replace(size=loss.size, deaths=loss.deaths)
 
     def fit(self, bins: Ints, starts: Ints, features: Floats) -> StageOne:
         """Each term's own model. Also fills `features` (terms × rows) with the leave-one-out predictions."""
@@ -50,7 +51,9 @@ class Univariate:
         for gene in range(len(bins)):
             own = slice(starts[gene], starts[gene + 1])
             own_fit = StageOne(fitted.slope[own], fitted.level[own])
-            _cox_fits(self._loss, self._kind, bins[gene], self._converged, own_fit, features[own])
+            _cox_fits(
+                self._loss, self._kind, self._copies, bins[gene], self._converged, own_fit, features[own]
+            )
         return fitted
 
 
@@ -64,7 +67,9 @@ class _Rows(NamedTuple):
 
 
 @kernel
-def _cox_fits(loss: Loss, kind: Ints, bins: Ints, converged: bool, fit: StageOne, features: Floats) -> None:
+def _cox_fits(
+    loss: Loss, kind: Ints, copies: Floats, bins: Ints, converged: bool, fit: StageOne, features: Floats
+) -> None:
     """Fill in `fit` and `features` for one gene's terms. `loss` has a row for each `kind` of row.
 
     With g and h the gradient and the diagonal of the negative Hessian of log PL in each row's predictor, a
@@ -79,7 +84,7 @@ def _cox_fits(loss: Loss, kind: Ints, bins: Ints, converged: bool, fit: StageOne
     # The first row of these counts everyone, and each other a term's ones.
     counts, in_sets = np.zeros((terms + 1, kinds)), np.empty((terms + 1, sets))
     for i in range(len(kind)):
-        counts[bins[i], np.uint64(kind[i])] += 1
+        counts[bins[i], np.uint64(kind[i])] += copies[i]
     for term in range(terms - 1, -1, -1):
         add(counts[term], 1.0, counts[term + 1])
     sum_over_sets(loss.bounds, loss.blocks, loss.stop, loss.leavers, counts, in_sets)
@@ -87,9 +92,9 @@ def _cox_fits(loss: Loss, kind: Ints, bins: Ints, converged: bool, fit: StageOne
     rows = _Rows(np.zeros((2, kinds)), np.zeros((2, kinds)), np.empty((3, sets)), np.zeros((2, kinds)))
     g, h, everyone, table = rows.g, rows.h, in_sets[0], np.zeros((2, kinds))
     first_side = 0 if converged else 1  # uncentred, a row of zeros has no weight, and its feature is 0
-    least_h = -np.inf if converged else 1e-6 * len(kind)
+    least_h = -np.inf if converged else 1e-6 * loss.size
     _differentiate(loss, everyone, everyone, 0.0, least_h, first_side, rows)
-    null_g, null_h = np.zeros(kinds), np.zeros(kinds)
+    null_g, null_h, cells = np.zeros(kinds), np.zeros(kinds), np.empty(len(kind), dtype=np.uint64)
     add(null_g, 1.0, g[1])
     add(null_h, 1.0, h[1])
 
@@ -108,15 +113,29 @@ def _cox_fits(loss: Loss, kind: Ints, bins: Ints, converged: bool, fit: StageOne
         else:
             b = start + dot(ones, g[1]) / total if total > 0 else 0.0
         for side in range(first_side, 2):
-            x, own_g, own_h, out = side - centre, g[side], h[side], table[side]
-            for c in range(kinds):
-                without = total - own_h[c] * x * x
-                change = x * (own_g[c] + own_h[c] * (start - b) * x) / without
-                out[c] = x * (b - change) if without > 1e-9 * total else 0.0
-        out = features[term]
-        for i in range(len(kind)):
-            out[i] = table[np.uint64(bins[i] > term), np.uint64(kind[i])]
+            _leave_out(side - centre, g[side], h[side], total, start, b, table[side])
+        _look_up(table, bins, term, kind, cells, features[term])
         fit.slope[term], fit.level[term] = b, -b * centre
+
+
+@inner
+@borrowing
+def _leave_out(x: float, g: Floats, h: Floats, total: float, start: float, b: float, out: Floats) -> None:
+    """The feature of each kind of row, if its indicator is `x`. `total` is Σ h x²."""
+    for c in range(len(out)):
+        without = total - h[c] * x * x
+        change = x * (g[c] + h[c] * (start - b) * x) / without
+        out[c] = x * (b - change) if without > 1e-9 * total else 0.0
+
+
+@inner
+@borrowing
+def _look_up(table: Floats, bins: Ints, term: int, kind: Ints, cells: Ints, feature: Floats) -> None:
+    """In two loops, as in one the choice of side would be a branch that the processor cannot foresee."""
+    for i in range(len(kind)):
+        cells[i] = kind[i] + (bins[i] > term) * table.shape[1]
+    for i in range(len(kind)):
+        feature[i] = table.flat[cells[i]]
 
 
 @inner
@@ -159,24 +178,25 @@ def _converged_slope(dying: Floats, above: Floats, everyone: Floats, dead_above:
 
 def _two_means(bins: Ints, starts: Ints, likelihood: Likelihood, features: Floats) -> StageOne:
     """An indicator and an intercept fit each side's mean, so leaving a row out has a closed form."""
-    y = likelihood.target
-    ones, above = count_above(bins, starts), np.empty(starts[-1])
-    sum_above(bins, starts, y, above)
+    y, copies, rows = likelihood.target, likelihood.copies, likelihood.size
+    y_sum, (ones, above) = (copies * y).sum(), np.empty((2, starts[-1]))
+    sum_above(bins, starts, copies, ones)
+    sum_above(bins, starts, copies * y, above)
 
     def link(total: Floats, count: Floats) -> Floats:
         # Half a count on each side keeps the log odds or log rate of a pure group finite.
         if likelihood.family == CONTINUOUS:
-            return np.where(count > 0, total / np.maximum(count, 1), y.mean())
+            return np.where(count > 0, total / np.maximum(count, 1), y_sum / rows)
         mean = (total + 0.5) / (count + 1)
         return logit(mean) if likelihood.family == BINARY else np.log(mean)
 
-    low = link(y.sum() - above, len(y) - ones)
+    low = link(y_sum - above, rows - ones)
     centre = np.empty(len(low))
     for gene in range(len(starts) - 1):
         own = slice(starts[gene], starts[gene + 1])
         x = bins[gene] > np.arange(own.stop - own.start)[:, None]
-        totals = np.where(x, above[own, None], y.sum() - above[own, None]) - y
-        left_out = link(totals, np.where(x, ones[own, None], len(y) - ones[own, None]) - 1)
-        centre[own] = left_out.mean(axis=1)
+        totals = np.where(x, above[own, None], y_sum - above[own, None]) - y
+        left_out = link(totals, np.where(x, ones[own, None], rows - ones[own, None]) - 1)
+        centre[own] = (left_out * copies).sum(axis=1) / rows
         features[own] = left_out - centre[own, None]
     return StageOne(link(above, ones) - low, low - centre)

@@ -168,7 +168,7 @@ def _solve_working_set(
     terms, coef = working.terms, working.coef
     for slot in range(len(terms)):
         coef[slot], weight = at.coef[terms[slot]], problem.weight[terms[slot]]
-        working.penalty[slot] = len(at.eta) * here * weight if weight > 0 else 0.0
+        working.penalty[slot] = problem.loss.size * here * weight if weight > 0 else 0.0
     at.loss[0] = minimise(problem, at, working, is_new)
     if not math.isnan(at.loss[0]):
         for slot in range(len(terms)):
@@ -179,10 +179,10 @@ def _solve_working_set(
 @borrowing
 def _update_strength(problem: Problem, at: Position, floor: float) -> None:
     """Recompute every strength that could be above `floor`."""
-    residual, strength, weight = at.work[RESIDUAL], at.strength, problem.weight
-    sum_above(problem.bins, problem.starts, residual, strength)
+    rows, strength, weight = problem.loss.size, at.strength, problem.weight
+    sum_above(problem.bins, problem.starts, at.work[RESIDUAL], strength)
     for term in range(problem.starts[-1]):
-        strength[term] = abs(strength[term]) / (len(residual) * weight[term]) if weight[term] > 0 else 0.0
+        strength[term] = abs(strength[term]) / (rows * weight[term]) if weight[term] > 0 else 0.0
     if len(problem.dense):
         _update_dense_strength(problem, at, floor)
     size = problem.group_size
@@ -203,7 +203,7 @@ def _update_dense_strength(problem: Problem, at: Position, floor: float) -> None
         squares += change * change
     for index in range(len(problem.dense)):
         term, bound = problem.starts[-1] + index, 0.0
-        unit = len(residual) * problem.weight[term]
+        unit = problem.loss.size * problem.weight[term]
         if 0 < unit < np.inf:
             bound = at.strength[term] + problem.spread[index] * math.sqrt(squares) / unit
             if bound >= floor or problem.group_size > 1:
