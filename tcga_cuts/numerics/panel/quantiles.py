@@ -14,7 +14,13 @@ def observed_quantiles(values: Floats, count: int) -> Floats:
 
     `values` is rows × genes, and every gene is measured in some row.
     """
-    ordered = np.sort(np.where(np.isfinite(values), values, np.nan).T, axis=1)  # NaN sorts last
+    blocks = np.array_split(values, 1 + min(values.size // _CELLS_PER_CHUNK, values.shape[1]), axis=1)
+    return np.concatenate([_quantiles_of_block(block, count) for block in blocks])
+
+
+def _quantiles_of_block(values: Floats, count: int) -> Floats:
+    ordered = np.where(np.isfinite(values), values, np.nan).T.copy()
+    ordered.sort(axis=1)  # NaN goes last
     last = np.count_nonzero(~np.isnan(ordered), axis=1) - 1
     places = np.rint(np.outer(last, np.linspace(0, 1, count))).astype(np.int64)
     return np.take_along_axis(ordered, places, axis=1).astype(np.float64)

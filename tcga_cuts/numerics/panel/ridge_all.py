@@ -36,7 +36,7 @@ def fit_ridge_on_ranks(ranks: Floats, outcome: Survival, covariates: Floats) -> 
     components = directions * sizes
     likelihood = PartialLikelihood(outcome)
     mean, factor = covariate_standardiser(covariates, likelihood.sets)
-    design = np.hstack([components, (covariates - mean) * factor])
+    design = np.asfortranarray(np.hstack([components, (covariates - mean) * factor]))
     if not design.shape[1]:
         return RidgeAll(np.zeros(len(ranks)), np.empty(0), np.zeros(len(outcome)), math.inf, 0.0, components)
     penalised = np.arange(design.shape[1]) < len(sizes)
@@ -48,7 +48,7 @@ def fit_ridge_on_ranks(ranks: Floats, outcome: Survival, covariates: Floats) -> 
         fit = fit_newton(likelihood, design, diagonal, coef, reuse_hessian=hessian)
         coef = fit.coef + fit.converged * fit.next_step
         hessian = likelihood.hessian(design, design @ coef)
-        volume = np.linalg.slogdet(hessian + np.diag(diagonal))[1] - np.log(diagonal).sum()
+        volume = Curvature(hessian, diagonal).log_determinant() - np.log(diagonal).sum()
         steps.append((fit.log_likelihood - (diagonal @ coef**2 + volume) / 2, penalty, coef, hessian))
         if steps[-1][0] < max(step[0] for step in steps) - _EVIDENCE_PAST:
             break

@@ -42,6 +42,9 @@ class Curvature:
         """Newton's step for this gradient."""
         return lapack.dpotrs(self._factor, gradient, lower=True)[0]
 
+    def log_determinant(self) -> float:
+        return 2 * float(np.log(np.diagonal(self._factor)).sum())
+
     def inverse(self) -> Floats:
         """The inverse of the matrix, terms × terms: the coefficients' covariance."""
         lower = lapack.dpotri(self._factor, lower=True)[0]

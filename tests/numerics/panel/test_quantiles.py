@@ -29,3 +29,10 @@ def test_a_missing_value_is_average_and_has_no_say_in_the_quantiles():
     quantiles = observed_quantiles(values, 3)
     assert quantiles.tolist() == [[1, 2, 3]]
     assert share_below(values, quantiles)[:, 0].tolist() == [0, 0.5, 1, 0.5, 0.5]
+
+
+@pytest.mark.parametrize("shape", [(101, 2000), (70_001, 1), (5, 0)])
+def test_a_large_matrix_is_worked_through_in_blocks_and_loses_no_gene(shape):
+    values = np.random.default_rng(2).normal(size=shape)
+    expected = np.quantile(values, [0, 0.25, 0.5, 0.75, 1], axis=0).T
+    np.testing.assert_array_equal(observed_quantiles(values, 5), expected)
