@@ -19,7 +19,7 @@ from tcga_cuts.base.tasks.workers import Workers
 
 # Mapping a large matrix takes a tenth of a resample's time, so tasks go in batches that share the mapping.
 # A batch is at most this share of what is left for each worker, so that all finish together.
-_BATCH_SHARE, _LARGEST_BATCH = 1 / 8, 5
+_BATCH_SHARE, _LARGEST_BATCH = 1 / 3, 8
 
 
 class LocalBackend:

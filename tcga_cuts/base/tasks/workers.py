@@ -1,10 +1,12 @@
 """joblib's worker processes as a queue of calls, which runs in the background and can be stopped at once."""
 
+import ctypes
 import gc
 import importlib
 import multiprocessing
 import multiprocessing.resource_tracker
 import os
+import platform
 import shutil
 import signal
 import threading
@@ -20,6 +22,8 @@ from typing import Any
 from joblib import Parallel, delayed, parallel_config
 
 _IDLE_SECONDS = 24 * 3600  # workers wait while the input is downloaded and read
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # glibc's numbers for two of its allocator's settings
+_KEPT_BYTES = 256 << 20
 _CLEARING_UP = ("ExecutorManagerThread", "QueueFeederThread")
 
 # joblib has one pool for the whole process, so only one `Workers` can have it at a time.
@@ -119,10 +123,20 @@ def _start_worker(parent: int, modules: Sequence[str], folder: Path) -> None:
     if os.name == "posix":
         signal.signal(signal.SIGTERM, signal.SIG_IGN)  # sent to all, it must leave one to remove the folder
         threading.Thread(target=_leave_when_orphaned, args=(parent, folder), daemon=True).start()
+    _keep_freed_memory()
     gc.set_threshold(20_000)  # importing and compiling make many objects and little garbage
     for module in modules:
         importlib.import_module(module)
     gc.freeze()
+
+
+def _keep_freed_memory() -> None:
+    """A fold frees large arrays and asks for them again. Fresh pages can take a twelfth of its time."""
+    if platform.libc_ver()[0] == "glibc":
+        mallopt = ctypes.CDLL(None).mallopt
+        # An old glibc refuses the first, and the second alone would send even small arrays to the system.
+        if mallopt(_M_MMAP_THRESHOLD, _KEPT_BYTES):
+            mallopt(_M_TRIM_THRESHOLD, _KEPT_BYTES)
 
 
 def _leave_when_orphaned(parent: int, folder: Path) -> None:
