@@ -27,6 +27,6 @@ def while_importing(work: Callable[[], Result]) -> Result:
     with ThreadPoolExecutor(1) as pool:
         working = pool.submit(work)
         for module in _needed.get():
-            with suppress(ImportError):  # the code that needs it does without, or says what is wrong
+            with suppress(Exception):  # the code that needs it does without, or says what is wrong
                 import_module(module)
         return working.result()
