@@ -24,7 +24,7 @@ def checksum(path: Path) -> str:
 @contextmanager
 def each_file_summed_once() -> Iterator[None]:
     """For the span of one reading, in which several steps ask for the checksum of a large file."""
-    token = _known.set(_known.get() or {})
+    token = _known.set({})
     try:
         yield
     finally:

@@ -42,6 +42,7 @@ class Division:
     totals: Floats  # each sample's reads
     floor: float = 0.0
     faint_genes: frozenset[str] = frozenset()  # they seldom exceed the floor, and are left out
+    of_reads: bool = True  # False if other values are divided, because the user asked for it
 
     def apply(self, expression: Expression) -> Expression:
         """In single precision, and raised to the floor."""
@@ -84,9 +85,9 @@ def choose_division(expression: Expression, mode: str, notes: Notes) -> Division
         return None
     form, genes = find_count_form(expression), count(len(expression.genes), "gene")
     if mode == "cpm":
-        form = form or RAW
+        of_reads, form = form is not None, form or RAW
         notes.say(f"{describe_division(expression, form)}.")
-        return Division(form, checked_totals(expression, form))
+        return Division(form, checked_totals(expression, form), of_reads=of_reads)
     if form is None:
         return None
     if len(expression.genes) < FEWEST_GENES:

@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 from pyarrow import csv
 
@@ -16,8 +17,11 @@ _TEXT_COLUMNS = {name for table in TABLES.values() for name, kind in table.types
 def write_table(table: pd.DataFrame, path: Path) -> None:
     safe = table.rename(columns=_guarded)
     for column in safe.columns:
-        if not pd.api.types.is_numeric_dtype(safe[column]) and _has_formula(safe[column]):
-            safe[column] = safe[column].map(_guarded)
+        cells = safe[column]
+        if cells.dtype == np.float64:
+            safe[column] = cells.astype(object)  # Python gives the same digits as numpy, and sooner
+        elif not pd.api.types.is_numeric_dtype(cells) and any(map(_is_formula, set(cells.tolist()))):
+            safe[column] = cells.map(_guarded)
     write_text(path, safe.to_csv(index=False, lineterminator="\n"))
 
 
@@ -40,13 +44,12 @@ def read_declared_table(path: Path) -> pd.DataFrame:
     return conformed(path.stem, table if declared.open_ended else table.filter(declared.types))
 
 
-def _has_formula(column: pd.Series) -> bool:
-    """Most columns repeat a few words, and have none."""
-    return any(isinstance(cell, str) and _FORMULA.match(cell) for cell in set(column.tolist()))
+def _is_formula(cell: object) -> bool:
+    return isinstance(cell, str) and bool(_FORMULA.match(cell))
 
 
 def _guarded(cell: object) -> object:
-    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+    return f"'{cell}" if _is_formula(cell) else cell
 
 
 def _unguarded(cell: str) -> str:

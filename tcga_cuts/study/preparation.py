@@ -59,7 +59,7 @@ def prepare(
     terms = encode_all(covariates, cohort.clinical)
     division = choose_division(cohort.expression, settings.normalise, notes)
     is_divided = bool(division or cohort.expression.normalisation)
-    reads = division.totals if division and division.floor else None  # only true counts get a floor
+    reads = division.totals if division and division.of_reads else None
     warn_of_depth(cohort.expression, cohort.outcome, notes, terms, is_divided=is_divided, reads=reads)
     if division:
         cohort = with_needed_genes(cohort) if with_needed_genes else cohort

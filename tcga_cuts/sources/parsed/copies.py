@@ -54,7 +54,7 @@ def read_once(
     if spec.no_cache or len(before) < len(sources) or sum(size for size, *_ in before) < SMALLEST_BYTES:
         return read()
     copies = store.CopyStore(spec.cache)
-    with each_file_summed_once(), _outermost_reading() as reading:
+    with _outermost_reading() as reading:
         try:
             key = fingerprint(_code(), [(file.name, checksum(file)) for file in files], options)
         except OSError:
@@ -73,13 +73,12 @@ def read_once(
 @contextmanager
 def _outermost_reading() -> Iterator[ExitStack]:
     """Its end waits for all copies. So a table's is written while the cohort is made from that table."""
-    with ExitStack() as own:
-        outermost = _outermost.get() or own
-        token = _outermost.set(outermost)
-        try:
-            yield outermost
-        finally:
-            _outermost.reset(token)
+    if outermost := _outermost.get():
+        yield outermost
+        return
+    with each_file_summed_once(), ExitStack() as own:
+        own.callback(_outermost.reset, _outermost.set(own))
+        yield own
 
 
 def _states(files: Sequence[Path]) -> list[tuple[int, ...]]:

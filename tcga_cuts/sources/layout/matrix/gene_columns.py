@@ -59,7 +59,7 @@ def choose_genes(
     clinical[_matching(table, labels, np.zeros_like(clinical), (), refused)] = True
     if chosen := [part for part in parts if not part.startswith("!")]:
         return _matching(table, labels, clinical, named, chosen)
-    clinical |= _lookalikes(names, clinical, judged, whole, is_known_gene)
+    clinical |= _lookalikes(names, clinical, whole, highest > lowest, is_known_gene, has_few_rows)
     other_assay = np.array([bool(_OTHER_ASSAY.search(name)) for name in names], dtype=bool)
     if (~clinical & ~other_assay).any():
         clinical |= other_assay
@@ -129,7 +129,7 @@ def _matching(
 
 
 def _lookalikes(
-    names: list[str], clinical: Bools, judged: Floats, whole: Bools, is_known_gene: Bools
+    names: list[str], clinical: Bools, whole: Bools, varies: Bools, is_known_gene: Bools, has_few_rows: bool
 ) -> Bools:
     """Columns of unknown name that stand with the clinical ones and are unlike the genes."""
     found = np.zeros(len(names), dtype=bool)
@@ -141,7 +141,6 @@ def _lookalikes(
         return np.array([bool(pattern.search(name)) for name in names], dtype=bool)
 
     accession = matches(_ACCESSION) | matches(EXPRESSION_SUFFIX)
-    varies = np.fmax.reduce(judged, axis=0) > np.fmin.reduce(judged, axis=0)
     lower_case = np.array([name != name.upper() for name in names], dtype=bool)
     odd = np.zeros(len(names), dtype=bool)
     for trait in (whole & varies, matches(_PHRASE), ~accession, lower_case & whole):
@@ -149,7 +148,7 @@ def _lookalikes(
             odd |= trait & ~accession
     if lower_case[candidates].mean() < 0.5:  # a plain word among symbols in capitals
         odd |= lower_case & np.array([name.isalpha() for name in names], dtype=bool)
-    is_constant = ~varies & (len(judged) >= _FEWEST_TELLING_ROWS)
+    is_constant = ~varies & (not has_few_rows)
     extends_block = candidates & ((odd & ~is_known_gene) | is_constant)
     for anchor in anchors:
         is_inside = _WIDEST_GAP <= anchor < len(names) - _WIDEST_GAP
