@@ -16,6 +16,7 @@ from tcga_cuts.base.tasks.runner import Runner
 from tcga_cuts.cohort.cohort import Cohort
 from tcga_cuts.methods.requirements import require_design
 from tcga_cuts.methods.settings import Settings
+from tcga_cuts.output.folder import draft_files
 from tcga_cuts.sources.genes.choice_files import read_gene_choices
 from tcga_cuts.study import pipeline
 from tcga_cuts.study.idle_options import report_idle
@@ -69,7 +70,9 @@ def analyse(
     with nullcontext(jobs) if isinstance(jobs, Runner) else Runner(jobs, scheduler, store) as runner:
         study = study_of(narrow(cohort, job), job.settings)
         del cohort  # the study may have a normalised matrix of its own, and the command keeps no other
-        return Results(pipeline.analyse(study, runner, until))
+        drafts: dict[str, str] = {}
+        analysis = pipeline.analyse(study, runner, until, lambda so_far: drafts.update(draft_files(so_far)))
+        return Results(analysis, drafts)
 
 
 def study_of(cohort: Cohort, settings: Settings) -> Study:

@@ -1,6 +1,6 @@
 """What `analyse` returns."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -33,8 +33,8 @@ if TYPE_CHECKING:  # matplotlib is imported only when something is drawn
 class Results:
     """The tables of a results folder, as data frames with the columns of its files."""
 
-    def __init__(self, analysis: Analysis) -> None:
-        self._analysis = analysis
+    def __init__(self, analysis: Analysis, drafts: Mapping[str, str] | None = None) -> None:
+        self._analysis, self._drafts = analysis, drafts
 
     def __repr__(self) -> str:
         return f"<Results for {self._analysis.study.cohort.name}: {', '.join(self.tables)}>"
@@ -134,7 +134,7 @@ class Results:
         out = Path(folder)
         formats = figure_formats(figures, self._analysis.study.cohort.options.get("figures"))
         check_destination(out, (*RESULT_FILES, *LINKED_PAGES))
-        write_results(self._analysis, out, command)
+        write_results(self._analysis, out, command, self._drafts)
         if self._analysis.comparison:
             return write_report(out, formats)
         if self._analysis.scan:

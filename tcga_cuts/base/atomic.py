@@ -115,8 +115,12 @@ def write_text(path: Path, text: str) -> None:
 
 
 def write_json(path: Path, document: object) -> None:
-    """Write strict JSON, in which NaN is an error."""
-    write_text(path, json.dumps(document, indent=1, allow_nan=False) + "\n")
+    write_text(path, json_text(document))
+
+
+def json_text(document: object) -> str:
+    """Strict JSON, in which NaN is an error."""
+    return json.dumps(document, indent=1, allow_nan=False) + "\n"
 
 
 def _temporary_name(folder: Path) -> Path:

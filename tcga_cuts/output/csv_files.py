@@ -15,6 +15,10 @@ _TEXT_COLUMNS = {name for table in TABLES.values() for name, kind in table.types
 
 
 def write_table(table: pd.DataFrame, path: Path) -> None:
+    write_text(path, table_text(table))
+
+
+def table_text(table: pd.DataFrame) -> str:
     safe = table.rename(columns=_guarded)
     for column in safe.columns:
         cells = safe[column]
@@ -22,7 +26,7 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
             safe[column] = cells.astype(object)  # Python gives the same digits as numpy, and sooner
         elif not pd.api.types.is_numeric_dtype(cells) and any(map(_is_formula, set(cells.tolist()))):
             safe[column] = cells.map(_guarded)
-    write_text(path, safe.to_csv(index=False, lineterminator="\n"))
+    return safe.to_csv(index=False, lineterminator="\n")
 
 
 def read_result_table(path: Path) -> pd.DataFrame:

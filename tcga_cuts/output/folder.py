@@ -1,21 +1,29 @@
 """Writing a results folder: files are made aside and then moved in, and none of an earlier run's stays."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 import pandas as pd
 
-from tcga_cuts.base.atomic import move_into_place, require_replaceable, staging, write_json
+from tcga_cuts.base.atomic import (
+    json_text,
+    move_into_place,
+    require_replaceable,
+    staging,
+    write_json,
+    write_text,
+)
 from tcga_cuts.methods.table import METHODS
 from tcga_cuts.output import cohort_tables, cut_tables, fold_tables
 from tcga_cuts.output.clinical_tables import clinical_tables, compared_table
-from tcga_cuts.output.csv_files import write_table
+from tcga_cuts.output.csv_files import table_text, write_table
 from tcga_cuts.output.run_record import run_record
 from tcga_cuts.output.scan import scan_document, scan_table
 from tcga_cuts.output.tables import TABLES
 from tcga_cuts.study.analysis import Analysis
 from tcga_cuts.study.cut_details import model_details
 from tcga_cuts.study.diagnostics.collect import diagnostics
-from tcga_cuts.study.models.file import save_model
+from tcga_cuts.study.models.file import model_text
 
 _LOCK = "gdc.lock.json"
 RESULT_FILES = (
@@ -25,25 +33,42 @@ RESULT_FILES = (
 )
 
 
-def write_results(analysis: Analysis, out: Path, command: str = "") -> None:
-    """Every table, model and record of the analysis. The pages are drawn from these afterwards."""
+def write_results(
+    analysis: Analysis, out: Path, command: str = "", drafts: Mapping[str, str] | None = None
+) -> None:
+    """Every table, model and record of the analysis. The pages are drawn from these afterwards.
+
+    `drafts` is what `draft_files` gave, if it has been called already.
+    """
     with staging(out) as staged:
-        for name, table in result_tables(analysis).items():
+        for name, text in (drafts or draft_files(analysis)).items():
+            write_text(staged / name, text)
+        for name, table in _tables_of_models(analysis).items():
             write_table(table, staged / f"{name}.csv")
-        for method, model in analysis.models.items():
-            save_model(model, staged / "models" / f"{method}.json")
         if lock := analysis.study.cohort.origin.lock:
             write_json(staged / _LOCK, lock)
-        if analysis.comparison:
-            write_json(staged / "diagnostics.json", diagnostics(analysis))
-        if analysis.scan:
-            write_json(staged / "scan.json", scan_document(analysis.study, analysis.scan))
         write_json(staged / "run.json", run_record(analysis, command))
         _move_in(staged, out)
 
 
+def draft_files(analysis: Analysis) -> dict[str, str]:
+    """The text of the files that take longest, by name. None of them needs the resamples."""
+    files = {f"{name}.csv": table_text(table) for name, table in _tables_of_input(analysis).items()}
+    files |= {f"models/{method}.json": model_text(model) for method, model in analysis.models.items()}
+    if analysis.comparison:
+        files["diagnostics.json"] = json_text(diagnostics(analysis))
+    if analysis.scan:
+        files["scan.json"] = json_text(scan_document(analysis.study, analysis.scan))
+    return files
+
+
 def result_tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
     """By the names of their files. A table is absent if the run did not reach it."""
+    return _tables_of_input(analysis) | _tables_of_models(analysis)
+
+
+def _tables_of_input(analysis: Analysis) -> dict[str, pd.DataFrame]:
+    """Those with a row for each sample or gene."""
     study = analysis.study
     tables = {
         "cohort": cohort_tables.cohort_table(study),
@@ -53,6 +78,11 @@ def result_tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
         tables["screen"] = cohort_tables.screen_table(analysis)
     if analysis.scan:
         tables["scan"] = scan_table(study, analysis.scan)
+    return tables
+
+
+def _tables_of_models(analysis: Analysis) -> dict[str, pd.DataFrame]:
+    study, tables = analysis.study, {}
     if analysis.fits or analysis.comparison:
         details = {method: model_details(analysis, method) for method in analysis.fits}
         tables["cuts"] = cut_tables.cuts_table(analysis, details)

@@ -65,7 +65,8 @@ def announce(study: Study) -> None:
 def review_screen(study: Study, split: Split) -> None:
     """Say what the screen kept and which genes cannot be cut; refuse if none can be analysed."""
     cohort, symbols = study.cohort, study.cohort.expression.symbols
-    unusual = Counter(STATUS_NAMES[status] for status in split.screen.status if status != Status.OK)
+    statuses = split.screen.status
+    unusual = Counter(STATUS_NAMES[status] for status in statuses[statuses != Status.OK])
     counted = ", ".join(f"{count:,} {status}" for status, count in unusual.most_common())
     if not len(split.genes) or np.isnan(split.screen.aic).all():
         raise InputError(

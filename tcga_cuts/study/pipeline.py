@@ -40,8 +40,16 @@ Stage = Literal["screen", "scan", "fit", "evaluate"]
 
 # One BLAS thread, here as in tasks, keeps every sum in the same order whatever --jobs is.
 @threadpool_limits.wrap(limits=1)
-def analyse(study: Study, runner: Runner, until: Stage = "evaluate") -> Analysis:
-    """Everything that the stages up to `until` learn."""
+def analyse(
+    study: Study,
+    runner: Runner,
+    until: Stage = "evaluate",
+    meanwhile: Callable[[Analysis], None] | None = None,
+) -> Analysis:
+    """Everything that the stages up to `until` learn.
+
+    If other processes are drawing resamples, `meanwhile` is called once the analysis lacks only those.
+    """
     scans = until == "scan" or (until == "evaluate" and study.settings.nested)
     _check(study, until, scans)
     announce(study)
@@ -71,8 +79,10 @@ def analyse(study: Study, runner: Runner, until: Stage = "evaluate") -> Analysis
             analysis.scan = scan_study(study, runner.threads, also=chain.from_iterable(cut))
         if evaluates:
             _evaluate(analysis, factors, comparison)
+        analysis.models = judged_models(analysis)
+        if meanwhile and study.settings.bootstrap and runner.threads > 1:
+            meanwhile(analysis)
         analysis.resamples = resamples()
-    analysis.models = judged_models(analysis)
     return analysis
 
 

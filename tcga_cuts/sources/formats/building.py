@@ -33,7 +33,7 @@ def table_of(name: str, header: list[str], rows: Iterable[Sequence[str]], mark: 
 
 
 class TableBuilder:
-    """A second thread parses each full batch while the next is read."""
+    """A second thread parses each full batch, while this one stores the last and reads the next."""
 
     def __init__(self, name: str, header: list[str], mark: Mark | None, *, semicolons: bool = False) -> None:
         check_shape(name, 0, len(header))
@@ -43,7 +43,8 @@ class TableBuilder:
         self._pending: list[str] = []
         self._pending_length = 0
         self._parser = ThreadPoolExecutor(1)
-        self._parsing: Future[None] | None = None
+        self._parsing: Future[Floats] | None = None
+        self._rows_parsed = 0
         self._numbers = np.empty((0, len(header)))
         self._typed = [sparse.csr_array((0, len(header)), dtype=np.int32)]
         self._strings = [pa.array([], pa.large_string())]
@@ -57,24 +58,27 @@ class TableBuilder:
         self._pending.append(record)
         self._pending_length += len(record)
         if len(self._pending) * len(self._header) >= BATCH_CELLS or self._pending_length > 64 * BATCH_CELLS:
-            if self._parsing:
-                self._parsing.result()
+            parsed = self._parsing.result() if self._parsing else None
             self._parsing = self._parser.submit(self._parse, self._pending)
             self._pending, self._pending_length = [], 0
+            if parsed is not None:
+                self._append(parsed)
 
     def finish(self) -> Table:
         self._parser.shutdown()
         if self._parsing:
-            self._parsing.result()
+            self._append(self._parsing.result())
         if self._pending:
-            self._parse(self._pending)
+            self._append(self._parse(self._pending))
         self._typed = [sparse.vstack(self._typed, format="csr")]
         typed = sparse.csc_array(self._typed.pop())
         return Table(self._name, self._header, self._numbers, typed, pa.concat_arrays(self._strings))
 
-    def _parse(self, records: list[str]) -> None:
-        start, rows, width = len(self._numbers), len(records), len(self._header)
-        check_shape(self._name, start + rows, width)
+    def _parse(self, records: list[str]) -> Floats:
+        """Keep the records' words, and return their numbers."""
+        start, rows, width = self._rows_parsed, len(records), len(self._header)
+        self._rows_parsed += rows
+        check_shape(self._name, self._rows_parsed, width)
         data, offsets = _split(records)
         cells = _strings(data, offsets)
         self.mark = self.mark or find_mark(
@@ -88,7 +92,6 @@ class TableBuilder:
         distinct, which = _coded(cells, apart)
         numbers[apart], words[apart] = (own[which] for own in parse_cells(distinct, self.mark or "point"))
         self._wordy = self._edges | words.reshape(rows, width).any(axis=0)
-        self._append(numbers.reshape(rows, width))
 
         kept = np.flatnonzero(words | np.tile(self._edges, rows)) if start else np.arange(len(cells))
         distinct, which = _coded(cells, kept)
@@ -97,9 +100,10 @@ class TableBuilder:
         self._typed.append(sparse.csr_array(tuple(part.astype(np.int32) for part in stored), (rows, width)))
         self._strings.append(distinct)
         self._string_count += len(distinct)
+        return numbers.reshape(rows, width)
 
     def _append(self, rows: Floats) -> None:
-        """In place. While the matrix is read-only, numpy does not stall the reader to zero the new part."""
+        """In place. While the matrix is read-only, numpy does not stall the parser to zero the new part."""
         start = len(self._numbers)
         self._numbers.flags.writeable = False
         self._numbers.resize((start + len(rows), rows.shape[1]), refcheck=False)

@@ -66,7 +66,7 @@ def read_once(
         if _states(files) == before:  # or else the key may be that of other content
             saving = reading.enter_context(ThreadPoolExecutor(1)).submit(_save, copies, key, parsed)
             level = logging.INFO if announce else logging.DEBUG
-            reading.callback(lambda: log.log(level, "%s: %s", files[0].name, saving.result()))
+            reading.callback(lambda: log.log(level, "%s: %s", files[0].name, while_importing(saving.result)))
     return parsed
 
 

@@ -24,13 +24,17 @@ _REMEDY = "Give a file from the models folder that `tcga-cuts fit` or `run` writ
 
 
 def save_model(model: Model, path: Path) -> None:
-    """Write the file, with a line for each field and for each gene."""
+    write_text(path, model_text(model))
+
+
+def model_text(model: Model) -> str:
+    """The file's content, with a line for each field and for each gene."""
     document = {"format_version": _oldest_format(model), **to_json(replace(model, genes=(), landmarks=()))}
     lines = {key: _compact(value) for key, value in document.items()}
     for key in ("genes", "landmarks"):
         genes = ",".join(f"\n  {_compact(_gene_fields(effect))}" for effect in getattr(model, key))
         lines[key] = f"[{genes}]"
-    write_text(path, "{\n" + ",\n".join(f' "{key}": {text}' for key, text in lines.items()) + "\n}\n")
+    return "{\n" + ",\n".join(f' "{key}": {text}' for key, text in lines.items()) + "\n}\n"
 
 
 def _oldest_format(model: Model) -> int:
