@@ -20,7 +20,7 @@ READ = (
     "import sys, tcga_cuts as t; _, x, y = sys.argv; t.load_cohort(expression=x, clinical=y, no_cache=True)"
 )
 SHORT_COMMANDS = ("fit", "--methods", "panel"), ("scan",)
-ROUNDS = 2
+ROUNDS = 3
 
 
 def timed(command: list, *words: object, cores: int = 2) -> tuple[float, float]:

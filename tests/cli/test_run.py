@@ -22,7 +22,8 @@ COLUMNS = {
 
 
 def results(folder):
-    return {path.name: path.read_bytes() for path in [*folder.glob("*.csv"), *folder.glob("models/*")]}
+    files = [*folder.glob("*.csv"), *folder.glob("*.json"), *folder.glob("models/*")]
+    return {path.name: path.read_bytes() for path in files if path.name != "run.json"}
 
 
 def resampled_run(table, folder, *options):

@@ -84,9 +84,8 @@ class Sample:
         """Of some rows or all, built once for all the methods."""
         rows = np.arange(len(self)) if rows is None else rows
         if (key := rows.tobytes()) not in self._likelihoods:
-            self._likelihoods[key] = Likelihood(
-                self.outcome, rows if self.originals is None else self.originals[rows]
-            )
+            originals = rows if self.originals is None else self.originals[rows]
+            self._likelihoods[key] = Likelihood(self.outcome, originals)
         return self._likelihoods[key]
 
     def take(self, rows: Ints) -> "Sample":

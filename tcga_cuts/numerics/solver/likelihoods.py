@@ -48,11 +48,8 @@ class Likelihood:
             self.saturated = float(deaths @ np.log(deaths))
             self.weight = float(deaths.sum())  # what a deviance is averaged over
             return
-        self.rows, self.copies, self.target = (
-            self.distinct,
-            counts[self.distinct],
-            own.value.astype(np.float64),
-        )
+        self.rows, self.target = self.distinct, own.value.astype(np.float64)
+        self.copies = counts[self.rows]
         no_sets = np.empty((5, 0), dtype=np.int64)
         self.loss = Loss(self.family, self.size, self.copies, self.target, np.empty(0), *no_sets)
         self.saturated, self.weight = 0.0, self.size

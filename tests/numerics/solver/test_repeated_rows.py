@@ -61,6 +61,12 @@ def test_an_inner_folds_cuts_and_path_are_those_of_the_rows_written_out(design, 
         np.testing.assert_allclose(own, other, atol=2 * TOLERANCE**0.5)
 
 
+def test_repeated_rows_without_a_death_have_no_deviance():
+    outcome = cohort("survival").outcome
+    censored = Likelihood(outcome, ROWS[~outcome.event[ROWS]])
+    assert (censored.weight, censored.deviance(np.ones(200))) == (0, 0)
+
+
 def test_copies_whose_gaps_are_filled_differently_stay_apart():
     dataset = cohort("survival")
     dataset.values[::3, 0] = np.nan
