@@ -29,8 +29,9 @@ Timer = Callable[[Path], float]  # of a cache folder
 
 
 def seconds(python: str | Path, words: list, cache: Path) -> float:
+    """With -P, the release cannot import this checkout."""
     os.environ[CACHE_VARIABLE] = str(cache)
-    return watched([python, "-P", *words], 2)[1]  # -P: the release must not import this checkout
+    return watched([python, "-P", *words], 2, sampled=False)[1]
 
 
 def read(python: str | Path, options: dict, cache: Path) -> float:

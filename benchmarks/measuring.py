@@ -12,20 +12,25 @@ import psutil
 Row = tuple[str, str, str, bool | None]  # what, measured, target, whether it is met
 
 
-def watched(command: list[str | Path], cores: int | None = None) -> tuple[str, float, int]:
-    """A command's output, its seconds, and the sampled peak memory of its processes, shared pages once."""
+def watched(
+    command: list[str | Path], cores: int | None = None, sampled: bool = True
+) -> tuple[str, float, int]:
+    """A command's output, its seconds, and the `sampled` peak memory of its processes, shared pages once.
+
+    Sampling takes a twentieth of a core, which slows a command that keeps every core busy.
+    """
     started, peak = time.perf_counter(), 0
     environment = os.environ | {"no_proxy": "127.0.0.1"}
     pinned = ["taskset", "-c", ",".join(map(str, sorted(os.sched_getaffinity(0))[:cores]))] if cores else []
     with tempfile.TemporaryFile("w+") as output:
         process = psutil.Popen([*pinned, *map(str, command)], stdout=output, env=environment)
-        while True:
+        while sampled and process.poll() is None:
             with contextlib.suppress(psutil.NoSuchProcess):
                 peak = max(peak, sum(p.memory_full_info().pss for p in [process, *process.children(True)]))
             with contextlib.suppress(psutil.TimeoutExpired):
-                if status := process.wait(min(0.5, (time.perf_counter() - started) / 20)):
-                    raise subprocess.CalledProcessError(status, command)
-                break
+                process.wait(min(0.5, (time.perf_counter() - started) / 20))
+        if status := process.wait():
+            raise subprocess.CalledProcessError(status, command)
         output.seek(0)
         return output.read(), time.perf_counter() - started, peak
 

@@ -23,11 +23,11 @@ SHORT_COMMANDS = ("fit", "--methods", "panel"), ("scan",)
 ROUNDS = 3
 
 
-def timed(command: list, *words: object, cores: int = 2) -> tuple[float, float]:
+def timed(command: list, *words: object, cores: int = 2, sampled: bool = True) -> tuple[float, float]:
     """Seconds and gigabytes, with no parsed copy of the input to start from."""
     with tempfile.TemporaryDirectory() as out, tempfile.TemporaryDirectory() as cache:
         os.environ["TCGA_CUTS_CACHE"] = cache
-        _, seconds, peak = watched([*command, *words, "--out", out], cores)
+        _, seconds, peak = watched([*command, *words, "--out", out], cores, sampled)
     return seconds, peak / 1e9
 
 
@@ -44,16 +44,21 @@ def demo(scratch: Path) -> Iterator[Row]:
 
 
 def brca(scratch: Path) -> Iterator[Row]:
-    """The three runs take turns, so that a drift in the machine's speed falls on all of them."""
+    """The three runs take turns, so that a drift in the machine's speed falls on all of them.
+
+    Memory is sampled in runs that are not timed.
+    """
     adjusted = "--covariates", "age,stage"
     runs = (RELEASED, ()), (OURS, ()), (OURS, adjusted)
     for command, words in runs:  # compiles what this input needs
         timed(command, "run", *brca_words(), *words, "--folds", 2, "--bootstrap", 2)
+    their_memory, memory = (timed(command, "run", *brca_words())[1] for command in (RELEASED, OURS))
     rounds = [
-        [timed(command, "run", *brca_words(), *words) for command, words in runs] for _ in range(ROUNDS)
+        [timed(command, "run", *brca_words(), *words, sampled=False)[0] for command, words in runs]
+        for _ in range(ROUNDS)
     ]
-    (released, their_memory), (ours, memory), (longer, _) = np.mean(rounds, axis=0).tolist()
-    each = ", ".join(f"{theirs / own:.2f}" for (theirs, _), (own, _), _ in rounds)
+    released, ours, longer = np.mean(rounds, axis=0).tolist()
+    each = ", ".join(f"{theirs / own:.2f}" for theirs, own, _ in rounds)
     measured = f"{ours:.0f} s against {released:.0f} s: {released / ours:.2f}× as fast (by round {each})"
     yield "The default run on BRCA's counts", measured, "≥ 1.5×", released >= 1.5 * ours
     yield "Its memory", f"{memory:.2f} GB against {their_memory:.2f} GB", "no more", memory <= their_memory
@@ -64,10 +69,10 @@ def brca(scratch: Path) -> Iterator[Row]:
 def shares(scratch: Path) -> Iterator[Row]:
     """What the second core saves, and what the methods of all genes cost."""
     timed(OURS, "run", *brca_words(), "--folds", 2, "--bootstrap", 2)  # compiles what this input needs
-    ours = timed(OURS, "run", *brca_words())[0]
-    alone = timed(OURS, "run", *brca_words(), cores=1)[0]
+    ours, alone = (timed(OURS, "run", *brca_words(), cores=cores, sampled=False)[0] for cores in (2, 1))
     yield "On one core", f"{alone:.0f} s: {alone / ours:.2f}×", "≥ 1.7×", alone >= 1.7 * ours
-    without = timed(OURS, "run", *brca_words(), "--methods", "binilasso,minilasso,median,ridge")[0]
+    others = "--methods", "binilasso,minilasso,median,ridge"
+    without = timed(OURS, "run", *brca_words(), *others, sampled=False)[0]
     added = ours / without - 1
     yield "Without `panel` and `ridge-all`", f"{without:.0f} s: they add {added:.0%}", "≤ 20%", added <= 0.2
 

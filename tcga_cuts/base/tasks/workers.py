@@ -3,6 +3,7 @@
 import ctypes
 import gc
 import importlib
+import math
 import multiprocessing
 import multiprocessing.resource_tracker
 import os
@@ -51,7 +52,7 @@ class Workers:
         None if another analysis in this process has the pool.
         """
         workers = cls(count, modules, folder)
-        # Where psutil is installed, joblib replaces a worker that has grown. That loses no call.
+        # Should a later joblib pay no heed to `_allow_growth`, replacing a worker loses no call.
         warnings.filterwarnings("ignore", "A worker stopped while some jobs were given")
         if not _pool_taken.acquire(blocking=False):
             return None
@@ -124,6 +125,7 @@ def _start_worker(parent: int, modules: Sequence[str], folder: Path) -> None:
         signal.signal(signal.SIGTERM, signal.SIG_IGN)  # sent to all, it must leave one to remove the folder
         threading.Thread(target=_leave_when_orphaned, args=(parent, folder), daemon=True).start()
     _keep_freed_memory()
+    _allow_growth()
     gc.set_threshold(20_000)  # importing and compiling make many objects and little garbage
     for module in modules:
         importlib.import_module(module)
@@ -137,6 +139,14 @@ def _keep_freed_memory() -> None:
         # An old glibc refuses the first, and the second alone would send even small arrays to the system.
         if mallopt(_M_MMAP_THRESHOLD, _KEPT_BYTES):
             mallopt(_M_TRIM_THRESHOLD, _KEPT_BYTES)
+
+
+def _allow_growth() -> None:
+    """Where psutil is installed, joblib takes 300 MB of libraries and kernels for a leak, and starts anew."""
+    with suppress(ImportError):
+        from joblib.externals.loky import process_executor
+
+        process_executor._MAX_MEMORY_LEAK_SIZE = math.inf
 
 
 def _leave_when_orphaned(parent: int, folder: Path) -> None:

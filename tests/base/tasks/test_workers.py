@@ -22,10 +22,12 @@ def test_a_rehearsal_runs_in_a_worker(tmp_path, monkeypatch):
 
 
 @pytest.mark.filterwarnings("error::pytest.PytestUnhandledThreadExceptionWarning")
-def test_a_worker_that_has_grown_loses_no_task_and_draws_no_warning():
+def test_a_worker_that_has_grown_stays():
     with Runner(2) as runner:
         run(runner, work.echo, None, range(4))
+        workers = {child.pid for child in multiprocessing.active_children()}
         assert len(run(runner, work.hoard, None, range(6))) == 6
+        assert {child.pid for child in multiprocessing.active_children()} == workers
 
 
 def test_no_worker_or_thread_is_left_and_joblib_still_works():
