@@ -7,6 +7,7 @@ import click
 
 from tcga_cuts.api.jobs import DEMO, Job, load_cohort, make_job
 from tcga_cuts.api.options.running import Running
+from tcga_cuts.base.early_imports import needing_later
 from tcga_cuts.base.errors import InputError, TcgaCutsError
 from tcga_cuts.base.options.declaring import filled
 from tcga_cuts.base.shipped import shipped_folder
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from tcga_cuts.study.pipeline import Stage
 
 REHEARSALS = ("tcga_cuts.study.rehearsal:rehearse_solver", "tcga_cuts.study.rehearsal:rehearse_others")
+_FOR_THE_REPORT = "tcga_cuts.output.report.run_figures", "pygam"
 
 
 @command("demo")
@@ -136,7 +138,8 @@ def _run_one(job: Job, until: "Stage", out: Path, runner: "Runner") -> None:
     from tcga_cuts.api.analysing import analyse
     from tcga_cuts.cli import scanning, summary
 
-    written = analyse(load_cohort(job), until=until, jobs=runner).save(out, command=command_line())
+    with needing_later(*(_FOR_THE_REPORT if until == "evaluate" else ())):
+        written = analyse(load_cohort(job), until=until, jobs=runner).save(out, command=command_line())
     shows = {"screen": summary.show_screen, "scan": scanning.show_scan, "fit": summary.show_cuts}
     shows.get(until, summary.show_comparison)(out)
     click.echo(f"{'Results' if written == out else 'Report'}: {written}")

@@ -48,12 +48,11 @@ class Univariate:
         if self._likelihood.family != SURVIVAL:
             return _two_means(bins, starts, self._likelihood, features)
         fitted = StageOne(np.empty(starts[-1]), np.empty(starts[-1]))
+        rows = self._loss, self._kind, self._copies
         for gene in range(len(bins)):
             own = slice(starts[gene], starts[gene + 1])
             own_fit = StageOne(fitted.slope[own], fitted.level[own])
-            _cox_fits(
-                self._loss, self._kind, self._copies, bins[gene], self._converged, own_fit, features[own]
-            )
+            _cox_fits(*rows, bins[gene], self._converged, own_fit, features[own])
         return fitted
 
 
