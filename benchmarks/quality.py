@@ -21,10 +21,10 @@ BASE = METHODS["binilasso"].label
 
 
 def score_all(dataset, task):
-    repeat, fold = task
+    methods, repeat, fold = task
     plan = plan_comparison(Split(dataset, Settings(seed=repeat, folds=FOLDS)), (), 1.0)
     split = training_split(plan, fold)
-    fits = {METHODS[name].label: (split, METHODS[name].fit(split)) for name in (*CHOICES, "cgam")}
+    fits = {METHODS[name].label: (split, METHODS[name].fit(split)) for name in methods}
     for label, method, change in [
         ("biniLasso, screen on ranks", "binilasso", {"screen_on": "ranks"}),
         ("miniLasso, converged stage 1", "minilasso", {"stage_one": "converged"}),
@@ -50,9 +50,10 @@ def main():
 
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=sized(3, quick=1))
-    tasks = [
-        (repeat, fold) for repeat in range(parser.parse_args(ARGUMENTS).repeats) for fold in range(FOLDS)
-    ]
+    parser.add_argument("--forest", action="store_true", help="add `forest`, which takes most of the time")
+    given = parser.parse_args(ARGUMENTS)
+    methods = [name for name in (*CHOICES, "cgam") if given.forest or name != "forest"]
+    tasks = [(methods, repeat, fold) for repeat in range(given.repeats) for fold in range(FOLDS)]
     rows = []
     with Runner(sized(None, quick=1)) as runner:
         for name in COHORTS:
